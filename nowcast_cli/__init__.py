@@ -1,0 +1,19 @@
+"""Nowcasting with mixed-frequency dynamic factor models. `Project` is the Python API."""
+
+from typing import TYPE_CHECKING, Any
+
+from nowcast_cli.errors import NowcastError
+
+if TYPE_CHECKING:
+    from nowcast_cli.pipeline.project import Project
+
+__version__ = "0.1.0"
+__all__ = ["NowcastError", "Project", "__version__"]
+
+
+def __getattr__(name: str) -> Any:
+    if name == "Project":  # on demand, so that `nowcast --help` loads no numerics
+        from nowcast_cli.pipeline.project import Project
+
+        return Project
+    raise AttributeError(name)

@@ -1,0 +1,3 @@
+from nowcast_cli.cli.app import main
+
+main()

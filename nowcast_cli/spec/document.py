@@ -1,0 +1,107 @@
+"""YAML as plain data, with the line of every key.
+
+Scalars stay text and the spec's own types convert them, so ids such as NO, ON and 001 survive.
+"""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import yaml
+
+from nowcast_cli import limits
+from nowcast_cli.errors import NowcastError
+from nowcast_cli.spec.base import Place
+
+_Loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+
+
+class Document:
+    def __init__(self, text: str, name: str) -> None:
+        self.name = name
+        self._lines: dict[Place, int] = {}
+        self._anchors: dict[str, tuple[Any, int]] = {}
+        self._nodes = 0
+        self.data: Any = None
+        text = re.sub(r"(?m)^[ \t\xa0]+", lambda indent: " " * len(indent[0].expandtabs()), text)
+        self._events: Iterator[Any] = iter(yaml.parse(text.replace("\t", " "), _Loader))
+        try:
+            for event in self._events:
+                if isinstance(event, yaml.NodeEvent):
+                    self._read_root(event)
+        except yaml.YAMLError as error:
+            mark = getattr(error, "problem_mark", None)
+            where = f"{name}, line {mark.line + 1}" if mark else name
+            raise NowcastError(
+                f"{where}: not valid YAML ({getattr(error, 'problem', error)}). Check the "
+                "indentation and brackets here and above, and quote text that holds : or #."
+            ) from None
+
+    def locate(self, place: Place) -> str:
+        """File, line and keys of the nearest thing to `place` that the file holds."""
+        found: Place = ()
+        for key in place:
+            if (*found, key) in self._lines:
+                found = (*found, key)
+        keys = ".".join(key for key in found if isinstance(key, str))
+        return f"{self.name}, line {self._lines[found]}: {keys}" if found else self.name
+
+    def _read_root(self, event: Any) -> None:
+        data = self._read(event, ())
+        if data is not None and self.data is not None:
+            raise self._error(event, "a second YAML document. Remove the --- line")
+        self.data = self.data if data is None else data
+
+    def _read(self, event: Any, place: Place) -> Any:
+        if len(place) > limits.SPEC_DEPTH:
+            raise self._error(event, f"nested more than {limits.SPEC_DEPTH} deep. Check brackets")
+        if isinstance(event, yaml.AliasEvent):
+            if event.anchor not in self._anchors:
+                raise self._error(event, f"*{event.anchor} has no &anchor. Quote it if it is text")
+            value, size = self._anchors[event.anchor]
+            self._count(event, size)
+            return value
+        before = self._nodes
+        self._count(event, 1)
+        if isinstance(event, yaml.ScalarEvent):
+            value = None if not event.style and event.value in ("", "~", "null") else event.value
+        elif isinstance(event, yaml.SequenceStartEvent):
+            value = self._read_list(place)
+        else:
+            value = self._read_mapping(place)
+        if event.anchor:
+            self._anchors[event.anchor] = value, self._nodes - before
+        return value
+
+    def _read_list(self, place: Place) -> list[Any]:
+        items: list[Any] = []
+        while not isinstance(event := next(self._events), yaml.SequenceEndEvent):
+            self._lines[*place, len(items)] = event.start_mark.line + 1
+            items.append(self._read(event, (*place, len(items))))
+        return items
+
+    def _read_mapping(self, place: Place) -> dict[str, Any]:
+        own: dict[str, Any] = {}
+        while not isinstance(event := next(self._events), yaml.MappingEndEvent):
+            if not isinstance(event, yaml.ScalarEvent):
+                raise self._error(event, "a key must be plain text. Quote it")
+            key = event.value
+            if key in own:
+                first = self._lines[*place, key]
+                raise self._error(event, f"'{key}' is repeated (first on line {first}). Keep one")
+            self._lines[*place, key] = event.start_mark.line + 1
+            own[key] = self._read(next(self._events), (*place, key))
+        merged = own.pop("<<", [])
+        for inherited in merged if isinstance(merged, list) else [merged]:
+            if not isinstance(inherited, dict):
+                raise self._error(event, "'<<' above needs a mapping, such as *defaults")
+            own = inherited | own
+        return own
+
+    def _count(self, event: Any, nodes: int) -> None:
+        self._nodes += nodes
+        if self._nodes > limits.SPEC_NODES:
+            raise self._error(event, f"over {limits.SPEC_NODES:,} entries. Use fewer aliases")
+
+    def _error(self, event: Any, problem: str) -> NowcastError:
+        return NowcastError(f"{self.name}, line {event.start_mark.line + 1}: {problem}.")

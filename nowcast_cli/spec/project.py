@@ -1,0 +1,119 @@
+"""The whole spec, and the checks that cross its sections."""
+
+from typing import Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from nowcast_cli import limits
+from nowcast_cli.spec.base import Month, MonthRanges, Names, Section, SpecProblem, require_known
+from nowcast_cli.spec.model import FactorModelSpec, ModelSpec
+from nowcast_cli.spec.release import Release
+from nowcast_cli.spec.series import Series
+
+_MODELLED = {"frequency", "transform", "blocks", "aggregation", "first_days", "unfinished"}
+
+
+class Data(Section):
+    vintages: Names = ()
+    """Files, folders or globs. New files are loaded whenever a command runs."""
+    sheet: str | None = None
+    """The workbook sheet to read. Default: any sheet that holds the series."""
+    decimal: Literal[".", ",", "point", "comma"] | None = None
+    """The decimal mark, for files that leave it open."""
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    """How to read 01/02/2016, for files that leave it open."""
+    encoding: str | None = None
+    """The code page of text files that are neither Unicode nor Windows-1252."""
+    flag_above: float = Field(5.0, gt=0)
+    """Flag a release this many standard errors from what was expected."""
+    grace_days: int = Field(0, ge=0)
+    """Days past its release date before a series counts as overdue."""
+
+
+class Sample(Section):
+    start: Month | None = None
+    """The first month of the transformed data."""
+    exclude: MonthRanges = ()
+    """Stretches such as 2020-03..2020-09, left out of scaling and estimation only."""
+
+
+class Estimation(Section):
+    method: Literal["em"] = "em"
+    tolerance: float = Field(1e-7, ge=0, lt=1)
+    """Stop when the relative change in log-likelihood falls below this."""
+    max_iterations: int = Field(2000, ge=0)
+    refit: Literal["never", "quarterly", "monthly", "always"] = "quarterly"
+    """When `update` and `backtest` estimate again."""
+    accelerate: bool = True
+    """false takes plain EM steps."""
+
+
+class Services(Section):
+    """Addresses of the data services, and patience with them."""
+
+    fred: str = "https://api.stlouisfed.org/fred"
+    ecb: str = "https://data-api.ecb.europa.eu/service"
+    eurostat: str = "https://ec.europa.eu/eurostat/api/dissemination/sdmx/2.1"
+    sdmx: str | None = None
+    timeout: float = Field(60.0, gt=0, le=3600)
+    """Seconds for one request."""
+    retries: int = Field(3, ge=0, le=10)
+    pause: float = Field(0.6, ge=0, le=60)
+    """Seconds between requests to one service."""
+
+
+class Spec(Section):
+    """A nowcasting project."""
+
+    name: str = Field(min_length=1)
+    target: Names = Field(min_length=1)
+    """What to nowcast: an id or a list of ids."""
+    workdir: str | None = None
+    """Where results go. Default: runs/<name>. Paths are relative to this file."""
+    data: Data = Field(default_factory=Data)
+    sample: Sample = Field(default_factory=Sample)
+    model: ModelSpec = Field(default_factory=FactorModelSpec)
+    estimation: Estimation = Field(default_factory=Estimation)
+    calendar: dict[str, Release] = Field(default_factory=dict)
+    """Named release rules."""
+    holidays: Names = ()
+    """Dates and country codes (US, DE-BY) on which nothing is published."""
+    services: Services = Field(default_factory=Services)
+    series: dict[str, Series] = Field(min_length=1, max_length=limits.SERIES)
+
+    def release_of(self, series: str) -> Release | None:
+        release = self.series[series].release
+        return self.calendar[release] if isinstance(release, str) else release
+
+    def name_of(self, series: str) -> str:
+        return (self.series[series].name if series in self.series else None) or series
+
+    def group_of(self, series: str) -> str:
+        return (self.series[series].group if series in self.series else None) or "Other"
+
+    def model_part(self) -> dict[str, Any]:
+        """What a saved model depends on. Labels, sources and the order of series are not in it."""
+        return {
+            "sample": self.sample.model_dump(mode="json", exclude_defaults=True),
+            "model": self.model.model_dump(mode="json"),
+            "series": {
+                name: series.model_dump(mode="json", include=_MODELLED, exclude_defaults=True)
+                for name, series in sorted(self.series.items())
+            },
+        }
+
+    @model_validator(mode="after")
+    def _names_exist(self) -> Self:
+        for place, target in enumerate(self.target):
+            require_known("series", target, self.series, "target", place)
+            if target in self.target[:place]:
+                raise SpecProblem(f"'{target}' is listed twice. Remove one.", "target", place)
+        for name, series in self.series.items():
+            for place, block in enumerate(series.blocks):
+                require_known("block", block, self.model.blocks, "series", name, "blocks", place)
+            if isinstance(series.release, str):
+                require_known("release", series.release, self.calendar, "series", name, "release")
+            if series.source and series.source.sdmx and not self.services.sdmx:
+                problem = "give the service's address as services.sdmx."
+                raise SpecProblem(problem, "series", name, "source")
+        return self

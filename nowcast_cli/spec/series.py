@@ -1,0 +1,100 @@
+"""One series: where its figures come from and how they enter the model."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
+
+from nowcast_cli.spec.base import Names, Section, SpecProblem
+from nowcast_cli.spec.release import Release
+
+Frequency = Literal["daily", "weekly", "monthly", "quarterly"]
+Transform = Literal[
+    "level", "diff", "diff2", "log", "log_diff", "log_diff2", "log_diff_annualized",
+    "pct", "pct_annualized", "yoy_diff", "yoy_pct",
+    "lin", "chg", "ch1", "pch", "pc1", "pca", "cch", "cca",
+    "tcode1", "tcode2", "tcode3", "tcode4", "tcode5", "tcode6", "tcode7",
+]  # fmt: skip
+_lower = BeforeValidator(lambda word: word.lower() if isinstance(word, str) else word)
+
+
+def _rule_or_name(value: Any) -> str:
+    return "<name>" if isinstance(value, str) else "<rule>"
+
+
+class Source(Section):
+    """A data service. Give one of fred, ecb, eurostat, sdmx and url."""
+
+    fred: str | None = None
+    """A FRED series id. Its whole vintage history comes from ALFRED."""
+    ecb: str | None = None
+    """FLOW/KEY at the ECB Data Portal."""
+    eurostat: str | None = None
+    """DATASET/KEY at Eurostat."""
+    sdmx: str | None = None
+    """FLOW/KEY at the SDMX service whose address is `services.sdmx`."""
+    url: str | None = Field(None, pattern=r"^https?://")
+    """The address of a file in any layout that `load` reads."""
+
+    @property
+    def address(self) -> tuple[str, str]:
+        """The service, and what to ask it for."""
+        return next(iter(self.model_dump(exclude_none=True).items()))
+
+    @model_validator(mode="after")
+    def _one_service(self) -> Self:
+        if len(self.model_dump(exclude_none=True)) != 1:
+            raise SpecProblem("give exactly one of fred, ecb, eurostat, sdmx and url.")
+        return self
+
+
+class Series(Section):
+    frequency: Annotated[Frequency, _lower]
+    transform: Annotated[Transform, _lower]
+    name: str | None = None
+    """What tables call the series."""
+    group: str | None = None
+    """The heading under which its news is summed."""
+    blocks: Names = ()
+    """The blocks of factors it loads on. Default: the first."""
+    aggregation: Literal["growth", "mean", "sum", "last"] | None = None
+    """Quarterly: how it relates to its months (default growth). Daily or weekly: how it
+    becomes monthly (default mean)."""
+    first_days: int | None = Field(None, ge=1, le=28)
+    """Daily or weekly: use only the first so many days of each month."""
+    unfinished: Literal["missing", "partial"] = "missing"
+    """Daily or weekly: whether a month that is not over counts, with the days so far."""
+    column: str | None = None
+    """Its name in the data, where that differs from its id."""
+    where: dict[str, str] = Field(default_factory=dict)
+    """The dimensions that pick it from a file of many series, such as {geo: DE}."""
+    file: str | None = None
+    """Read it only from files whose name matches this pattern, such as gdp_*.csv."""
+    sheet: str | None = None
+    """The workbook sheet that holds it."""
+    release: (
+        Annotated[
+            Annotated[str, Tag("<name>")] | Annotated[Release, Tag("<rule>")],
+            Discriminator(_rule_or_name),
+        ]
+        | None
+    ) = None
+    """A name from `calendar`, or a rule."""
+    source: Source | None = None
+
+    @property
+    def is_dated(self) -> bool:
+        """Whether its periods are days rather than months or quarters."""
+        return self.frequency in ("daily", "weekly")
+
+    @model_validator(mode="after")
+    def _fits_frequency(self) -> Self:
+        if not self.is_dated and (self.first_days or self.unfinished != "missing"):
+            key = "first_days" if self.first_days else "unfinished"
+            raise SpecProblem("this key is for daily and weekly series. Remove it.", key)
+        if self.aggregation and self.frequency == "monthly":
+            raise SpecProblem("a monthly series is not aggregated. Remove it.", "aggregation")
+        if self.is_dated and self.aggregation == "growth":
+            raise SpecProblem("use mean, sum or last for this frequency.", "aggregation")
+        if self.aggregation == "sum" and self.unfinished == "partial":
+            raise SpecProblem("the sum of part of a month is a false fall. Use mean.", "unfinished")
+        return self

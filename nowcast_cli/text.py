@@ -1,0 +1,60 @@
+"""Text on its way in (any encoding) and out (never a formula or a terminal command)."""
+
+import codecs
+import re
+from pathlib import Path
+
+from nowcast_cli.errors import NowcastError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    try:
+        if path.stat().st_size > limit:
+            raise NowcastError(f"{path}: larger than the limit of {limit >> 20} MB. Split it.")
+        return path.read_bytes()
+    except OSError as error:
+        raise NowcastError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
+
+
+def write_file(path: Path, content: bytes) -> None:
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content)
+    except OSError as error:
+        raise NowcastError(
+            f"{path}: cannot be written ({error.strerror}). Check the path."
+        ) from None
+
+
+def decode(content: bytes, name: str, encoding: str | None = None) -> str:
+    """Follow a byte-order mark, else `encoding`, else try UTF-16, UTF-8 and Windows-1252."""
+    encoding = next((codec for mark, codec in _MARKS if content.startswith(mark)), encoding)
+    head = content[:200]
+    if encoding is None and head.count(0) > len(head) // 4:
+        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        text = content.decode(encoding or "utf-8")
+    except (UnicodeError, LookupError):
+        if encoding:
+            raise NowcastError(f"{name}: not valid {encoding} text. Save it as UTF-8.") from None
+        text = content.decode("cp1252", errors="replace")
+    return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
+
+
+def printable(text: str) -> str:
+    """Without the control characters that a terminal would obey."""
+    return _CONTROL.sub("\ufffd", text)
+
+
+def inert(text: str) -> str:
+    """With a leading apostrophe where a spreadsheet would take the text for a formula."""
+    return "'" + text if text.startswith(("=", "+", "-", "@", "\t", "\r")) else text
