@@ -1,0 +1,121 @@
+"""Release rules as dates."""
+
+from functools import cache
+from typing import get_args
+
+import numpy as np
+
+from nowcast_cli.arrays import Ints
+from nowcast_cli.errors import NowcastError, suggest
+from nowcast_cli.spec import Spec
+from nowcast_cli.spec.release import Release, Weekday
+from nowcast_cli.vintages import periods
+
+NEVER = 10**6  # the release day of a period that a list of dates does not reach
+_HOLIDAY_YEARS = range(1950, 2071)
+
+
+def release_days(spec: Spec, series: str, period: Ints) -> Ints:
+    """The day on which each period is published. The series must have a release rule."""
+    rule, frequency = spec.release_of(series), spec.series[series].frequency
+    assert rule is not None
+    if rule.per == "quarter":
+        period = periods.containing("quarterly", periods.last_day(frequency, period))
+        frequency = "quarterly"
+    holidays = spec.holidays if rule.holidays is None else rule.holidays
+    announced = _announced(series, rule, frequency, holidays)
+    if rule.has_rule:
+        days = _by_rule(rule, periods.last_day(frequency, period), holidays)
+    else:
+        # Periods before the list are taken to have had the delay of its first entry.
+        first = min(announced)
+        delay = announced[first] - periods.last_day(frequency, first)
+        days = np.where(period < first, periods.last_day(frequency, period) + delay, NEVER)
+    for own, day in announced.items():
+        days[period == own] = day
+    return days
+
+
+def open_days(spec: Spec, series: str, days: Ints) -> Ints:
+    """Those of `days` on which a daily series is expected to have a value."""
+    rule = spec.release_of(series)
+    holidays = rule.holidays if rule and rule.holidays is not None else spec.holidays
+    return days[np.is_busday(days.astype("datetime64[D]"), busdaycal=_business_days(holidays))]
+
+
+def _announced(
+    series: str, rule: Release, frequency: str, holidays: tuple[str, ...]
+) -> dict[int, int]:
+    """Explicit dates by period. In a list, a date goes to the period whose date by the rule is
+    nearest or, with no rule, to the last period that ended before it."""
+    announced = {}
+    if isinstance(rule.dates, dict):
+        for text, date in rule.dates.items():
+            kind, period = periods.parse(text)
+            if kind != frequency.replace("weekly", "daily"):
+                raise NowcastError(
+                    f"{series}: release date for '{text}', which is not {frequency}."
+                )
+            announced[period] = periods.day_number(date)
+        return announced
+    if rule.dates and frequency not in periods.MONTHS_IN:
+        raise NowcastError(f"{series}: give its release dates by period, as {{period: date}}.")
+    for day in sorted(map(periods.day_number, rule.dates), reverse=True):
+        period = periods.containing(frequency, day) - 1
+        if rule.has_rule:
+            near = np.arange(period - 50, period + 14)
+            usual = _by_rule(rule, periods.last_day(frequency, near), holidays)
+            period = int(near[np.abs(usual - day).argmin()])
+        announced[period] = day
+    return announced
+
+
+def _by_rule(rule: Release, period_end: Ints, holidays: tuple[str, ...]) -> Ints:
+    month = periods.containing("monthly", period_end)
+    month = month + (1 if rule.months_after is None else rule.months_after)
+    first, last = periods.first_day("monthly", month), periods.last_day("monthly", month)
+    business = _business_days(holidays)
+
+    def counted(nth: int, calendar: np.busdaycalendar) -> Ints:
+        if nth < 0:
+            return _offset(last, nth + 1, "preceding", calendar)
+        latest = _offset(last, 0, "preceding", calendar)
+        return np.minimum(_offset(first, nth - 1, "following", calendar), latest)
+
+    if rule.lag_days is not None:
+        days = period_end + rule.lag_days
+    elif rule.business_day:
+        days = counted(rule.business_day, business)
+    elif rule.weekday:
+        days = counted(rule.nth, np.busdaycalendar([d == rule.weekday for d in get_args(Weekday)]))
+    else:
+        day = rule.day or -1
+        days = np.minimum(first + day - 1, last) if day > 0 else last + day + 1
+    roll = rule.roll or ("following" if holidays else "none")
+    return days if roll == "none" else _offset(days, 0, roll, business)
+
+
+def _offset(days: Ints, count: int, roll: str, calendar: np.busdaycalendar) -> Ints:
+    dates = days.astype("datetime64[D]")
+    moved = np.busday_offset(dates, count, roll, busdaycal=calendar)  # type: ignore[call-overload]
+    return np.asarray(moved).astype(np.int64)
+
+
+@cache
+def _business_days(holidays: tuple[str, ...]) -> np.busdaycalendar:
+    days: list[int] = []
+    for entry in holidays:
+        days += [periods.parse_day(entry)] if entry[:1].isdigit() else _public_holidays(entry)
+    return np.busdaycalendar(holidays=np.array(days, dtype="datetime64[D]"))
+
+
+def _public_holidays(code: str) -> list[int]:
+    import holidays  # slow to import, and few commands need it
+
+    country, _, region = code.upper().partition("-")
+    try:
+        found = holidays.country_holidays(country, subdiv=region or None, years=_HOLIDAY_YEARS)
+    except NotImplementedError:
+        hint = suggest(code, holidays.list_supported_countries())
+        raise NowcastError(f"holidays: unknown country or region '{code}'. {hint}") from None
+    return [periods.day_number(day) for day in found]

@@ -1,0 +1,96 @@
+"""Periods as integers: days, months, quarters or years since the start of 1970.
+
+A week is the day on which it ends. Vintages are days.
+"""
+
+import re
+from datetime import date
+from typing import TypeVar
+
+import numpy as np
+
+from nowcast_cli import limits
+from nowcast_cli.arrays import Ints
+from nowcast_cli.errors import NowcastError
+
+MONTHS_IN = {"monthly": 1, "quarterly": 3, "annual": 12}
+PER_YEAR = {"daily": 365, "weekly": 52, "monthly": 12, "quarterly": 4, "annual": 1}
+EPOCH = date(1970, 1, 1).toordinal()
+Period = TypeVar("Period", int, Ints)
+
+
+def day_number(day: date) -> int:
+    return day.toordinal() - EPOCH
+
+
+def to_date(day: int) -> date:
+    return date.fromordinal(int(day) + EPOCH)
+
+
+def iso(day: int) -> str:
+    return to_date(day).isoformat()
+
+
+def today() -> int:
+    return day_number(date.today())
+
+
+def _recount(period: Period, unit: str, to: str) -> Period:
+    counted = np.asarray(period).astype(f"datetime64[{unit}]").astype(f"datetime64[{to}]")
+    return counted.astype(np.int64) if isinstance(period, np.ndarray) else int(counted.astype(int))
+
+
+def containing(frequency: str, day: Period) -> Period:
+    """The period that holds a day."""
+    return _recount(day, "D", "M") // MONTHS_IN[frequency] if frequency in MONTHS_IN else day
+
+
+def first_day(frequency: str, period: Period) -> Period:
+    if frequency in MONTHS_IN:
+        return _recount(period * MONTHS_IN[frequency], "M", "D")
+    return period - 6 if frequency == "weekly" else period
+
+
+def last_day(frequency: str, period: Period) -> Period:
+    return first_day(frequency, period + 1) - 1 if frequency in MONTHS_IN else period
+
+
+def label(frequency: str, period: int) -> str:
+    """2016, 2016Q4, 2016-11 or 2016-11-23."""
+    if frequency not in MONTHS_IN:
+        return iso(period)
+    years, within = divmod(int(period), PER_YEAR[frequency])
+    suffix = {"annual": "", "quarterly": f"Q{within + 1}", "monthly": f"-{within + 1:02}"}
+    return f"{1970 + years}{suffix[frequency]}"
+
+
+def labels(frequency: str, periods: Ints) -> list[str]:
+    distinct, which = np.unique(periods, return_inverse=True)
+    names = np.array([label(frequency, period) for period in distinct.tolist()], dtype=object)
+    return list(names[which])
+
+
+def parse(text: str) -> tuple[str, int]:
+    """The frequency and number of a period written as `label` writes it."""
+    found = re.fullmatch(r"(\d{4})(?:-?Q([1-4])|-(\d\d)(?:-(\d\d))?)?", text.strip().upper())
+    try:
+        if not found or not limits.FIRST_YEAR <= int(found[1]) <= limits.LAST_YEAR:
+            raise ValueError(text)
+        year, quarter, month, day = found.groups()
+        start = date(int(year), 3 * int(quarter) if quarter else int(month or 1), int(day or 1))
+    except ValueError:
+        raise NowcastError(
+            f"'{text}' is not a date or period between {limits.FIRST_YEAR} and "
+            f"{limits.LAST_YEAR}. Write 2016-11-23, 2016-11 or 2016Q4."
+        ) from None
+    frequency = "daily" if day else "monthly" if month else "quarterly" if quarter else "annual"
+    return frequency, containing(frequency, day_number(start))
+
+
+def parse_day(text: str | date, first: bool = False) -> int:
+    """A date, or `today`. A month, quarter or year stands for its last (or first) day."""
+    if isinstance(text, date):
+        return day_number(text)
+    if text.lower() == "today":
+        return today()
+    return first_day(*parse(text)) if first else last_day(*parse(text))

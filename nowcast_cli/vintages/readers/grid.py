@@ -1,0 +1,173 @@
+"""Any supported file as rectangles of cells. The content decides the format, not the name."""
+
+import csv
+import gzip
+import io
+import json
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from python_calamine import CalamineError, CalamineWorkbook
+
+from nowcast_cli import limits
+from nowcast_cli.errors import NowcastError
+from nowcast_cli.text import decode
+from nowcast_cli.vintages.periods import label
+from nowcast_cli.vintages.readers.dates import is_period
+from nowcast_cli.vintages.readers.numbers import is_number
+
+Cell = Any  # text, a number or a date; "" when empty
+_DELIMITERS = "\t;|,"
+
+
+@dataclass(frozen=True)
+class Grid:
+    file: str
+    rows: Sequence[Sequence[Cell]]  # of equal length
+    sheet: str | None = None
+    delimiter: str | None = None
+    lengths: Sequence[int] = ()  # of a text file's rows before they were padded
+    ends_abruptly: bool = False  # a text file with no final line break
+
+    @property
+    def name(self) -> str:
+        return f"{self.file}, sheet '{self.sheet}'" if self.sheet else self.file
+
+
+def read_grids(content: bytes, file: str, encoding: str | None = None) -> list[Grid]:
+    try:
+        if content.startswith(b"\x1f\x8b"):
+            content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(limits.FILE_BYTES + 1)
+            _check_size(file, len(content), limits.FILE_BYTES, "bytes once unpacked")
+        if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+            return list(_sheets(content, file))
+        if content.startswith(b"PAR1"):
+            return [_parquet(content, file)]
+        text = decode(content, file, encoding)
+        if text.lstrip().startswith(("{", "[{", "[\n")):
+            return [_json(text, file)]
+        if text.lstrip().startswith("<") or "\0" in text[:2000]:
+            raise ValueError("it holds a web page, XML or binary data")
+        return [_delimited(text, file)]
+    except (
+        OSError, EOFError, ValueError, RecursionError, zlib.error, csv.Error,
+        zipfile.BadZipFile, CalamineError,
+    ) as error:  # fmt: skip
+        raise NowcastError(
+            f"{file}: cannot be read as a table ({error}). Download it again, or save it as CSV."
+        ) from None
+
+
+def records_grid(records: Sequence[dict[str, Any]], file: str) -> Grid:
+    """JSON records, such as FRED's observations, under a header of their keys."""
+    if not isinstance(records, list) or not all(isinstance(record, dict) for record in records):
+        raise ValueError("the JSON holds no list of observations")
+    header = list(records[0]) if records else []
+    return Grid(file, [header, *([_cell(row.get(key)) for key in header] for row in records)])
+
+
+def _cell(value: Any) -> Cell:
+    if value is None or value != value:
+        return ""
+    return value if isinstance(value, str | int | float) else str(value)
+
+
+def _check_size(file: str, size: int, limit: int, unit: str) -> None:
+    if size > limit:
+        raise NowcastError(f"{file}: more than the limit of {limit:,} {unit}. Split the file.")
+
+
+def _sheets(content: bytes, file: str) -> Iterator[Grid]:
+    if content.startswith(b"PK"):
+        _check_archive(zipfile.ZipFile(io.BytesIO(content)), file)
+    workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    for name in workbook.sheet_names:
+        yield Grid(file, workbook.get_sheet_by_name(name).to_python(skip_empty_area=False), name)
+
+
+def _check_archive(archive: zipfile.ZipFile, file: str) -> None:
+    """A small workbook can unpack, or spread, to more than fits in memory."""
+    unpacked = sum(member.file_size for member in archive.infolist())
+    _check_size(file, unpacked, limits.FILE_BYTES, "bytes once unpacked")
+    for member in archive.namelist():
+        if member.startswith("xl/worksheets/") and member.endswith(".xml"):
+            found = re.search(
+                rb'<dimension ref="\w+:([A-Z]+)(\d+)"', archive.open(member).read(4096)
+            )
+            if found:
+                width = sum((letter - 64) * 26**k for k, letter in enumerate(found[1][::-1]))
+                _check_size(file, width * int(found[2]), limits.SHEET_CELLS, "cells in a sheet")
+
+
+def _parquet(content: bytes, file: str) -> Grid:
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    source = pq.ParquetFile(pa.BufferReader(content))
+    cells = source.metadata.num_rows * source.metadata.num_columns
+    _check_size(file, cells, limits.SHEET_CELLS, "cells")
+    table = source.read(use_threads=False)
+    columns = [_parquet_column(table.field(j), column) for j, column in enumerate(table.columns)]
+    return Grid(file, [table.column_names, *zip(*columns, strict=True)])
+
+
+def _parquet_column(field: Any, column: Any) -> list[Cell]:
+    """pandas saves periods as bare counts since 1970, with their frequency in the metadata."""
+    described = (field.metadata or {}).get(b"ARROW:extension:metadata", b"{}")
+    code = getattr(field.type, "freq", None) or json.loads(described or b"{}").get("freq")
+    if not code:
+        return [_cell(value) for value in column.to_pylist()]
+    frequency = {"M": "monthly", "Q-DEC": "quarterly", "D": "daily"}.get(code)
+    if not frequency:
+        raise ValueError(f"it has periods of frequency {code}")
+    counts = column.cast("int64").to_pylist()
+    return ["" if count is None else label(frequency, count) for count in counts]
+
+
+def _json(text: str, file: str) -> Grid:
+    document = json.loads(text)
+    if isinstance(document, dict):
+        if "error_message" in document:
+            raise ValueError(f"it holds the error '{document['error_message']}'")
+        rows, count = document.get("observations"), document.get("count")
+        if isinstance(rows, list) and isinstance(count, int) and count > len(rows):
+            raise ValueError(f"it is one page, {len(rows)} of {count} observations")
+        document = rows
+    return records_grid(document, file)
+
+
+def _delimited(text: str, file: str) -> Grid:
+    if declared := re.match(r'"?sep=(.)"?.*', text):
+        delimiter, text = declared[1], text[declared.end() :]
+    else:
+        sample = text[:200_000].split("\n")[:150]
+        delimiter = max(_DELIMITERS + " ", key=lambda option: _sense(sample, option))
+    rows = list(_split(io.StringIO(text), delimiter))
+    lengths = [len(row) for row in rows]
+    width = max(lengths, default=0)
+    _check_size(file, width * len(rows), limits.SHEET_CELLS, "cells")
+    for row in rows:
+        row += [""] * (width - len(row))
+    return Grid(file, rows, None, delimiter, lengths, not text.endswith("\n"))
+
+
+def _split(lines: Any, delimiter: str) -> Iterator[list[str]]:
+    if delimiter == " ":
+        lines = (line.strip() for line in lines)
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+
+
+def _sense(lines: list[str], delimiter: str) -> tuple[bool, bool, int]:
+    """How much of the text reads as periods and numbers when it is split this way."""
+    try:
+        rows = [row[:40] for row in _split(lines, delimiter) if len(row) > 1]
+    except csv.Error:
+        return False, False, 0
+    periods = sum(is_period(cell, weak=True) for row in rows for cell in row)
+    numbers = sum(is_number(cell) for row in rows for cell in row)
+    usable = periods > 0 and numbers > 0
+    return usable, usable and delimiter != " ", 2 * periods + numbers

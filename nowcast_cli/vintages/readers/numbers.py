@@ -1,0 +1,120 @@
+"""Cells as numbers: missing marks, flags, and decimal and thousands marks."""
+
+import re
+from array import array
+from collections.abc import Callable, Iterable, Sequence
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from nowcast_cli.arrays import Floats
+
+_MISSING_MARKS = (
+    "", ".", "..", "...", "…", ":", "-", "--", "---", "–", "—", "x", "[x]", "[z]", "[c]", "na",
+    "n/a", "n.a.", "n.a", "#n/a", "#na", "#n/a n/a", "<na>", "nan", "null", "none", "nd", "n.d.",
+    "#nv", "missing",
+)  # fmt: skip
+_MISSING = {form: np.nan for mark in _MISSING_MARKS for form in (mark, mark.upper())}
+_FLAG = re.compile(r"(\s+[bcdefnprsuz]{1,3}|\s*[(\[][a-z]{1,3}[)\]]|(?<=\d)[pre]|\s*[*†%]+)$")
+_NUMBER = re.compile(r"[+-]?(\d[\d.,]*|[.,]\d+)(e[+-]?\d+)?")
+_NOT_PLAIN = re.compile(r"[^0-9.eE+\-]")
+_SPACED = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
+_EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_GROUPED = {
+    ".": re.compile(r"[+-]?(\d*|[1-9]\d{0,2}(,\d\d)*(,\d{3})+)(\.\d*)?(e.*)?"),
+    ",": re.compile(r"[+-]?(\d*|[1-9]\d{0,2}(\.\d{3})+)(,\d*)?(e.*)?"),
+}
+
+
+class CellError(ValueError):
+    """The cell at `position` in a column cannot be read. The message ends with the fix."""
+
+    def __init__(self, position: int, message: str) -> None:
+        super().__init__(message)
+        self.position = position
+
+
+@lru_cache(maxsize=1 << 16)
+def _bare(text: str) -> str | None:
+    """The digits and marks of a number, "" for a missing mark, or None for any other text."""
+    text = text.strip().lower()
+    if len(text) > 60:
+        return None
+    if text in _MISSING or (text := _FLAG.sub("", text)) in _MISSING:
+        return ""
+    text = _SPACED.sub("", re.sub(r"^[−–]", "-", re.sub(r"^'|\s*[$€£¥]\s*", "", text)))
+    if text.startswith("(") and text.endswith(")"):
+        text = "-" + text[1:-1]
+    elif text.endswith("-"):
+        text = "-" + text[:-1]
+    return text if _NUMBER.fullmatch(text) else None
+
+
+def is_number(cell: Any) -> bool:
+    return bool(_bare(cell)) if isinstance(cell, str) else isinstance(cell, int | float)
+
+
+def is_missing(cell: Any) -> bool:
+    return isinstance(cell, str) and _bare(cell) == ""
+
+
+def decimal_mark(cells: Iterable[Any]) -> str | None:
+    """The mark shown by the first cell that can be read in only one way."""
+    for cell in cells:
+        text = _bare(cell) if isinstance(cell, str) else None
+        if text and not _EITHER.fullmatch(text):
+            fits = [mark for mark, pattern in _GROUPED.items() if pattern.fullmatch(text)]
+            if len(fits) == 1:
+                return fits[0]
+    return None
+
+
+def parse_numbers(
+    cells: Sequence[Any], stated: str | None, elsewhere: Callable[[], str | None], usual: bool
+) -> Floats:
+    """A column as floats, with NaN for missing marks.
+
+    The decimal mark is the `stated` one, or what the column shows, or what the file shows
+    `elsewhere`. Failing all, 1.234 has a decimal point where that is `usual` for the format.
+    """
+    try:
+        values = np.frombuffer(array("d", [np.nan if cell == "" else cell for cell in cells]))
+    except (TypeError, OverflowError):
+        values = _from_text(cells, stated or decimal_mark(cells) or elsewhere(), usual)
+        if np.isinf(values).any():
+            position = int(np.isinf(values).argmax())
+            raise CellError(position, f"'{cells[position]}' is infinite. Correct it.") from None
+    return values
+
+
+def _from_text(cells: Sequence[Any], mark: str | None, usual: bool) -> Floats:
+    try:
+        if mark == "." and not _NOT_PLAIN.search("".join(cells)):
+            return np.array([float(_MISSING.get(cell, cell)) for cell in cells])
+    except (TypeError, ValueError):
+        pass
+    return np.array([_one(position, cell, mark, usual) for position, cell in enumerate(cells)])
+
+
+def _one(position: int, cell: Any, mark: str | None, usual: bool) -> float:
+    if isinstance(cell, float):
+        return cell
+    text = _bare(str(cell))
+    if text == "":
+        return np.nan
+    if text and not mark and _EITHER.fullmatch(text) and not (usual and "." in text):
+        raise CellError(
+            position,
+            f"'{cell}' could hold a decimal mark or a thousands mark, and no other value settles "
+            "it. Set data.decimal to '.' or ',' in the spec.",
+        )
+    if not text:
+        raise CellError(position, f"'{cell}' is not a number. Correct it, or leave the cell empty.")
+    if not _GROUPED[mark or "."].fullmatch(text):
+        raise CellError(
+            position,
+            f"'{cell}' does not fit the decimal mark '{mark or '.'}' of the other values. "
+            "Correct it, or set data.decimal in the spec.",
+        )
+    return float(text.replace(".", "").replace(",", ".") if mark == "," else text.replace(",", ""))

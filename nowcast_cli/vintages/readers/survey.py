@@ -1,0 +1,103 @@
+"""Every series that a table offers, when there is no spec to say what to look for."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import PurePath
+
+import numpy as np
+
+from nowcast_cli.arrays import Floats, Ints
+from nowcast_cli.vintages import periods
+from nowcast_cli.vintages.readers import dates
+from nowcast_cli.vintages.readers.table import VALUE_HEADINGS, Column, Table, as_text
+
+_Picked = tuple[str, dict[str, object], Column, Ints]  # an id, its spec keys, and its cells
+
+
+@dataclass(frozen=True)
+class Offer:
+    name: str
+    picked_by: dict[str, object]  # the spec keys that select it
+    frequency: str
+    periods: Ints
+    values: Floats
+    vintage: int | None
+    transform: str | None
+
+
+def survey(table: Table, name_sheet: bool) -> Iterator[Offer]:
+    found = table.periods(one_a_month=True)
+    for name, keys, column, rows in _candidates(table):
+        values = table.values(column, rows)
+        usable = ~np.isnan(values) & (found.kind[rows] != dates.YEAR)
+        if not usable.any():
+            continue
+        kind = int(found.kind[rows][usable].min())
+        usable &= found.kind[rows] == kind
+        rows, values = rows[usable][::-1], values[usable][::-1]
+        days, latest = np.unique(found.day[rows], return_index=True)
+        step = np.median(np.diff(days)) if len(days) > 1 else 90 if kind == dates.QUARTER else 30
+        if step > 120:
+            continue
+        frequency = ("daily", "weekly", "monthly", "quarterly")[np.digitize(step, (5, 20, 70))]
+        since = table.vintages[0]
+        vintage = column.vintage if since is None else int(since.max())
+        keys |= {"sheet": table.grid.sheet} if name_sheet else {}
+        transform = column.transform if re.fullmatch("tcode[1-7]", column.transform or "") else None
+        period = periods.containing(frequency, days)
+        yield Offer(name, keys, frequency, period, values[latest], vintage, transform)
+
+
+def _candidates(table: Table) -> Iterator[_Picked]:
+    every = np.arange(len(table.period_cells))
+    value = table.value_column
+    labels = (
+        [table.series_column] if table.series_column else table.columns[: table.dimension_count]
+    )
+    if value and not value.row and labels:
+        yield from _by_labels(table, value, labels)
+        return
+    for column in sorted(table.columns, key=lambda column: column.vintage or 0):
+        if column is value and column.key in VALUE_HEADINGS | {""}:
+            yield _file_stem(table), {"file": f"{_file_stem(table)}*"}, column, every
+        elif column.heading and column.is_numeric and not (value and value.key in VALUE_HEADINGS):
+            varying = [
+                k
+                for k in column.dimensions
+                if any(c.dimensions[k] != column.dimensions[k] for c in table.columns)
+            ]
+            where = {key: column.dimensions[key] for key in varying}
+            if len(column.dimensions) > 1 and where:
+                yield "_".join(where.values()), {"where": where}, column, every
+            else:
+                yield column.heading, {}, column, every
+
+
+def _by_labels(table: Table, value: Column, labels: list[Column]) -> Iterator[_Picked]:
+    """One series for each combination of labels, named by as few of them as tell them apart."""
+    groups: dict[tuple[str, ...], list[int]] = {}
+    for row, combination in enumerate(zip(*(column.cells for column in labels), strict=True)):
+        groups.setdefault(tuple(map(as_text, combination)), []).append(row)
+    needed: list[int] = []
+    for k in range(len(labels)):
+        if len({(*(key[j] for j in needed), key[k]) for key in groups}) > len(
+            {tuple(key[j] for j in needed) for key in groups}
+        ):
+            needed.append(k)
+    for key, rows in groups.items():
+        where = {labels[k].heading: key[k] for k in needed}
+        if table.series_column:
+            yield key[0], {}, value, np.array(rows)
+        else:
+            yield (
+                "_".join(where.values()) or _file_stem(table),
+                {"where": where} if where else {"file": f"{_file_stem(table)}*"},
+                value,
+                np.array(rows),
+            )
+
+
+def _file_stem(table: Table) -> str:
+    stem = PurePath(table.grid.file).name.partition(".")[0]
+    return re.sub(r"[-_ ]*\d{4}-?\d\d(-?\d\d)?$", "", stem) or stem

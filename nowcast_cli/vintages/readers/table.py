@@ -1,0 +1,182 @@
+"""A table: one column of periods, and beside it columns of values and of labels."""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from nowcast_cli.arrays import Floats, Ints
+from nowcast_cli.errors import NowcastError
+from nowcast_cli.spec.project import Data
+from nowcast_cli.vintages import periods
+from nowcast_cli.vintages.readers import dates
+from nowcast_cli.vintages.readers.grid import Cell, Grid
+from nowcast_cli.vintages.readers.numbers import (
+    CellError,
+    decimal_mark,
+    is_missing,
+    is_number,
+    parse_numbers,
+)
+
+VALUE_HEADINGS = {"value", "obs_value", "values", "val", "observation", "wert", "valeur", "valor"}
+SERIES_HEADINGS = {
+    "series", "series_id", "seriesid", "series_code", "series_name", "series_key", "id", "key",
+    "variable", "indicator", "code", "mnemonic", "ticker", "symbol", "name",
+}  # fmt: skip
+
+
+def as_text(cell: Cell) -> str:
+    whole = isinstance(cell, float) and cell.is_integer()
+    return " ".join(str(int(cell) if whole else cell).split())
+
+
+def as_key(cell: Cell) -> str:
+    """A name for comparing: letter case and spacing do not count."""
+    return as_text(cell).casefold().replace(" ", "_")
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    heading: str
+    cells: Sequence[Cell]
+    aliases: Sequence[str] = ()  # other names: metadata above it, or the parts of its heading
+    dimensions: dict[str, str] = field(default_factory=dict)
+    vintage: int | None = None  # where vintages run across the columns
+    transform: str | None = None  # FRED-MD's code
+    row: int | None = None  # where the column is a row of the file
+
+    @cached_property
+    def key(self) -> str:
+        return as_key(self.heading)
+
+    @cached_property
+    def is_numeric(self) -> bool:
+        given = [cell for cell in dict.fromkeys(self.cells) if not is_missing(cell)][:50]
+        return bool(given) and 2 * sum(map(is_number, given)) >= len(given)
+
+    @cached_property
+    def rows_by_label(self) -> dict[str, Ints]:
+        rows: dict[Cell, list[int]] = {}
+        for row, cell in enumerate(self.cells):
+            rows.setdefault(cell, []).append(row)
+        merged: dict[str, list[int]] = {}
+        for cell, own in rows.items():
+            # SDMX can write a code with its label: "DE:Germany".
+            for label in {as_key(cell), as_key(as_text(cell).partition(":")[0])}:
+                merged.setdefault(label, []).extend(own)
+        return {label: np.sort(own) for label, own in merged.items()}
+
+
+@dataclass(eq=False)
+class Table:
+    grid: Grid
+    options: Data
+    layout: str
+    row_numbers: Sequence[int]  # in the file, for messages
+    period_cells: Sequence[Cell]
+    columns: list[Column]
+    vintage_cells: Sequence[Cell] | None = None
+    valid_until_cells: Sequence[Cell] | None = None
+    dimension_count: int = 0  # SDMX: how many leading columns identify a series
+    cache: dict[object, object] = field(default_factory=dict)
+    _dates: dict[bool, dates.Dates] = field(default_factory=dict)
+
+    def where(self, position: int, column: Column | None = None) -> str:
+        return f"{self.grid.name}, row {(column and column.row) or self.row_numbers[position]}"
+
+    @cached_property
+    def by_name(self) -> dict[str, list[Column]]:
+        """Columns by heading; an alias counts only where no heading has that name."""
+        aliases: dict[str, list[Column]] = {}
+        headings: dict[str, list[Column]] = {}
+        for column in self.columns:
+            headings.setdefault(column.key, []).append(column)
+            for alias in {as_key(alias) for alias in column.aliases}:
+                aliases.setdefault(alias, []).append(column)
+        return aliases | headings
+
+    @cached_property
+    def value_column(self) -> Column | None:
+        """The one column of values in a long or one-series table."""
+        named = [column for column in self.columns if column.key in VALUE_HEADINGS]
+        if named:
+            return named[0]
+        numeric = (c for c in self.columns if c is not self.series_column and c.is_numeric)
+        first = next(numeric, None)
+        return None if next(numeric, None) else first
+
+    @cached_property
+    def series_column(self) -> Column | None:
+        return next((c for c in self.columns if c.key in SERIES_HEADINGS and not c.row), None)
+
+    @cached_property
+    def label_columns(self) -> list[Column]:
+        """The columns of text, starting with the one that names the series."""
+        text = [c for c in self.columns if c is not self.value_column and not c.is_numeric]
+        return list(dict.fromkeys(filter(None, [self.series_column, *text])))
+
+    def periods(self, one_a_month: bool) -> dates.Dates:
+        if one_a_month not in self._dates:
+            with self._locating():
+                found = dates.parse_dates(self.period_cells, self.options.date_order, one_a_month)
+            self._dates[one_a_month] = found
+        return self._dates[one_a_month]
+
+    @cached_property
+    def vintages(self) -> tuple[Ints | None, Ints | None]:
+        """The first and last day on which each row was valid, where the table says."""
+        return self._days(self.vintage_cells), self._days(
+            self.valid_until_cells, blank="9999-12-31"
+        )
+
+    def values(self, column: Column, rows: Ints | None = None) -> Floats:
+        cells = column.cells if rows is None else [column.cells[row] for row in rows.tolist()]
+        stated = {"point": ".", "comma": ","}.get(self.options.decimal or "", self.options.decimal)
+        with self._locating(column, rows):
+            return parse_numbers(
+                cells, stated, lambda: self._decimal_mark, self.grid.delimiter != ";"
+            )
+
+    @cached_property
+    def _decimal_mark(self) -> str | None:
+        marks = {decimal_mark(column.cells) for column in self.columns if column.is_numeric} - {
+            None
+        }
+        return marks.pop() if len(marks) == 1 else None
+
+    def _days(self, cells: Sequence[Cell] | None, blank: str = "") -> Ints | None:
+        if cells is None:
+            return None
+        order = next((found.order for found in self._dates.values()), self.options.date_order)
+        with self._locating():
+            found = dates.parse_dates([blank if is_missing(c) else c for c in cells], order, False)
+            unusable = np.isin(found.kind, (dates.NOT_A_DATE, dates.YEAR))
+            if unusable.any():
+                at = int(unusable.argmax())
+                raise CellError(at, f"the vintage '{cells[at]}' is not a date. Write 2016-11-23.")
+        day = found.day
+        for kind, frequency in ((dates.MONTH, "monthly"), (dates.QUARTER, "quarterly")):
+            last = periods.last_day(frequency, periods.containing(frequency, day))
+            day = np.where(found.kind == kind, last, day)
+        return day
+
+    @contextmanager
+    def _locating(self, column: Column | None = None, rows: Ints | None = None) -> Iterator[None]:
+        try:
+            yield
+        except CellError as error:
+            position = error.position if rows is None else int(rows[error.position])
+            heading = f", {column.heading}" if column and column.heading else ""
+            raise NowcastError(f"{self.where(position, column)}{heading}: {error}") from None
+
+
+def heading_parts(heading: str) -> list[str]:
+    """'HICP (ICP.M.U2.N)' is also known by each of its halves."""
+    found = (
+        re.fullmatch(r"(.+?) ?[(\[]([^()\[\]]+)[)\]]", heading) if heading[-1:] in ")]" else None
+    )
+    return list(found.groups()) if found else []

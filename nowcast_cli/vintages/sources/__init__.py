@@ -1,0 +1,1 @@
+"""Data services: FRED and ALFRED, SDMX, and plain addresses."""

@@ -1,0 +1,87 @@
+"""A FRED series with its vintage history (ALFRED)."""
+
+import json
+from typing import Any
+
+from nowcast_cli.errors import SourceError
+from nowcast_cli.vintages import periods
+from nowcast_cli.vintages.readers.grid import Grid, records_grid
+from nowcast_cli.vintages.sources.http import Client
+
+# Without these FRED answers as of today, which is look-ahead. The open end also works where the
+# local date is ahead of St. Louis.
+_ALL_TIME = "1776-07-04", "9999-12-31"
+_PAGE = 100_000
+
+
+class _TooManyVintagesError(SourceError):
+    pass
+
+
+def fetch_fred(client: Client, series_id: str, since: int | None) -> Grid:
+    """Every value that has been valid since that day, with the days on which it was."""
+    if not client.secret:
+        raise SourceError("FRED needs a key: set FRED_API_KEY (free from fred.stlouisfed.org)")
+    start = _ALL_TIME[0] if since is None else periods.iso(since)
+    rows = _window(client, series_id, start, _ALL_TIME[1])
+    if not rows:
+        raise SourceError(f"FRED has no observations for '{series_id}'. Check the id")
+    return records_grid(_rejoined(rows), f"FRED {series_id}")
+
+
+def _window(client: Client, series_id: str, start: str, end: str) -> list[dict[str, Any]]:
+    """FRED serves at most 2,000 vintages at a time, so a window with more is halved."""
+    try:
+        return _pages(client, series_id, start, end)
+    except _TooManyVintagesError:
+        first = max(periods.parse_day(start), periods.parse_day("1925-01-01"))
+        last = periods.today() if end == _ALL_TIME[1] else periods.parse_day(end)
+        if last - first < 2:
+            raise
+    middle = (first + last) // 2
+    halves = (start, periods.iso(middle)), (periods.iso(middle + 1), end)
+    return [row for half in halves for row in _window(client, series_id, *half)]
+
+
+def _pages(client: Client, series_id: str, start: str, end: str) -> list[dict[str, Any]]:
+    url = f"{client.services.fred.rstrip('/')}/series/observations"
+    query = {"series_id": series_id, "realtime_start": start, "realtime_end": end}
+    query |= {"api_key": client.secret, "file_type": "json", "limit": str(_PAGE)}
+    rows: list[dict[str, Any]] = []
+    while True:
+        reply = client.get(url, query | {"offset": str(len(rows))})
+        try:
+            answer = json.loads(reply.content)
+            if reply.status != 200:
+                message = client.redact(str(answer["error_message"]))
+                if "does not exist in ALFRED" in message and end != _ALL_TIME[1]:
+                    return []  # a half from before the series' first vintage
+                if "vintage dates" in message and "maximum" in message:
+                    raise _TooManyVintagesError(message)
+                raise SourceError(f"FRED refused '{series_id}': {message.rstrip('.')}")
+            keys = ("realtime_start", "realtime_end", "date", "value")
+            page = [{key: str(row[key]) for key in keys} for row in answer["observations"]]
+            count = int(answer["count"])
+        except (ValueError, KeyError, TypeError):
+            raise SourceError(
+                f"FRED's answer (HTTP {reply.status}) is not its usual JSON"
+            ) from None
+        rows += page
+        if len(rows) >= count:
+            return rows
+        if not page or len(rows) > 100 * _PAGE:
+            raise SourceError(f"FRED sent {len(rows)} of {count} observations. Try again later")
+
+
+def _rejoined(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """Validity is clipped to each window, and a window's edge is not a release."""
+    joined: list[dict[str, Any]] = []
+    for row in sorted(rows, key=lambda row: (row["date"], row["realtime_start"])):
+        last = joined[-1] if joined else None
+        same = last and (last["date"], last["value"]) == (row["date"], row["value"])
+        day_before = periods.iso(periods.parse_day(row["realtime_start"]) - 1) if same else ""
+        if last and same and last["realtime_end"] >= day_before:
+            last["realtime_end"] = row["realtime_end"]
+        else:
+            joined.append(row)
+    return joined

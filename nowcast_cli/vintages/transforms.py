@@ -1,0 +1,86 @@
+"""Transforms of a series that lies on an unbroken calendar, so that a gap gives a gap."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from nowcast_cli.arrays import Bools, Floats
+
+
+class UndefinedError(ValueError):
+    """The transform has no value because of the observation at `position`."""
+
+    def __init__(self, position: int, reason: str) -> None:
+        super().__init__(reason)
+        self.position = position
+
+
+@dataclass(frozen=True)
+class Transform:
+    """scale · Δⁿ of the level, of its log, or of its growth rate."""
+
+    base: Literal["level", "log", "growth"]
+    differences: int = 0
+    scale: float = 1.0
+    annualized: bool = False
+    yearly: bool = False  # compare with a year before, not with the period before
+
+    def lag(self, per_year: int) -> int:
+        return per_year if self.yearly else 1
+
+    def memory(self, per_year: int) -> int:
+        """How many earlier periods a value needs."""
+        return self.lag(per_year) * (self.differences + (self.base == "growth"))
+
+    def apply(self, values: Floats, per_year: int) -> Floats:
+        lag, times = self.lag(per_year), per_year if self.annualized else 1
+        if self.base == "log":
+            _refuse(values <= 0, "is not positive, so it has no logarithm")
+            values = times * np.log(values)
+        elif self.base == "growth":
+            _refuse(
+                (values[:-lag] == 0) & ~np.isnan(values[lag:]),
+                "is zero, so growth from it is infinite",
+            )
+            ratio = values / np.where(_shifted(values, lag) == 0, np.nan, _shifted(values, lag))
+            if self.annualized:
+                _refuse(ratio < 0, "changes sign, so its growth cannot be annualized")
+            with np.errstate(over="ignore"):
+                values = ratio**times - 1
+        for _ in range(self.differences):
+            values = values - _shifted(values, lag)
+        _refuse(np.abs(values) > 1e100, "gives a result too large to be right")
+        return self.scale * values
+
+
+TRANSFORMS = {
+    name: transform
+    for names, transform in {
+        "level lin tcode1": Transform("level"),
+        "diff chg tcode2": Transform("level", 1),
+        "diff2 tcode3": Transform("level", 2),
+        "yoy_diff ch1": Transform("level", 1, yearly=True),
+        "log tcode4": Transform("log"),
+        "log_diff cch": Transform("log", 1, 100),
+        "log_diff2": Transform("log", 2, 100),
+        "log_diff_annualized cca": Transform("log", 1, 100, annualized=True),
+        "pct pch": Transform("growth", 0, 100),
+        "pct_annualized pca": Transform("growth", 0, 100, annualized=True),
+        "yoy_pct pc1": Transform("growth", 0, 100, yearly=True),
+        # FRED-MD defines its codes without the factor of 100.
+        "tcode5": Transform("log", 1),
+        "tcode6": Transform("log", 2),
+        "tcode7": Transform("growth", 1),
+    }.items()
+    for name in names.split()
+}
+
+
+def _shifted(values: Floats, lag: int) -> Floats:
+    return np.concatenate([np.full(lag, np.nan), values])[: len(values)]
+
+
+def _refuse(wrong: Bools, reason: str) -> None:
+    if wrong.any():
+        raise UndefinedError(int(wrong.argmax()), reason)
