@@ -1,0 +1,1 @@
+"""Inference in linear Gaussian models. Nothing here knows any economics."""

@@ -1,0 +1,43 @@
+"""Stationary autoregressions: the VAR's long-run covariance, and an AR(1) seen with gaps."""
+
+import numpy as np
+
+from nowcast_cli.arrays import Floats, Ints
+
+NO_NEIGHBOUR = 0  # as a gap: the other observation is infinitely far away
+_DOUBLINGS = 20  # powers up to a million, so roots up to about 0.99998
+
+
+def companion(coefficients: Floats) -> Floats:
+    """The VAR(1) form of a VAR whose coefficients are [A₁ … Aₚ], of shape (r, r·p)."""
+    count, size = coefficients.shape
+    matrix = np.eye(size, k=-count)
+    matrix[:count] = coefficients
+    return matrix
+
+
+def lyapunov(transition: Floats, source: Floats) -> Floats:
+    """Solve X = F X F' + source by doubling. Raises `LinAlgError` unless F is stable."""
+    total, power = source, transition
+    for _ in range(_DOUBLINGS):
+        total = total + power.dot(total).dot(power.T)
+        power = power.dot(power)
+        size = np.vdot(power, power)
+        if size < 1e-17:
+            return total
+        if not size < 1e30:
+            break
+    raise np.linalg.LinAlgError("the autoregression is not stationary")
+
+
+def stationary_covariance(coefficients: Floats, shocks: Floats) -> Floats:
+    """The covariance of (f[t], …, f[t−p+1]) in a VAR with the given shock covariance."""
+    count, size = coefficients.shape
+    source = np.zeros((size, size))
+    source[:count, :count] = shocks
+    return lyapunov(companion(coefficients), source)
+
+
+def decay(persistence: Floats, gap: Ints) -> Floats:
+    """ρ to the power of the gap: an AR(1)'s correlation across it."""
+    return np.where(gap == NO_NEIGHBOUR, 0.0, persistence**gap)

@@ -1,0 +1,71 @@
+"""The textbook Kalman smoother: slow, short, and the yardstick for the banded solver."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from nowcast_cli.arrays import Floats
+
+
+@dataclass(frozen=True)
+class StateSpace:
+    """y[t] = design s[t] + N(0, noise),  s[t] = transition s[t−1] + N(0, shocks).
+
+    The first state is N(0, initial).
+    """
+
+    design: Floats  # (series, states)
+    noise: Floats  # (series, series)
+    transition: Floats  # (states, states)
+    shocks: Floats  # (states, states)
+    initial: Floats  # (states, states)
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "design": self.design.tolist(),
+            "obs_cov": self.noise.tolist(),
+            "transition": self.transition.tolist(),
+            "state_cov": self.shocks.tolist(),
+            "initial_mean": [0.0] * len(self.initial),
+            "initial_cov": self.initial.tolist(),
+        }
+
+
+@dataclass(frozen=True)
+class Smoothed:
+    loglik: float
+    means: Floats  # (time, states)
+    covariances: Floats  # (time, states, states)
+
+
+def smooth(system: StateSpace, data: Floats) -> Smoothed:
+    """Moments of the states given all of `data` (time, series), where NaN is missing.
+
+    The backward pass is de Jong's, which never inverts a state covariance: those are singular.
+    """
+    states = len(system.transition)
+    mean, covariance = np.zeros(states), system.initial
+    loglik, steps = 0.0, []
+    for row in data:
+        seen = ~np.isnan(row)
+        design = system.design[seen]
+        surprise = row[seen] - design @ mean
+        spread = design @ covariance @ design.T + system.noise[np.ix_(seen, seen)]
+        precision = np.linalg.inv(spread)
+        loglik -= 0.5 * (np.linalg.slogdet(2 * np.pi * spread)[1] + surprise @ precision @ surprise)
+        score, information = design.T @ precision @ surprise, design.T @ precision @ design
+        carry = system.transition @ (np.eye(states) - covariance @ information)
+        steps.append((mean, covariance, score, information, carry))
+        mean = system.transition @ (mean + covariance @ score)
+        covariance = carry @ covariance @ system.transition.T + system.shocks
+        covariance = (covariance + covariance.T) / 2
+
+    later_score, later_information = np.zeros(states), np.zeros((states, states))
+    means, covariances = [], []
+    for mean, covariance, score, information, carry in reversed(steps):
+        later_score = score + carry.T @ later_score
+        later_information = information + carry.T @ later_information @ carry
+        means.append(mean + covariance @ later_score)
+        covariances.append(covariance - covariance @ later_information @ covariance)
+    return Smoothed(float(loglik), np.array(means[::-1]), np.array(covariances[::-1]))

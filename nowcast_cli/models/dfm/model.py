@@ -1,0 +1,108 @@
+"""The factor model behind the protocol: fitting it, saving it and restoring it."""
+
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+
+from nowcast_cli.models.dfm.maximise import maximise
+from nowcast_cli.models.dfm.parameters import Parameters, Structure
+from nowcast_cli.models.dfm.posterior import FactorPosterior
+from nowcast_cli.models.dfm.smoother import Smoother
+from nowcast_cli.models.dfm.start import starting_values
+from nowcast_cli.models.dfm.state_space import textbook_form
+from nowcast_cli.models.dfm.structure import build_structure, factor_names
+from nowcast_cli.models.em import Point, run_em
+from nowcast_cli.models.protocol import Fit, Model, Progress
+from nowcast_cli.models.scaling import Scaling, warn_of_near_duplicates
+from nowcast_cli.spec import Spec
+from nowcast_cli.spec.model import FactorModelSpec
+from nowcast_cli.vintages.panel import Panel
+
+# Extrapolation amplifies rounding. On this grid, the same data in other units give the same path.
+_GRID = 2.0**-32
+
+
+@dataclass(frozen=True)
+class FactorModel(Model):
+    series: tuple[str, ...]
+    factors: tuple[str, ...]
+    scaling: Scaling
+    structure: Structure
+    parameters: Parameters
+
+    def condition(self, panel: Panel) -> FactorPosterior:
+        return FactorPosterior(panel, self.scaling, self.structure, self.parameters, self.factors)
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "series": self.series,
+            "factors": self.factors,
+            **self.scaling.to_json(),
+            **{
+                part.name: getattr(self.parameters, part.name).tolist()
+                for part in fields(Parameters)
+            },
+        }
+
+    def state_space(self) -> dict[str, Any]:
+        system, states = textbook_form(self.structure, self.parameters, self.factors, self.series)
+        return {
+            "series": self.series,
+            "states": states,
+            **self.scaling.to_json(),
+            **system.to_json(),
+        }
+
+
+class FactorPoint(Point[Parameters]):
+    def __init__(self, smoother: Smoother, parameters: Parameters, hold_loadings: bool) -> None:
+        self._smoother, self._hold_loadings = smoother, hold_loadings
+        self._solution = smoother.solve(parameters)
+        self.parameters, self.loglik = parameters, self._solution.loglik
+
+    def improved(self) -> Parameters:
+        moments = self._smoother.moments(self._solution)
+        return maximise(self._smoother.structure, self.parameters, moments, self._hold_loadings)
+
+    def at(self, parameters: Parameters) -> "FactorPoint":
+        return FactorPoint(self._smoother, parameters, self._hold_loadings)
+
+
+def fit(spec: Spec, model: FactorModelSpec, panel: Panel, progress: Progress | None) -> Fit:
+    sample = panel.excluding(spec.sample.exclude)
+    scaling = Scaling.of(sample)
+    structure = build_structure(spec, model)
+    data = np.round(scaling.standardise(sample) / _GRID) * _GRID
+    warn_of_near_duplicates(panel.series, data)
+    start = starting_values(structure, data)
+    point = FactorPoint(Smoother(structure, data), start, model.loadings == "pca")
+    parameters, report = run_em(point, spec.estimation, progress)
+    names = tuple(factor_names(model))
+    fitted = FactorModel(
+        panel.series, names, scaling, structure, _normalised(structure, parameters)
+    )
+    return Fit(fitted, report)
+
+
+def restore(spec: Spec, model: FactorModelSpec, saved: dict[str, Any]) -> FactorModel:
+    return FactorModel(
+        tuple(saved["series"]),
+        tuple(saved["factors"]),
+        Scaling.from_json(saved),
+        build_structure(spec, model),
+        Parameters(*(np.array(saved[part.name], dtype=float) for part in fields(Parameters))),
+    )
+
+
+def _normalised(structure: Structure, parameters: Parameters) -> Parameters:
+    """The same model, with each factor at unit variance and its loadings' sum positive."""
+    scale = np.sqrt(parameters.stationary.diagonal()[: structure.factors])
+    scale = np.where(parameters.loadings.sum(axis=0) < 0, -scale, scale)
+    return Parameters(
+        parameters.loadings * scale,
+        parameters.transition / scale[:, None] * np.tile(scale, structure.lags),
+        parameters.shocks / np.outer(scale, scale),
+        parameters.persistence,
+        parameters.variance,
+    )

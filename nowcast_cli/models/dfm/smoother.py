@@ -1,0 +1,133 @@
+"""The E-step: the likelihood and the posterior of the factors, from one banded factorisation."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg.lapack import dpotrf, dtrtri
+
+from nowcast_cli.arrays import Floats, Ints
+from nowcast_cli.gaussian.autoregression import decay
+from nowcast_cli.gaussian.banded import ABSENT, Band, Factored
+from nowcast_cli.models.dfm.knots import place_knots
+from nowcast_cli.models.dfm.links import group_links
+from nowcast_cli.models.dfm.parameters import Parameters, Structure
+
+
+@dataclass(frozen=True)
+class Solution:
+    """The unknowns given the data: N(mean, precision⁻¹)."""
+
+    parameters: Parameters
+    loglik: float
+    mean: Floats
+    precision: Factored
+
+
+@dataclass(frozen=True)
+class Moments:
+    """The expected sufficient statistics that the M-step needs."""
+
+    initial: Floats  # E[s s'] for the first p months of factors, latest first
+    factors: Floats  # Σ E[s s'] for s = (f[t], …, f[t−p])
+    steps: int  # the terms in that sum
+    links: Floats  # (kinds, 2·(1 + factors), 2·(1 + factors)) Σ E[ends ends']
+    series: Ints  # (kinds,)
+    gap: Ints  # (kinds,)
+    count: Floats  # (kinds,)
+
+
+class Smoother:
+    """Standardised data (months, series; NaN is missing), arranged once for many passes."""
+
+    def __init__(self, structure: Structure, data: Floats) -> None:
+        self.structure = structure
+        self.knots = knots = place_knots(structure, ~np.isnan(data))
+        seen = knots.latent == ABSENT
+        pivot_weight = structure.error_aggregation[knots.series, knots.pivot_lag]
+        # (knots,) the coefficient of each knot's observation in its error
+        self.data_weight = np.where(seen, 1.0 / np.where(knots.pivot, pivot_weight, 1.0), 0.0)
+        self.observations = np.zeros(len(seen))
+        self.observations[seen] = data[knots.observed_month[seen], knots.series[seen]]
+        self.observations *= self.data_weight
+        self._constant = np.log(self.data_weight[seen] / np.sqrt(2 * np.pi)).sum()
+
+        self._families = families = group_links(structure, knots, self.observations)
+        self._series = np.concatenate([np.zeros(0, int), *(links.series for links in families)])
+        self._gap = np.concatenate([np.zeros(0, int), *(links.gap for links in families)])
+        self._count = np.concatenate([np.zeros(0), *(links.count for links in families)])
+
+        lags, months = structure.lags, len(knots.factors)
+        initial = knots.factors[:lags][::-1].reshape(1, -1)
+        steps = np.hstack([knots.factors[lags - lag : months - lag] for lag in range(lags + 1)])
+        self._band = Band(knots.size, [initial, steps, *(links.windows for links in families)])
+
+    def factor_rows(self, parameters: Parameters) -> list[tuple[Ints, Floats]]:
+        """The whitened equations of the first months and of the VAR, each with its windows."""
+        initial, steps = self._band.windows[:2]
+        whiten = _whitener(parameters.shocks)
+        var_rows = np.hstack([whiten, -whiten @ parameters.transition])
+        return [(initial, _whitener(parameters.stationary)), (steps, var_rows)]
+
+    def solve(self, parameters: Parameters) -> Solution:
+        """Every equation is a row with unit noise; their squares sum to x'Ωx − 2h'x + c, and
+
+            log L = log |rows' Jacobian| − ½ (N log 2π + log |Ω| + c − h'Ω⁻¹h).
+
+        Raises `LinAlgError` where the parameters are not those of a stationary model.
+        """
+        precisions, linear, jacobian = [], [], self._constant
+        for windows, rows in self.factor_rows(parameters):
+            precisions.append(np.repeat((rows.T @ rows)[None], len(windows), axis=0))
+            linear.append(np.zeros(windows.shape))
+            jacobian += len(windows) * np.log(rows.diagonal()).sum()
+
+        carried, scale = link_coefficients(parameters, self._series, self._gap)
+        error = np.column_stack([scale, -scale[:, None] * parameters.loadings[self._series]])
+        coefficients = np.hstack([error, -carried[:, None] * error])
+        squares, done = 0.0, 0
+        for links in self._families:
+            precision, vector, constant = links.quadratic(coefficients[done:][: len(links.series)])
+            precisions.append(precision)
+            linear.append(vector)
+            squares += constant
+            done += len(links.series)
+
+        factored = self._band.factor(precisions)
+        right = self._band.accumulate(linear)
+        mean = factored.solve(right)
+        jacobian += self._count @ np.log(scale)
+        loglik = jacobian - 0.5 * (factored.log_determinant + squares - right @ mean)
+        return Solution(parameters, float(loglik), mean, factored)
+
+    def moments(self, solution: Solution) -> Moments:
+        padded = np.append(solution.mean, 0.0)
+        means = [padded[windows] for windows in self._band.windows]
+        initial, steps, *covariances = solution.precision.covariances()
+        links = [
+            family.moments(mean, covariance + np.einsum("ki,kj->kij", mean, mean))
+            for family, mean, covariance in zip(self._families, means[2:], covariances, strict=True)
+        ]
+        return Moments(
+            initial=initial[0] + means[0].T @ means[0],
+            factors=steps.sum(axis=0) + means[1].T @ means[1],
+            steps=len(steps),
+            links=np.concatenate(links),
+            series=self._series,
+            gap=self._gap,
+            count=self._count,
+        )
+
+
+def link_coefficients(parameters: Parameters, series: Ints, gap: Ints) -> tuple[Floats, Floats]:
+    """(ρᵈ, s) such that s · (e − ρᵈ e₋) has unit variance: 1/s² = σ² (1 − ρ²ᵈ) / (1 − ρ²)."""
+    persistence = parameters.persistence[series]
+    carried = decay(persistence, gap)
+    return carried, np.sqrt((1 - persistence**2) / (parameters.variance[series] * (1 - carried**2)))
+
+
+def _whitener(covariance: Floats) -> Floats:
+    """The inverse of the lower Cholesky factor."""
+    root, failed = dpotrf(covariance, lower=1)
+    if failed:
+        raise np.linalg.LinAlgError("the covariance is not positive definite")
+    return np.asarray(dtrtri(root, lower=1)[0])

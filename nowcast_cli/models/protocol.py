@@ -1,0 +1,135 @@
+"""What the rest of the program may ask of a model.
+
+Given its parameters, every model is affine in the observed cells. So it is enough to know the mean
+and variance of a *target*, a linear combination of cells, and each observed cell's weight in it.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from nowcast_cli.arrays import Bools, Floats, Ints
+from nowcast_cli.errors import NowcastError
+from nowcast_cli.vintages.panel import Panel
+
+Progress = Callable[[int, float], None]  # the iteration and its log-likelihood
+
+
+class Term(NamedTuple):
+    column: int
+    step: int
+    coefficient: float = 1.0
+    common: bool = False  # the part of the cell that the factors explain, without its error
+
+
+@dataclass(frozen=True)
+class Targets:
+    """Linear combinations of a panel's cells, as parallel arrays with one entry per `Term`."""
+
+    constant: Floats  # (targets,)
+    target: Ints
+    column: Ints
+    step: Ints
+    coefficient: Floats
+    common: Bools
+
+    def __len__(self) -> int:
+        return len(self.constant)
+
+    @classmethod
+    def of(cls, sums: Sequence[Sequence[Term]]) -> "Targets":
+        terms = [term for terms in sums for term in terms]
+        column, step, coefficient, common = np.array(terms, dtype=float).reshape(-1, 4).T
+        target = np.repeat(np.arange(len(sums)), [len(terms) for terms in sums])
+        at = column.astype(np.int64), step.astype(np.int64)
+        return cls(np.zeros(len(sums)), target, *at, coefficient, common.astype(bool))
+
+    @classmethod
+    def cells(cls, step: Ints, column: Ints, common: bool = False) -> "Targets":
+        """One target for each cell."""
+        count = len(step)
+        flags = np.full(count, common)
+        return cls(np.zeros(count), np.arange(count), column, step, np.ones(count), flags)
+
+    def terms(self, chosen: Bools) -> "Targets":
+        """The same targets with only some of their terms."""
+        parts = (self.target, self.column, self.step, self.coefficient, self.common)
+        return Targets(self.constant, *(part[chosen] for part in parts))  # type: ignore[arg-type]
+
+    def between(self, first: int, stop: int) -> "Targets":
+        part = self.terms((self.target >= first) & (self.target < stop))
+        return replace(part, constant=self.constant[first:stop], target=part.target - first)
+
+    def published(self, panel: Panel) -> Bools:
+        """Which terms are observed cells."""
+        return ~np.isnan(panel.values[self.step - panel.start, self.column]) & ~self.common
+
+    def total(self, values: Floats) -> Floats:
+        """Σ coefficient · value for each target, given one value per term."""
+        return np.bincount(self.target, self.coefficient * values, len(self)).astype(float)
+
+
+@dataclass(frozen=True)
+class Factors:
+    names: Sequence[str]
+    mean: Floats  # (steps, factors)
+    std: Floats
+
+
+class Posterior(ABC):
+    """A model's view of one panel. Targets must lie within the panel's steps."""
+
+    @abstractmethod
+    def mean(self, targets: Targets) -> Floats: ...
+
+    @abstractmethod
+    def variance(self, targets: Targets) -> Floats: ...
+
+    @abstractmethod
+    def weights(self, targets: Targets) -> Floats:
+        """(targets, steps, series) The change in each mean per unit of each observed cell."""
+
+    def filling(self, cells: Targets) -> Floats:
+        """What stands in for missing cells when other cells are predicted. This is their mean,
+        unless the model predicts them by an equation of their own."""
+        return self.mean(cells)
+
+    def factors(self) -> Factors:
+        return Factors((), np.zeros((0, 0)), np.zeros((0, 0)))
+
+
+class Model(ABC):
+    """A fitted model."""
+
+    @abstractmethod
+    def condition(self, panel: Panel) -> Posterior: ...
+
+    @abstractmethod
+    def to_json(self) -> dict[str, Any]:
+        """The parameters, from which the model's kind can restore it."""
+
+    def parts(self) -> Sequence[tuple[float, "Model"]]:
+        """The models that this one averages, with their shares. Each has its own surprises."""
+        return [(1.0, self)]
+
+    def state_space(self) -> dict[str, Any]:
+        raise NowcastError("This kind of model has no state space. Export its parameters instead.")
+
+
+@dataclass(frozen=True)
+class FitReport:
+    loglik: float | None = None  # of the standardised data
+    iterations: int = 0
+    e_steps: int = 0
+    converged: bool = True
+    stop_reason: str = "closed_form"
+    trace: Sequence[float] = ()  # the log-likelihood at the start and after each iteration
+
+
+@dataclass(frozen=True)
+class Fit:
+    model: Model
+    report: FitReport
