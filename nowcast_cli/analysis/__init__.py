@@ -1,0 +1,1 @@
+"""Questions put to any model through the protocol: nowcasts, news, scores."""

@@ -1,0 +1,126 @@
+"""Why a nowcast moved, cell by cell.
+
+The old data become the new in three steps, all with the old parameters: withdrawals, revisions,
+releases. Within a step the nowcast is affine in the cells that change, so impacts add up exactly.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from nowcast_cli.analysis.quantities import Question, pose
+from nowcast_cli.arrays import Bools, Floats
+from nowcast_cli.models.protocol import Model, Posterior, Targets
+from nowcast_cli.vintages.panel import Panel
+
+FIGURES = ("expected", "actual", "surprise", "weight", "impact")
+
+
+@dataclass(frozen=True)
+class Change:
+    """The move between two panels under one model."""
+
+    before: Floats  # (questions,)
+    after: Floats
+    rows: pd.DataFrame  # question, kind, series, period, the FIGURES, standard_errors
+
+
+def explain(model: Model, old: Panel, new: Panel, questions: Sequence[Question]) -> Change:
+    targets, new = pose(questions, new.spanning(old.start, old.stop))
+    old = old.spanning(new.start, new.stop)
+    kept = old.observed & new.observed
+    changed = {
+        "release": new.observed & ~kept,
+        "revision": kept & (old.values != new.values),
+        "withdrawal": old.observed & ~kept,
+    }
+    shares, parts = zip(*model.parts(), strict=True)
+    answers = [_explain_part(part, old, new, changed, targets) for part in parts]
+    before, after, figures = (np.tensordot(shares, each, 1) for each in zip(*answers, strict=True))
+
+    row, column = np.hstack([np.nonzero(cells) for cells in changed.values()])
+    kinds = np.repeat(list(changed), [cells.sum() for cells in changed.values()])
+    count = len(questions)
+    table = {
+        "question": np.repeat(np.arange(count), len(row)),
+        "kind": kinds.tolist() * count,
+        "series": [new.series[one] for one in column] * count,
+        "period": new.labels(row, column) * count,
+    }
+    table |= dict(zip((*FIGURES, "standard_errors"), figures.reshape(6, -1), strict=True))
+    return Change(before, after, pd.DataFrame(table))
+
+
+def _explain_part(
+    model: Model, old: Panel, new: Panel, changed: dict[str, Bools], targets: Targets
+) -> tuple[Floats, Floats, Floats]:
+    """The targets' means before and after, and the (figures, targets, cells) of the news."""
+    released, revised, withdrawn = changed.values()
+    at_first = model.condition(old)
+    reduced = model.condition(old.keeping(~withdrawn)) if withdrawn.any() else at_first
+    restated = model.condition(new.keeping(~released)) if revised.any() else reduced
+    at_last = model.condition(new) if released.any() else restated
+
+    releases = _arrival(restated, at_last, new, released, targets)
+    revisions = np.full((6, len(targets), revised.sum()), np.nan)
+    if revised.any():
+        weight = reduced.weights(targets)[:, revised]
+        was, now = old.values[revised], new.values[revised]
+        revisions[:5] = np.broadcast_arrays(was, now, now - was, weight, weight * (now - was))
+    # A withdrawal is a release run backwards: the old value gives way to its estimate.
+    _, was, surprise, weight, impact, _ = _arrival(reduced, at_first, old, withdrawn, targets)
+    withdrawals = np.stack([was, was * np.nan, -surprise, weight, -impact, was * np.nan])
+    figures = np.concatenate([releases, revisions, withdrawals], axis=2)
+    return at_first.mean(targets), at_last.mean(targets), figures + 0.0  # no negative zeros
+
+
+def _arrival(
+    without: Posterior, given: Posterior, panel: Panel, cells: Bools, targets: Targets
+) -> Floats:
+    """The figures for `cells` coming in: weight in the new pattern × surprise."""
+    row, column = np.nonzero(cells)
+    if not len(row):
+        return np.zeros((6, len(targets), 0))
+    each = Targets.cells(row + panel.start, column)
+    actual, weight = panel.values[cells], given.weights(targets)[:, cells]
+    predicted, filled = without.mean(each), without.filling(each)
+
+    # A cell that is itself part of the target counts against its own prediction.
+    own = targets.terms(cells[targets.step - panel.start, targets.column] & ~targets.common)
+    position = np.cumsum(cells).reshape(cells.shape) - 1
+    direct = np.zeros_like(weight)
+    np.add.at(direct, (own.target, position[own.step - panel.start, own.column]), own.coefficient)
+    expected = np.where(direct != 0, predicted, filled)
+    impact = weight * (actual - filled) + direct * (filled - predicted)
+    standard_errors = (actual - expected) / np.sqrt(without.variance(each) + 1e-300)
+    return np.stack(
+        np.broadcast_arrays(expected, actual, actual - expected, weight, impact, standard_errors)
+    )
+
+
+def reestimated(change: Change, after: Floats) -> Change:
+    """The change carried on to new parameters, which give `after` on the new data."""
+    step = {"question": np.arange(len(after)), "kind": "reestimation", "series": "", "period": ""}
+    rows = pd.concat([change.rows, pd.DataFrame(step | {"impact": after - change.after})])
+    return replace(change, after=after, rows=rows)
+
+
+def summed(news: pd.DataFrame, by: str) -> pd.DataFrame:
+    """Impacts for each target period by `series` or `group`, largest first."""
+    named = news.assign(**{by: news[by].where(news["kind"] != "reestimation", "reestimation")})
+    keys = ["target", "target_period", by]
+    total = named.groupby(keys, as_index=False)[["impact"]].sum()
+    ordered = total.sort_values("impact", key=np.abs, ascending=False, kind="stable")
+    return ordered.sort_values(keys[:2], kind="stable", ignore_index=True)
+
+
+def condensed(news: pd.DataFrame) -> pd.DataFrame:
+    """One target period's news with each series' revisions, and its withdrawals, in one row."""
+    keys = ["series", "kind"]
+    several = (news["kind"] != "release") & news.duplicated(keys, keep=False)
+    groups = news[several].groupby(keys, as_index=False)
+    totals = groups.agg(impact=("impact", "sum"), period=("period", lambda p: f"{len(p)} periods"))
+    rows = pd.concat([news[~several], totals.assign(flag="")]) if several.any() else news
+    return rows.sort_values("impact", key=np.abs, ascending=False, kind="stable")

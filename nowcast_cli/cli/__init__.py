@@ -1,0 +1,1 @@
+"""Commands, terminal tables and exit codes. The work is done in `pipeline`."""

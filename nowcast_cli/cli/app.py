@@ -1,0 +1,72 @@
+"""The `nowcast` command. Numerical libraries load only once a command runs."""
+
+import io
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from nowcast_cli import __version__
+from nowcast_cli.cli import data_commands, model_commands
+from nowcast_cli.cli.run import command
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"nowcast {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def nowcast(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Nowcast GDP from mixed-frequency data, and say which news moved the number.
+
+    \b
+    Example:
+      nowcast init demo && cd demo
+      nowcast estimate --vintage 2016-06-29
+      nowcast update --vintage 2016-07-29
+      nowcast news --by group
+
+    \b
+    Exit codes: 0 done; 2 bad usage, spec or data; 3 not converged;
+    4 workdir locked; 5 a source failed or data are stale; 1 a bug.
+    """
+
+
+for function in (
+    data_commands.init,
+    data_commands.load,
+    data_commands.fetch,
+    model_commands.estimate,
+    model_commands.update,
+    model_commands.news,
+    model_commands.export,
+    data_commands.status,
+    data_commands.calendar,
+    data_commands.schema,
+):
+    app.command()(command(function))
+
+
+def main() -> None:
+    # The matrices are small, so a BLAS thread pool costs start-up time and gains nothing.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # cron's locale may be plain ASCII
+            stream.reconfigure(encoding="utf-8", errors="replace")
+    app(prog_name="nowcast")

@@ -1,0 +1,48 @@
+"""Lines and tables on standard output. Users' text is never read as markup or control codes."""
+
+import math
+import sys
+from collections.abc import Iterable, Sequence
+
+from nowcast_cli.text import printable
+
+
+def line(text: str = "") -> None:
+    print(printable(text))
+
+
+def table(headings: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int) -> None:
+    """The first `text_columns` are set left and the rest, which hold numbers, right."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    cells = [[printable(cell).replace("\n", " ") for cell in row] for row in rows]
+    for number, heading in enumerate(headings):
+        is_text = number < text_columns
+        # In a narrow window names wrap; numbers are never cut.
+        widest = max(len(word) for row in (headings, *cells) for word in [*row[number].split(), ""])
+        justify = "left" if is_text else "right"
+        grid.add_column(
+            Text(heading), justify=justify, no_wrap=not is_text, min_width=widest, overflow="fold"
+        )  # type: ignore[arg-type]
+    for row in cells:
+        grid.add_row(*map(Text, row))
+    on_screen = sys.stdout.isatty()
+    Console(force_terminal=on_screen, width=None if on_screen else 240).print(grid, crop=False)
+
+
+def number(value: float, decimals: int | None = None, sign: str = "") -> str:
+    """With the given decimals, or about three digits. NaN is blank."""
+    if math.isnan(value):
+        return ""
+    if decimals is None:
+        decimals = decimals_for(value, 3) if abs(value) >= 1e-6 else 0
+    return f"{value:{sign}z.{decimals}f}"
+
+
+def decimals_for(size: float, digits: int) -> int:
+    """The decimals that show so many digits of a number of this size."""
+    return min(max(digits - 1 - math.floor(math.log10(abs(size))), 0), 8) if size else 2

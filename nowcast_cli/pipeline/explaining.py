@@ -1,0 +1,131 @@
+"""The news between two vintages, each with the model that went with it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from nowcast_cli.analysis.news import FIGURES, explain, reestimated
+from nowcast_cli.analysis.quantities import Quantity, Question, pose, quantities
+from nowcast_cli.errors import NowcastError
+from nowcast_cli.pipeline.estimating import fit
+from nowcast_cli.pipeline.saved import SavedModel
+from nowcast_cli.pipeline.session import Session, When
+from nowcast_cli.vintages import periods
+
+
+@dataclass(frozen=True)
+class View:
+    """One vintage through one model."""
+
+    vintage: int
+    saved: SavedModel
+
+
+@dataclass(frozen=True)
+class News:
+    vintage: str
+    previous_vintage: str
+    changes: pd.DataFrame  # target, target_period, previous, nowcast, change, published
+    news: pd.DataFrame  # the rows of the news file
+
+
+def news(session: Session, start: When | None, end: When | None, period: str | None) -> News:
+    """By default the last update; with only an end, the change since the update before it."""
+    last = session.journal.last()
+    if start is None and end is None and last is None:
+        raise NowcastError(
+            "No update has been run yet. Run `nowcast update`, or give --from and --to."
+        )
+    if (
+        end is None
+        and last
+        and (start is None or session.vintage(start) < periods.parse_day(last.vintage))
+    ):
+        end = last.vintage
+    new = view(session, session.vintage(end))
+    new.saved.require_match(session.spec)
+    if start is not None:
+        old = view(session, session.vintage(start))
+    else:
+        old = preceding(session, new.vintage, new.saved)
+    if old.vintage > new.vintage:
+        raise NowcastError(f"--from {start} is after --to {periods.iso(new.vintage)}. Swap them.")
+    return news_between(session, old, new, period)
+
+
+def view(session: Session, vintage: int) -> View:
+    """With the model of that day's update, or else the one in force, or else a fresh fit."""
+    if entry := session.journal.entries.get(periods.iso(vintage)):
+        current = session.model_in_force(vintage)
+        used = session.model(entry.model)
+        stands = current is None or used.spec.model_part() == session.spec.model_part()
+        return View(vintage, used if stands or current is None else current)
+    return View(vintage, session.model_in_force(vintage) or fit(session, session.spec, vintage)[0])
+
+
+def preceding(session: Session, vintage: int, model: SavedModel) -> View:
+    """What a vintage's news is measured against: the update before, or a model's own vintage."""
+    day = periods.iso(vintage)
+    if entry := session.journal.before(day):
+        return View(periods.parse_day(entry.vintage), session.model(entry.model))
+    own = session.journal.entries.get(day)
+    if own and session.workdir.read(own.previous_model):
+        model = session.model(own.previous_model)
+    return View(model.vintage, model)
+
+
+def news_between(session: Session, old: View, new: View, period: str | None = None) -> News:
+    spec = session.spec
+    latest = session.panel(new.saved.spec, new.vintage)
+    wanted = quantities(spec, latest)
+    if not all(_means_the_same(one, old.saved, new.saved) for one in wanted):
+        old = View(old.vintage, new.saved)  # the old model has no comparable figure
+    first = session.panel(old.saved.spec, old.vintage)
+    if period is None:
+        questions = []
+        for one in wanted:
+            spans = one.open_periods(first, old.vintage), one.open_periods(latest, new.vintage)
+            every = range(min(span.start for span in spans), max(span.stop for span in spans))
+            questions += [Question(one, number) for number in every]
+    else:
+        fitting = [one for one in wanted if one.frequency == periods.parse(period)[0]]
+        questions = [Question(one, one.parse_period(period)) for one in fitting or wanted]
+
+    change = explain(old.saved.model, first, session.panel(old.saved.spec, new.vintage), questions)
+    targets, latest = pose(questions, latest)
+    if old.saved.fingerprint != new.saved.fingerprint:
+        change = reestimated(change, new.saved.model.condition(latest).mean(targets))
+
+    asked = pd.DataFrame(
+        {
+            "target": [one.quantity.name for one in questions],
+            "target_period": [one.label for one in questions],
+        }
+    )
+    changes = asked.assign(
+        previous=change.before,
+        nowcast=change.after,
+        change=change.after - change.before,
+        published=np.bincount(targets.target, ~targets.published(latest), len(targets)) == 0,
+    )
+    rows = change.rows.iloc[np.lexsort((-change.rows["impact"].abs(), change.rows["question"]))]
+    groups = {name: spec.group_of(name) for name in first.series} | {"": ""}
+    days = {"vintage": periods.iso(new.vintage), "previous_vintage": periods.iso(old.vintage)}
+    table = pd.DataFrame(
+        days
+        | {key: asked[key].to_numpy()[rows["question"]] for key in ("target", "target_period")}
+        | {key: rows[key].to_numpy() for key in ("kind", "series")}
+        | {"group": [groups[name] for name in rows["series"]]}
+        | {key: rows[key].to_numpy() for key in ("period", *FIGURES, "standard_errors")}
+        | {"flag": np.where(rows["standard_errors"].abs() > spec.data.flag_above, "outlier", "")}
+    )
+    return News(**days, changes=changes, news=table)
+
+
+def _means_the_same(quantity: Quantity, old: SavedModel, new: SavedModel) -> bool:
+    before, now = old.spec.series.get(quantity.series), new.spec.series[quantity.series]
+    return before is not None and (before.frequency, before.transform) == (
+        now.frequency,
+        now.transform,
+    )

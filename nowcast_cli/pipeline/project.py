@@ -1,0 +1,167 @@
+"""The Python API: one method for each command."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from nowcast_cli.errors import NowcastError, SourceError, failure_message
+from nowcast_cli.pipeline import estimating, explaining, exporting, loading, schedule, updating
+from nowcast_cli.pipeline.session import Session, Status, When
+from nowcast_cli.spec import load_spec
+from nowcast_cli.vintages import periods
+
+if TYPE_CHECKING:
+    from nowcast_cli.pipeline.fetching import Fetched
+
+File = str | os.PathLike[str]
+
+
+class Project:
+    """A spec and its workdir.
+
+    Dates are ISO strings, `datetime.date`s or "today". Mistakes raise `NowcastError`, and warnings
+    go to the `nowcast_cli` logger. `status` is called with a line of progress now and then.
+    """
+
+    def __init__(
+        self,
+        config: File = "nowcast.yaml",
+        workdir: File | None = None,
+        status: Status | None = None,
+    ) -> None:
+        self.config = Path(config)
+        self.spec = load_spec(self.config)
+        default = Path(self.spec.workdir or f"runs/{self.spec.name}").expanduser()
+        self.workdir = Path(os.path.normpath(workdir or self.config.parent / default))
+        self._status = status or (lambda _: None)
+
+    def load(
+        self,
+        *files: File,
+        date: When | None = None,
+        series: str | None = None,
+        replace: bool = False,
+        force: bool = False,
+        dry_run: bool = False,
+    ) -> loading.Loaded:
+        """Put files, folders or globs into the store; with none, the new ones in data.vintages."""
+        how = loading.How(None if date is None else periods.parse_day(date), series, replace, force)
+        if not files and (date or series or replace or not self.spec.data.vintages):
+            raise NowcastError("Name the file to load: `nowcast load FILE`.")
+        paths = [path for file in files for path in loading.expand(Path(file)) or [Path(file)]]
+        with self._session().running("load", keep=not dry_run) as session:
+            loaded = loading.load_new_files(session, force, but=paths)
+            if paths:
+                loaded = loading.load_files(session, paths, how)
+            if not dry_run:
+                updating.reconcile(session)
+            return loaded
+
+    def remove(self, vintage: When) -> None:
+        """Drop a stored vintage with its results, and redo those that built on it."""
+        with self._session().running("load --remove") as session:
+            loading.remove_vintage(session, periods.parse_day(vintage))
+            updating.reconcile(session)
+
+    def forget(self, series: str) -> None:
+        """Drop every vintage of one series from the store, so that it can be loaded afresh."""
+        with self._session().running("load --forget") as session:
+            loading.forget_series(session, series)
+
+    def fetch(self, force: bool = False) -> "Fetched":
+        """Ask each series' source for what is new."""
+        with self._running("fetch", force) as session:
+            return _fetch(session, force)
+
+    def estimate(self, vintage: When | None = None) -> estimating.Estimated:
+        """Fit the model to the data as known at a vintage (default: the latest), and save it."""
+        with self._running("estimate") as session:
+            return estimating.estimate(session, session.vintage(vintage))
+
+    def update(
+        self,
+        vintage: When | File | None = None,
+        *,
+        date: When | None = None,
+        catch_up: bool = False,
+        fetch: bool = False,
+        force: bool = False,
+    ) -> updating.Updated:
+        """Nowcast at a vintage (a date, "today" or a file), and write the news that led there."""
+        file = _as_file(vintage)
+        if date and not file:
+            raise NowcastError(
+                "--date dates a file. Give the file as --vintage, or leave --date out."
+            )
+        with self._session().running("update") as session:
+            loading.load_new_files(session, force, but=[file] if file else [])
+            when = None if vintage is None else str(vintage)[:10]
+            if file:
+                how = loading.How(None if date is None else periods.parse_day(date), force=force)
+                when = max(loading.load_files(session, [file], how).vintages, default=None)
+            updating.reconcile(session)
+            failures = _fetch(session, force).failures if fetch else {}
+            if failures and session.absent(self.spec, periods.today()):
+                raise SourceError(failure_message(failures))
+            result = updating.update(session, session.vintage(when), catch_up, when == "today")
+            return replace(result, failures=failures)
+
+    def news(
+        self, start: When | None = None, end: When | None = None, period: str | None = None
+    ) -> explaining.News:
+        """Explain the change between two vintages; by default, the last update."""
+        with self._running("news") as session:
+            return explaining.news(session, start, end, period)
+
+    def export(self, what: str, vintage: When | None = None, raw: bool = False) -> Any:
+        """A DataFrame of data, factors or fitted; a dict of parameters or state-space."""
+        with self._running("export") as session:
+            return exporting.export(session, what, session.vintage(vintage), raw)
+
+    def status(self, date: When = "today") -> schedule.State:
+        """The ragged edge, what is overdue, and the model's age."""
+        with self._running("status") as session:
+            return schedule.status(session, periods.parse_day(date))
+
+    def calendar(
+        self, start: When = "today", end: When | None = None, days: int = 31
+    ) -> pd.DataFrame:
+        """The releases due from `start` to `end`, or for so many days."""
+        first = periods.parse_day(start, first=True)
+        with self._running("calendar") as session:
+            last = first + days if end is None else periods.parse_day(end)
+            return schedule.coming_releases(session, first, last)
+
+    def _session(self) -> Session:
+        return Session(self.config, self.spec, self.workdir, self._status)
+
+    @contextmanager
+    def _running(self, command: str, force: bool = False) -> Iterator[Session]:
+        with self._session().running(command) as session:
+            loading.load_new_files(session, force)
+            updating.reconcile(session)
+            yield session
+
+
+def _fetch(session: Session, force: bool) -> "Fetched":
+    from nowcast_cli.pipeline.fetching import fetch  # only this needs the HTTP library
+
+    fetched = fetch(session, force)
+    updating.reconcile(session)
+    session.commit()  # a download cannot be repeated tomorrow
+    return fetched
+
+
+def _as_file(vintage: When | File | None) -> Path | None:
+    if isinstance(vintage, str):
+        return (
+            Path(vintage)
+            if Path(vintage).is_file() or Path(vintage).suffix[1:2].isalpha()
+            else None
+        )
+    return Path(vintage) if isinstance(vintage, os.PathLike) else None

@@ -1,0 +1,83 @@
+"""A fitted model as a JSON file."""
+
+import hashlib
+import json
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import Any
+
+from nowcast_cli import __version__
+from nowcast_cli.errors import NowcastError, require_format
+from nowcast_cli.models.kinds import restore_model
+from nowcast_cli.models.protocol import Fit, Model
+from nowcast_cli.spec import Spec
+from nowcast_cli.vintages import periods
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class SavedModel:
+    file: str  # within the workdir
+    content: bytes
+    document: dict[str, Any]
+    spec: Spec  # the one it was estimated with
+    model: Model
+
+    @classmethod
+    def of(cls, spec: Spec, vintage: int, data_digest: str, fit: Fit) -> "SavedModel":
+        estimation = spec.estimation.model_dump(mode="json", exclude={"refit"})
+        document = {
+            "format_version": FORMAT,
+            "nowcast_version": __version__,
+            "vintage": periods.iso(vintage),
+            "data_digest": data_digest,
+            **asdict(fit.report),
+            "spec": {"name": spec.name, "target": spec.target, "estimation": estimation}
+            | spec.model_part(),
+            "parameters": fit.model.to_json(),
+        }
+        content = json.dumps(document, indent=1, allow_nan=False).encode() + b"\n"
+        return cls.parse(f"models/{periods.iso(vintage)}.json", content)
+
+    @classmethod
+    def parse(cls, file: str, content: bytes) -> "SavedModel":
+        try:
+            document = json.loads(content)
+            require_format(file, document["format_version"], FORMAT)
+            spec = Spec.model_validate(document["spec"])
+            return cls(file, content, document, spec, restore_model(spec, document["parameters"]))
+        except (ValueError, KeyError, TypeError):
+            raise NowcastError(
+                f"{file} in the workdir is damaged or missing. Restore it, or run "
+                f"`nowcast estimate --vintage {file.rpartition('/')[2][:10]}`."
+            ) from None
+
+    @cached_property
+    def vintage(self) -> int:
+        return periods.parse_day(self.document["vintage"])
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Equal for equal models, wherever their files are."""
+        essence = [self.document["vintage"], self.document["parameters"], self.spec.model_part()]
+        return hashlib.sha256(json.dumps(essence).encode()).hexdigest()[:12]
+
+    def require_match(self, spec: Spec) -> None:
+        if difference := _difference(self.spec.model_part(), spec.model_part(), ""):
+            raise NowcastError(
+                f"The saved model {self.file} no longer matches the spec: {difference}. Run "
+                f"`nowcast estimate --vintage {periods.iso(self.vintage)}`, or undo the change."
+            )
+
+
+def _difference(old: Any, new: Any, place: str) -> str | None:
+    if not (isinstance(old, dict) and isinstance(new, dict)):
+        return None if old == new else f"{place} was {old} and is now {new}"
+    for key in old | new:
+        inner = f"{place}.{key}".lstrip(".")
+        if key not in old or key not in new:
+            return f"{inner} was {'added' if key in new else 'removed'}"
+        if difference := _difference(old[key], new[key], inner):
+            return difference
+    return None
