@@ -3,11 +3,11 @@
 from typing import TYPE_CHECKING, Any
 
 from nowcast_cli.errors import NowcastError
+from nowcast_cli.version import __version__
 
 if TYPE_CHECKING:
     from nowcast_cli.pipeline.project import Project
 
-__version__ = "0.1.0"
 __all__ = ["NowcastError", "Project", "__version__"]
 
 

@@ -7,9 +7,9 @@ from typing import Annotated
 
 import typer
 
-from nowcast_cli import __version__
 from nowcast_cli.cli import data_commands, model_commands
 from nowcast_cli.cli.run import command
+from nowcast_cli.version import __version__
 
 app = typer.Typer(
     add_completion=False,

@@ -63,7 +63,7 @@ class Run:
     def finish(
         self, result: Any, show: Callable[[], None], summary: bool = True, **more: Any
     ) -> None:
-        """Print the result as JSON, or `show` it. --quiet drops a mere `summary` of files written."""
+        """Print the result as JSON, or `show` it. --quiet drops a mere `summary`."""
         self._stop_spinner()
         if self.as_json:
             print(json.dumps(plain(result) | plain(more) | {"warnings": self.warnings}, indent=1))

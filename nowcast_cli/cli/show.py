@@ -62,7 +62,8 @@ def loaded(result: Loaded, dry_run: bool) -> None:
         span = f"{len(result.vintages)} vintages, {span} to {result.vintages[-1]}"
     verb = "would gain" if dry_run else "gained"
     line(
-        f"Read {result.series['series'].nunique()} series ({span}). The store {verb} {result.changes:,} rows."
+        f"Read {result.series['series'].nunique()} series ({span}). The store {verb} "
+        f"{result.changes:,} rows."
     )
 
 
@@ -142,7 +143,8 @@ def news(spec: Spec, result: News, by: str, skip: Collection[tuple[str, str]] = 
         line(
             f"{spec.name_of(target)}, {period}: {number(change['previous'], decimals)} on "
             f"{result.previous_vintage}, {'published as ' * change['published']}"
-            f"{number(change['nowcast'], decimals)} on {result.vintage} ({number(change['change'], decimals, '+')})"
+            f"{number(change['nowcast'], decimals)} on {result.vintage} "
+            f"({number(change['change'], decimals, '+')})"
         )
         if by == "group":
             totals = summed(rows, "group").replace({"reestimation": "Re-estimation"})
@@ -183,7 +185,8 @@ def _news_by_series(spec: Spec, rows: pd.DataFrame, decimals: int) -> None:
 
 def state(result: State) -> None:
     line(
-        f"As of {result.date}. Latest vintage: {result.vintage or 'none'}. Last update: {result.last_update or 'none'}."
+        f"As of {result.date}. Latest vintage: {result.vintage or 'none'}. Last update: "
+        f"{result.last_update or 'none'}."
     )
     notes = {
         "it no longer matches the spec": result.model_matches_spec is False,

@@ -24,10 +24,13 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[str]], text_columns: 
         is_text = number < text_columns
         # In a narrow window names wrap; numbers are never cut.
         widest = max(len(word) for row in (headings, *cells) for word in [*row[number].split(), ""])
-        justify = "left" if is_text else "right"
         grid.add_column(
-            Text(heading), justify=justify, no_wrap=not is_text, min_width=widest, overflow="fold"
-        )  # type: ignore[arg-type]
+            Text(heading),
+            justify="left" if is_text else "right",
+            no_wrap=not is_text,
+            min_width=widest,
+            overflow="fold",
+        )
     for row in cells:
         grid.add_row(*map(Text, row))
     on_screen = sys.stdout.isatty()

@@ -24,7 +24,7 @@ def lyapunov(transition: Floats, source: Floats) -> Floats:
         power = power.dot(power)
         size = np.vdot(power, power)
         if size < 1e-17:
-            return total
+            return np.asarray(total)
         if not size < 1e30:
             break
     raise np.linalg.LinAlgError("the autoregression is not stationary")

@@ -125,7 +125,7 @@ class Factored:
 
     def variances(self) -> Floats:
         """The diagonal of Ω⁻¹."""
-        return self._inverse()[self.band.diagonal]
+        return np.asarray(self._inverse()[self.band.diagonal])
 
     def _inverse(self) -> Floats:
         """Ω⁻¹ inside the band, by the Takahashi recursion:

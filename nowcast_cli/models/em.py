@@ -80,7 +80,7 @@ class _Search(Generic[P]):
         origin = self.best.parameters.flatten()
         slope = first.parameters.flatten() - origin
         bend = second.flatten() - origin - 2 * slope
-        length = min(self._longest, np.sqrt((slope @ slope) / (bend @ bend + 1e-300)))
+        length = min(self._longest, float(np.sqrt((slope @ slope) / (bend @ bend + 1e-300))))
         landed = None
         if length > 1:
             try:

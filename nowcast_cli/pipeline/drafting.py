@@ -40,6 +40,7 @@ def from_nyfed(workbook: Path, folder: Path) -> dict[str, bytes]:
         key: re.sub(r"^block\d*[-_]?", "", key) or key for key in keys if key.startswith("block")
     }
     lines, used, quarterly, active = [], set(), [], []
+    groups: dict[str, str | None] = {}  # spellings that differ only in case are one group
     for row in rows:
         cells = dict(zip(keys, map(as_text, row), strict=True))
         if not (name := cells["seriesid"]):
@@ -49,7 +50,7 @@ def from_nyfed(workbook: Path, folder: Path) -> dict[str, bytes]:
             "frequency": _FREQUENCIES.get(cells["frequency"].lower(), cells["frequency"]),
             "transform": cells["transformation"],
             "blocks": [block for key, block in blocks.items() if cells[key] == "1"],
-            "group": cells.get("category"),
+            "group": groups.setdefault(cells.get("category", "").lower(), cells.get("category")),
         }
         included = cells.get("model", "1") == "1"
         given = {key: value for key, value in entry.items() if value}

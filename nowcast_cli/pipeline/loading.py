@@ -135,7 +135,8 @@ def _load(session: Session, files: Sequence[Path], how: How, only_new: bool) -> 
         reading = read_series(grids, spec, chosen, day, bool(how.series), how.force)
         if not reading.supplies and len(wanted) == len(ways):
             problem = (
-                f"{file}: holds none of the spec's series, but {listing(reading.offered()) or 'nothing'}. "
+                f"{file}: holds none of the spec's series, but "
+                f"{listing(reading.offered()) or 'nothing'}. "
                 "Set `column` (and `where`) in the spec, or name the series with --series."
             )
             if not only_new:
@@ -205,12 +206,12 @@ def _describe(session: Session, file: Path, reading: Reading) -> list[tuple[obje
 
 def _check_frequency(session: Session, name: str, supply: Supply) -> None:
     known = session.store.as_of(name, supply.vintage)[0]
-    if session.spec.series[name].frequency == "monthly" and len(known) >= 8:
-        if not (np.diff(known) % 3).any():
-            raise NowcastError(
-                f"{supply.origin}: {name} has a value only every third month, but the spec says it "
-                "is monthly. Set its frequency to quarterly."
-            )
+    is_monthly = session.spec.series[name].frequency == "monthly"
+    if is_monthly and len(known) >= 8 and not (np.diff(known) % 3).any():
+        raise NowcastError(
+            f"{supply.origin}: {name} has a value only every third month, but the spec says it "
+            "is monthly. Set its frequency to quarterly."
+        )
 
 
 def _warn_of_unsupplied(session: Session, days: set[int]) -> None:

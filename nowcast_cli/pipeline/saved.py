@@ -6,11 +6,11 @@ from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
 
-from nowcast_cli import __version__
 from nowcast_cli.errors import NowcastError, require_format
 from nowcast_cli.models.kinds import restore_model
 from nowcast_cli.models.protocol import Fit, Model
 from nowcast_cli.spec import Spec
+from nowcast_cli.version import __version__
 from nowcast_cli.vintages import periods
 
 FORMAT = 1

@@ -12,12 +12,12 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from nowcast_cli import __version__
 from nowcast_cli.errors import NowcastError, listing
 from nowcast_cli.pipeline.journal import Journal
 from nowcast_cli.pipeline.saved import SavedModel
 from nowcast_cli.pipeline.workdir import Workdir
 from nowcast_cli.spec import Spec
+from nowcast_cli.version import __version__
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.panel import Panel, build_panel
 from nowcast_cli.vintages.parquet import from_parquet, to_parquet
@@ -112,8 +112,10 @@ class Session:
     def require_series(self, spec: Spec, vintage: int) -> None:
         if absent := self.absent(spec, vintage):
             raise NowcastError(
-                f"No data for {listing(absent)} as of {periods.iso(vintage)}: absent from the files "
-                "loaded, or empty in them. Check the id against `nowcast load --dry-run FILE` and set "
+                f"No data for {listing(absent)} as of {periods.iso(vintage)}: absent from the "
+                f"files "
+                "loaded, or empty in them. Check the id against `nowcast load --dry-run FILE` "
+                "and set "
                 "`column` if it differs, load a file that has it, or remove it from the spec."
             )
 

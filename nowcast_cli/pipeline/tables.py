@@ -1,23 +1,13 @@
 """Tables as CSV files: full precision, and text that stays text in a spreadsheet."""
 
 import io
+from collections.abc import Sequence
+from typing import Any
 
 import pandas as pd
 
 from nowcast_cli.errors import NowcastError
 from nowcast_cli.text import inert
-
-_TEXT = (
-    "vintage",
-    "previous_vintage",
-    "target",
-    "period",
-    "target_period",
-    "model",
-    "series",
-    "group",
-    "flag",
-)
 
 
 def to_csv(table: pd.DataFrame) -> str:
@@ -26,22 +16,18 @@ def to_csv(table: pd.DataFrame) -> str:
     return table.assign(**safe).to_csv(index=False, lineterminator="\n")
 
 
-def from_csv(content: bytes, name: str, required: tuple[str, ...]) -> pd.DataFrame:
-    """The inverse of `to_csv`, for the program's own files."""
+def from_csv(
+    content: bytes, name: str, text: Sequence[str], numbers: Sequence[str]
+) -> pd.DataFrame:
+    """The inverse of `to_csv`, for these columns of one of the program's own files."""
     try:
-        table = pd.read_csv(
-            io.BytesIO(content),
-            dtype=dict.fromkeys(_TEXT, str),
-            keep_default_na=False,
-            na_values=[""],
-            float_precision="round_trip",
-        )
-        if not set(required) <= set(table):
-            raise ValueError(name)
-    except ValueError:
+        table = pd.read_csv(io.BytesIO(content), dtype=str, keep_default_na=False)
+        columns: dict[str, Any] = {
+            key: table[key].str.replace(r"^'(?=[-=+@\t\r])", "", regex=True) for key in text
+        }
+        columns |= {key: [float(cell or "nan") for cell in table[key]] for key in numbers}
+    except (ValueError, KeyError):
         raise NowcastError(
             f"{name} is not as nowcast wrote it (saved from a spreadsheet?). Restore or delete it."
         ) from None
-    for column in set(_TEXT) & set(table):
-        table[column] = table[column].fillna("").str.replace(r"^'(?=[-=+@\t\r])", "", regex=True)
-    return table
+    return pd.DataFrame({key: columns[key] for key in table if key in columns})

@@ -88,6 +88,17 @@ def reconcile(session: Session) -> None:
         log.warning("Stored data changed, so the results for %s were redone.", listing(redone))
 
 
+def read_nowcasts(session: Session) -> pd.DataFrame | None:
+    content = session.workdir.read(NOWCASTS_FILE)
+    text = ("vintage", "target", "period", "horizon", "model")
+    numbers = ("nowcast", "std", "lower_68", "upper_68", "lower_90", "upper_90")
+    return (
+        from_csv(content, str(session.workdir.path / NOWCASTS_FILE), text, numbers)
+        if content
+        else None
+    )
+
+
 def _not_yet_done(session: Session, vintage: int) -> list[int]:
     """From the first model on or, with no model, from the first vintage that has every series."""
     days = [day for day in session.vintages() if day < vintage]
@@ -190,7 +201,8 @@ class _Results:
         for row in flagged.head(10).to_dict("records"):
             log.warning(
                 "%(vintage)s: %(series)s for %(period)s is an outlier at %(actual).4g, "
-                "%(standard_errors)+.1f standard errors from the expected %(expected).4g. Check it.",
+                "%(standard_errors)+.1f standard errors from the expected %(expected).4g. Check "
+                "it.",
                 row,
             )
 
@@ -198,10 +210,7 @@ class _Results:
         session = self.session
         tables = [table for _, table in self.written.values()]
         present = set(self.written)
-        if content := session.workdir.read(NOWCASTS_FILE):
-            old = from_csv(
-                content, str(session.workdir.path / NOWCASTS_FILE), ("vintage", "nowcast")
-            )
+        if (old := read_nowcasts(session)) is not None:
             tables.append(old[~old["vintage"].isin([*self.written, *self._dropped])])
             present |= set(old["vintage"])
         for day in session.journal.entries.keys() - present:  # the file was deleted

@@ -76,7 +76,7 @@ class Document:
     def _read_list(self, place: Place) -> list[Any]:
         items: list[Any] = []
         while not isinstance(event := next(self._events), yaml.SequenceEndEvent):
-            self._lines[*place, len(items)] = event.start_mark.line + 1
+            self._lines[*place, len(items)] = _line(event)
             items.append(self._read(event, (*place, len(items))))
         return items
 
@@ -89,7 +89,7 @@ class Document:
             if key in own:
                 first = self._lines[*place, key]
                 raise self._error(event, f"'{key}' is repeated (first on line {first}). Keep one")
-            self._lines[*place, key] = event.start_mark.line + 1
+            self._lines[*place, key] = _line(event)
             own[key] = self._read(next(self._events), (*place, key))
         merged = own.pop("<<", [])
         for inherited in merged if isinstance(merged, list) else [merged]:
@@ -104,4 +104,8 @@ class Document:
             raise self._error(event, f"over {limits.SPEC_NODES:,} entries. Use fewer aliases")
 
     def _error(self, event: Any, problem: str) -> NowcastError:
-        return NowcastError(f"{self.name}, line {event.start_mark.line + 1}: {problem}.")
+        return NowcastError(f"{self.name}, line {_line(event)}: {problem}.")
+
+
+def _line(event: Any) -> int:
+    return int(event.start_mark.line) + 1

@@ -10,8 +10,8 @@ from nowcast_cli.spec.base import Section
 class Block(Section):
     """Factors that follow one VAR, independent of the other blocks."""
 
-    factors: int = Field(1, ge=1, le=30)
-    lags: int = Field(1, ge=0, le=12)
+    factors: int = Field(default=1, ge=1, le=30)
+    lags: int = Field(default=1, ge=0, le=12)
     """0 makes the factors static."""
 
 

@@ -24,9 +24,9 @@ class Data(Section):
     """How to read 01/02/2016, for files that leave it open."""
     encoding: str | None = None
     """The code page of text files that are neither Unicode nor Windows-1252."""
-    flag_above: float = Field(5.0, gt=0)
+    flag_above: float = Field(default=5.0, gt=0)
     """Flag a release this many standard errors from what was expected."""
-    grace_days: int = Field(0, ge=0)
+    grace_days: int = Field(default=0, ge=0)
     """Days past its release date before a series counts as overdue."""
 
 
@@ -39,9 +39,9 @@ class Sample(Section):
 
 class Estimation(Section):
     method: Literal["em"] = "em"
-    tolerance: float = Field(1e-7, ge=0, lt=1)
+    tolerance: float = Field(default=1e-7, ge=0, lt=1)
     """Stop when the relative change in log-likelihood falls below this."""
-    max_iterations: int = Field(2000, ge=0)
+    max_iterations: int = Field(default=2000, ge=0)
     refit: Literal["never", "quarterly", "monthly", "always"] = "quarterly"
     """When `update` and `backtest` estimate again."""
     accelerate: bool = True
@@ -55,10 +55,10 @@ class Services(Section):
     ecb: str = "https://data-api.ecb.europa.eu/service"
     eurostat: str = "https://ec.europa.eu/eurostat/api/dissemination/sdmx/2.1"
     sdmx: str | None = None
-    timeout: float = Field(60.0, gt=0, le=3600)
+    timeout: float = Field(default=60.0, gt=0, le=3600)
     """Seconds for one request."""
-    retries: int = Field(3, ge=0, le=10)
-    pause: float = Field(0.6, ge=0, le=60)
+    retries: int = Field(default=3, ge=0, le=10)
+    pause: float = Field(default=0.6, ge=0, le=60)
     """Seconds between requests to one service."""
 
 

@@ -13,16 +13,16 @@ Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 class Release(Section):
     """When a figure appears, counted from the end of its period."""
 
-    lag_days: int | None = Field(None, ge=-366, le=1500)
+    lag_days: int | None = Field(default=None, ge=-366, le=1500)
     """Days after the period's last day."""
-    months_after: int | None = Field(None, ge=-12, le=48)
+    months_after: int | None = Field(default=None, ge=-12, le=48)
     """Months after the period's last month; 1 if only the day is given."""
-    day: int | None = Field(None, ge=-28, le=31)
+    day: int | None = Field(default=None, ge=-28, le=31)
     """Day of that month; -1 is the last."""
     weekday: Annotated[Weekday, BeforeValidator(lambda day: str(day).lower()[:3])] | None = None
-    nth: int = Field(1, ge=-4, le=5)
+    nth: int = Field(default=1, ge=-4, le=5)
     """Which such weekday of the month; -1 is the last."""
-    business_day: int | None = Field(None, ge=-20, le=23)
+    business_day: int | None = Field(default=None, ge=-20, le=23)
     """Which business day of the month; -1 is the last."""
     dates: tuple[date, ...] | dict[str, date] = ()
     """Announced dates, as a list or by period. They override the rule."""

@@ -32,7 +32,7 @@ class Source(Section):
     """DATASET/KEY at Eurostat."""
     sdmx: str | None = None
     """FLOW/KEY at the SDMX service whose address is `services.sdmx`."""
-    url: str | None = Field(None, pattern=r"^https?://")
+    url: str | None = Field(default=None, pattern=r"^https?://")
     """The address of a file in any layout that `load` reads."""
 
     @property
@@ -59,7 +59,7 @@ class Series(Section):
     aggregation: Literal["growth", "mean", "sum", "last"] | None = None
     """Quarterly: how it relates to its months (default growth). Daily or weekly: how it
     becomes monthly (default mean)."""
-    first_days: int | None = Field(None, ge=1, le=28)
+    first_days: int | None = Field(default=None, ge=1, le=28)
     """Daily or weekly: use only the first so many days of each month."""
     unfinished: Literal["missing", "partial"] = "missing"
     """Daily or weekly: whether a month that is not over counts, with the days so far."""

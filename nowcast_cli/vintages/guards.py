@@ -55,7 +55,7 @@ def is_rebased(supply: Supply, state: Floats, start: int) -> bool:
     old, new = old[both], supply.values[both]
     level = np.append(older[-36:], old[:36])
     usual_change = np.abs(np.diff(level)).mean()
-    if np.abs(level).min() < 5 * usual_change:
+    if np.abs(level).min() < 5 * usual_change or not np.median(np.abs(np.diff(level))):
         return False  # a rate or a balance, which has no base
     factor = new[:12] / old[:12] - 1
     steady = np.abs(factor - factor[0]).max() < 0.25 * abs(factor[0])
@@ -79,12 +79,19 @@ def _far_ahead(frequency: str, supply: Supply) -> str | None:
 
 
 def _shifted(known: Floats, old: Floats, new: Floats) -> str | None:
+    rough = len(old) > 2 and np.median(np.abs(np.diff(old, 2))) > 1e-9 * np.abs(old).max()
     for shift in _SHIFTS:
         moved, original = (new[shift:], old[:-shift]) if shift > 0 else (new[:shift], old[-shift:])
         if len(moved) < 3 or len(known) < 6:
             continue
-        # Medians, so that ordinary revisions in the same file do not hide the shift.
-        if np.median(np.abs(moved - original)) < 0.1 * np.median(np.abs(new - old)):
+        # Changes, because a trend in a new base also looks shifted; medians, so that ordinary
+        # revisions in the same file do not hide the shift.
+        apart, unshifted = (
+            np.median(np.abs(np.diff(gap))) for gap in (moved - original, new - old)
+        )
+        if np.mean(moved == original) > 0.8 or (
+            len(moved) >= 8 and apart < 0.1 * unshifted and rough
+        ):
             way = "later" if shift > 0 else "earlier"
             return (
                 f"its history is the stored one, shifted {abs(shift)} period(s) {way}. "

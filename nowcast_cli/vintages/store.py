@@ -39,7 +39,8 @@ class Store:
         history = self.histories.get(series, History(frequency))
         if history.frequency != frequency:
             raise NowcastError(
-                f"{series} is {frequency} in the spec but {history.frequency} in the store. Correct "
+                f"{series} is {frequency} in the spec but {history.frequency} in the store. "
+                f"Correct "
                 f"the spec, or drop the stored series with `nowcast load --forget {series}`."
             )
         return history

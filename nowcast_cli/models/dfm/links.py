@@ -172,7 +172,7 @@ def _tabulate(
         ends=ends,
         present=table(np.ones((len(members), 1))),
         data=table(data),
-        data_squares=np.column_stack(squares).reshape(kinds, 2, 2),
+        data_squares=np.column_stack(squares).astype(float).reshape(kinds, 2, 2),
     )
 
 

@@ -85,7 +85,7 @@ def _dynamics(structure: Structure, current: Parameters, moments: Moments) -> tu
 
     def squares(transition: Floats) -> Floats:
         residual = np.hstack([np.eye(count), -transition])
-        return residual @ moments.factors @ residual.T
+        return np.asarray(residual @ moments.factors @ residual.T)
 
     def loss(transition: Floats, shocks: Floats, stationary: Floats) -> float:
         start = _gaussian_loss(stationary, moments.initial, 1)

@@ -104,7 +104,7 @@ class FactorPosterior(LinearPosterior):
         return right - 1, right, to_left, to_right
 
     def _is_knot(self, series: Ints, month: Ints) -> Bools:
-        return self._position(series, month) != self._position(series, month + 1)
+        return np.not_equal(self._position(series, month), self._position(series, month + 1))
 
     def _position(self, series: Ints, month: Ints) -> Ints:
         months = len(self._knots.factors)

@@ -1,7 +1,7 @@
 """Deterministic starting values: principal components, block by block, then regressions."""
 
 import numpy as np
-from scipy.linalg import eigh
+from scipy.linalg import block_diag, eigh
 
 from nowcast_cli.arrays import Floats
 from nowcast_cli.gaussian.autoregression import companion
@@ -87,7 +87,7 @@ def _autoregression(structure: Structure, factors: Floats) -> tuple[Floats, Floa
     count = structure.factors
     past = _lagged(factors, structure.lags + 1)[:, 1:].reshape(len(factors), -1)
     gram = past.T @ past + _RIDGE * np.eye(past.shape[1])
-    transition = structure.transition.solve(np.kron(np.eye(count), gram), factors.T @ past)
+    transition = structure.transition.solve(block_diag(*[gram] * count), factors.T @ past)
     for _ in range(200):
         if np.abs(np.linalg.eigvals(companion(transition))).max() < _LARGEST_ROOT:
             break

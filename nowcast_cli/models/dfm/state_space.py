@@ -36,6 +36,6 @@ def textbook_form(
         noise=np.diag(parameters.variance * (not structure.autoregressive)),
         transition=block_diag(*transitions),
         shocks=block_diag(*shocks),
-        initial=block_diag(*initial),
+        initial=np.asarray(block_diag(*initial), dtype=float),
     )
     return system, [name.removesuffix("[-0]") for name in states]

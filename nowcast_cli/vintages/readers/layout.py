@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
+from functools import partial
 
 from nowcast_cli.errors import NowcastError
 from nowcast_cli.spec.project import Data
@@ -12,7 +13,7 @@ from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.readers import dates
 from nowcast_cli.vintages.readers.dates import is_period
 from nowcast_cli.vintages.readers.grid import Cell, Grid
-from nowcast_cli.vintages.readers.numbers import CellError, is_missing, is_number
+from nowcast_cli.vintages.readers.numbers import CellError, is_number
 from nowcast_cli.vintages.readers.table import Column, Table, as_key, as_text, heading_parts
 
 _PERIOD_HEADINGS = {
@@ -44,14 +45,16 @@ def find_table(grid: Grid, options: Data) -> Table | None:
 
 
 def _periods_down(grid: Grid, options: Data, columns: Columns) -> Table | None:
-    dated = _date_columns(columns)
+    dated = _date_columns(grid.rows, columns)
     if not dated:
         return None
     first = _first_data_row(grid.rows, columns[dated[0]], dated)
     if first is None:
         return None
     above = grid.rows[:first]
-    header = max(above[::-1], key=_header_score, default=[""] * len(columns))
+    header = max(
+        above, key=partial(_header_score, grid.rows[first:][-_TOP:]), default=[""] * len(columns)
+    )
     keys = [as_key(cell) for cell in header] + [""] * (len(columns) - len(header))
     vintage = next((j for j in dated if keys[j] in _VINTAGE_HEADINGS), None)
     until = next((j for j, key in enumerate(keys) if key in _UNTIL_HEADINGS), None)
@@ -90,30 +93,23 @@ def _periods_down(grid: Grid, options: Data, columns: Columns) -> Table | None:
     )
 
 
-def _date_columns(columns: Columns) -> list[int]:
+def _date_columns(rows: Sequence[Sequence[Cell]], columns: Columns) -> list[int]:
     """Columns of periods, the plainest first. Bare numbers count only under a fitting heading
-    or in the first column."""
-    spelled, numeric = {}, []
-    for j, column in enumerate(columns[-1:] + columns[: min(_LEFT, len(columns) - 1)], -1):
-        sample = column[:: len(column) // 25 + 1]
-        texts = [cell for cell in sample if cell and type(cell) is not float]
-        if count := sum(map(is_period, texts)):
-            spelled[j % len(columns)] = count
-        elif (
-            j == 0
-            or any(
-                as_key(cell) in _DATED_HEADINGS
-                for cell in [*texts[:5], column[1 % len(column)]]
-                if isinstance(cell, str)
-            )
-        ) and any(is_period(cell, weak=True) for cell in sample):
-            numeric.append(j % len(columns))
+    or in the first column that is used."""
+    filled = [i for i, row in enumerate(rows) if any(row)]
+    top, spread = filled[:10], filled[:: len(filled) // 25 + 1]
+    spelled, bare, leftmost = {}, {}, True
+    for j in sorted({*range(min(_LEFT, len(columns))), len(columns) - 1}):
+        sample = [cell for i in spread if (cell := columns[j][i]) != ""]
+        headings = (as_key(cell) for i in top if isinstance(cell := columns[j][i], str) and cell)
+        if count := sum(is_period(cell) for cell in sample if type(cell) is not float):
+            spelled[j] = count
+        if leftmost or not _DATED_HEADINGS.isdisjoint(headings):
+            bare[j] = sum(is_period(cell, weak=True) for cell in sample)
+        leftmost &= not sample
     # A date or two in the metadata do not make a column of periods.
-    most = max(
-        [*spelled.values(), *(sum(is_period(c, True) for c in columns[j][:25]) for j in numeric)],
-        default=0,
-    )
-    return sorted(j for j, count in spelled.items() if 2 * count >= most) + numeric
+    enough = max([1, *spelled.values(), *bare.values()]) / 2
+    return list(dict.fromkeys(j for kind in (spelled, bare) for j in kind if kind[j] >= enough))
 
 
 def _first_data_row(
@@ -191,13 +187,18 @@ def _is_total(label: Cell) -> bool:
 
 
 def _is_text(cell: Cell) -> bool:
-    return cell != "" and not is_number(cell) and not is_missing(cell)
+    return cell != "" and not is_number(cell)
 
 
-def _header_score(row: Sequence[Cell]) -> tuple[bool, int]:
-    """Of the rows above the data, the header heads the periods or has the most names."""
-    names = [cell for cell in row[:_LEFT] if _is_text(cell)]
-    return len(names) > 1 and not _DATED_HEADINGS.isdisjoint(map(as_key, names)), len(names)
+def _header_score(data: Sequence[Sequence[Cell]], row: Sequence[Cell]) -> tuple[bool, int]:
+    """Of the rows above the data, the header heads the periods, or else names most columns."""
+    names = [
+        cell
+        for j, cell in enumerate(row[:_LEFT])
+        if cell != "" and any(line[j] != "" for line in data)
+    ]
+    labelled = len(names) > 1 and not (_PERIOD_HEADINGS | {"cdid"}).isdisjoint(map(as_key, names))
+    return labelled, sum(map(_is_text, names)) + (row[0] == "")
 
 
 def _with_vintages(columns: list[Column], options: Data) -> list[Column]:

@@ -155,13 +155,14 @@ class Placing:
         if clash.any():
             at = int(clash.argmax())
             self._report_clash(rows, order[at : at + 2], values)
-        return order[np.append(~repeats, True)]
+        return order.compress(np.append(~repeats, True))
 
     def _report_clash(self, rows: _Rows, pair: Ints, values: Floats) -> None:
         table, index = self.table, rows.index[pair]
         problem = (
             f"{table.where(index[1])}: {self.name} has two values for "
-            f"{periods.label(self.frequency, rows.period[pair[0]])}, {values[pair[1]]:.10g} here and "
+            f"{periods.label(self.frequency, rows.period[pair[0]])}, {values[pair[1]]:.10g} here "
+            f"and "
             f"{values[pair[0]]:.10g} in row {table.row_numbers[index[0]]}."
         )
         if rows.day[pair[0]] != rows.day[pair[1]]:

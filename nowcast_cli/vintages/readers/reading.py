@@ -30,7 +30,8 @@ def find_tables(grids: Sequence[Grid], options: Data) -> list[Table]:
     tables = [table for grid in grids if (table := find_table(grid, options))]
     if not tables:
         raise NowcastError(
-            f"{grids[0].file if grids else 'The workbook'}: found no dates with numbers beside them. A file "
+            f"{grids[0].file if grids else 'The workbook'}: found no dates with numbers beside "
+            f"them. A file "
             "needs a column (or a header row) of periods such as 2016-11-23, 2016-11 or 2016Q4."
         )
     return tables

@@ -8,9 +8,10 @@ from urllib.parse import quote, quote_plus, urlsplit
 
 import httpx
 
-from nowcast_cli import __version__, limits
+from nowcast_cli import limits
 from nowcast_cli.errors import SourceError
 from nowcast_cli.spec.project import Services
+from nowcast_cli.version import __version__
 
 _WORTH_RETRYING = {408, 429, 500, 502, 503, 504}
 _LONGEST_WAIT = 60.0

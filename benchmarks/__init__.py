@@ -1,0 +1,1 @@
+"""Speed, accuracy and replications. Nothing here ships in the wheel."""
