@@ -29,12 +29,7 @@ def factor_table(posterior: Posterior, panel: Panel) -> pd.DataFrame:
 
 def fitted_table(posterior: Posterior, panel: Panel) -> pd.DataFrame:
     """Every period of every series: the published value, or else the estimate and its error."""
-    steps = np.arange(panel.start, panel.stop)
-    ends = {
-        kind: panel.step(kind, panel.period(kind, steps)) == steps
-        for kind in set(panel.frequencies)
-    }
-    column, row = np.nonzero([ends[kind] for kind in panel.frequencies])
+    column, row = np.nonzero(panel.period_ends.T)
     cells = Targets.cells(row + panel.start, column)
     return _cells(panel, row, column).assign(
         value=posterior.mean(cells),
@@ -42,6 +37,16 @@ def fitted_table(posterior: Posterior, panel: Panel) -> pd.DataFrame:
         common=posterior.mean(Targets.cells(row + panel.start, column, common=True)),
         observed=panel.observed[row, column],
     )
+
+
+def diagnostics_table(posterior: Posterior, sample: Panel) -> pd.DataFrame:
+    """The share of each series' variance in the sample that the factors alone explain."""
+    column, row = np.nonzero(sample.observed.T)
+    common = posterior.mean(Targets.cells(row + sample.start, column, common=True))
+    table = data_table(sample)
+    by_series = table.assign(error=table["value"] - common).groupby("series")
+    explained = 1 - by_series["error"].var() / by_series["value"].var()
+    return pd.DataFrame({"observations": by_series.size(), "explained": explained}).reset_index()
 
 
 def _cells(panel: Panel, row: Ints, column: Ints) -> pd.DataFrame:

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 from statistics import NormalDist
+from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from nowcast_cli.analysis.quantities import Question, pose
@@ -14,23 +14,29 @@ from nowcast_cli.vintages.panel import Panel
 BANDS = {percent: NormalDist().inv_cdf(0.5 + percent / 200) for percent in (68, 90)}
 
 
-def nowcast_table(
+def nowcast_rows(
     model: Model, panel: Panel, questions: Sequence[Question], vintage: int
-) -> pd.DataFrame:
-    """vintage, target, period, horizon, nowcast, std"""
+) -> list[dict[str, Any]]:
     targets, panel = pose(questions, panel)
     posterior = model.condition(panel)
-    ahead = [one.period - periods.containing(one.quantity.frequency, vintage) for one in questions]
-    return pd.DataFrame(
+    means, variances = posterior.mean(targets).tolist(), posterior.variance(targets).tolist()
+    return [
         {
             "vintage": periods.iso(vintage),
-            "target": [one.quantity.name for one in questions],
-            "period": [one.label for one in questions],
-            "horizon": [("nowcast", "forecast", "backcast")[np.sign(k)] for k in ahead],
-            "nowcast": posterior.mean(targets),
-            "std": np.sqrt(posterior.variance(targets)),
+            "target": question.quantity.name,
+            "period": question.label,
+            "horizon": horizon_of(question.quantity.frequency, question.period, vintage),
+            "nowcast": mean,
+            "std": variance**0.5,
         }
-    )
+        for question, mean, variance in zip(questions, means, variances, strict=True)
+    ]
+
+
+def horizon_of(frequency: str, period: int, vintage: int) -> str:
+    if periods.last_day(frequency, period) < vintage:
+        return "backcast"
+    return "forecast" if periods.first_day(frequency, period) > vintage else "nowcast"
 
 
 def with_bands(table: pd.DataFrame) -> pd.DataFrame:

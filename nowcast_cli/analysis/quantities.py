@@ -10,6 +10,7 @@ from nowcast_cli.models.protocol import Targets, Term
 from nowcast_cli.spec import Spec
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.panel import Panel
+from nowcast_cli.vintages.transforms import TRANSFORMS
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,7 @@ class Quantity:
     series: str
     frequency: str
     weights: tuple[float, ...] = (1.0,)  # on the series' last period, the one before, ...
+    ahead: int = 1
 
     def terms(self, panel: Panel, period: int) -> list[Term]:
         column = panel.column(self.series)
@@ -28,13 +30,26 @@ class Quantity:
         return [Term(column, panel.step(own, last - k), w) for k, w in enumerate(self.weights)]
 
     def open_periods(self, panel: Panel, vintage: int) -> range:
-        """From the first unpublished period through the one after the vintage's own."""
+        """From the first unpublished period to `ahead` after the vintage's own."""
         current = periods.containing(self.frequency, vintage)
         seen = np.flatnonzero(panel.observed[:, panel.column(self.series)])
         first = (
             panel.period(self.frequency, panel.start + int(seen[-1]) + 1) if len(seen) else current
         )
-        return range(first, max(first, current + 1) + 1)
+        return range(first, max(first, current + self.ahead) + 1)
+
+    def published(self, panel: Panel) -> dict[str, float]:
+        """Its value in each period whose figures are all out."""
+        column = panel.column(self.series)
+        rows = np.flatnonzero(panel.period_ends[:, column])
+        values = np.convolve(panel.values[rows, column], self.weights)[: len(rows)]
+        steps = rows + panel.start
+        period = panel.period(self.frequency, steps)
+        whole = (panel.step(self.frequency, period) == steps) & ~np.isnan(values)
+        whole[: len(self.weights) - 1] = False
+        return dict(
+            zip(periods.labels(self.frequency, period[whole]), values[whole].tolist(), strict=True)
+        )
 
     def parse_period(self, text: str) -> int:
         frequency, period = periods.parse(text)
@@ -64,10 +79,24 @@ class Question:
 def quantities(spec: Spec, panel: Panel) -> list[Quantity]:
     """The spec's targets, as far as the panel holds their series."""
     return [
-        Quantity(name, name, panel.frequencies[panel.column(name)])
+        Quantity(name, series, spec.frequency_of(name), _weights(spec, name), spec.ahead)
         for name in spec.target
-        if name in panel.series
+        if (series := spec.series_behind(name)) in panel.series
     ]
+
+
+def _weights(spec: Spec, name: str) -> tuple[float, ...]:
+    """Growth over a year is the sum of its periods' growth, and the growth of a year's average is
+    the average of those sums: exactly so in logs."""
+    if name not in spec.derived:
+        return (1.0,)
+    derived = spec.derived[name]
+    count = periods.PER_YEAR[spec.frequency_of(derived.series)]
+    annualized = TRANSFORMS[spec.series[derived.series].transform].annualized
+    weights = np.ones(count) / (count if annualized else 1)
+    if derived.kind == "calendar_year":
+        weights = np.convolve(weights, np.ones(count) / count)
+    return tuple(weights.tolist())
 
 
 def open_questions(wanted: Sequence[Quantity], panel: Panel, vintage: int) -> list[Question]:

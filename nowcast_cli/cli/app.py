@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from nowcast_cli.cli import data_commands, model_commands
+from nowcast_cli.cli import data_commands, model_commands, study_commands
 from nowcast_cli.cli.run import command
 from nowcast_cli.version import __version__
 
@@ -58,6 +58,9 @@ for function in (
     model_commands.export,
     data_commands.status,
     data_commands.calendar,
+    study_commands.backtest,
+    study_commands.select,
+    study_commands.simulate,
     data_commands.schema,
 ):
     app.command()(command(function))

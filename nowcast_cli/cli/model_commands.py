@@ -92,11 +92,15 @@ def news(
 
 def export(
     run: Run,
-    what: Annotated[str, typer.Argument(help="data, factors, fitted, parameters or state-space.")],
+    what: Annotated[str, typer.Argument(help="One of the names above.")],
     vintage: Vintage = None,
     raw: Annotated[bool, option("--raw", help="The data as loaded, not transformed.")] = False,
 ) -> None:
     """Print the data or the model, as CSV or JSON.
+
+    \b
+    CSV:  data, factors, fitted, contributions, diagnostics, outliers
+    JSON: parameters, state-space
 
     \b
     Examples:

@@ -78,6 +78,15 @@ def estimated(spec: Spec, result: Estimated) -> None:
         outcome = "converged" if result.converged else f"NOT converged ({result.stop_reason})"
         line(f"Log-likelihood {result.loglik:.2f}, {outcome} after {result.iterations} iterations.")
     line(f"Saved as {result.file}\n")
+    if len(result.outliers):
+        line("Outliers, given no weight in estimation")
+        found = result.outliers.groupby("series")["period"].agg(", ".join)
+        table(
+            ["Series", "Periods"],
+            ([spec.name_of(str(name)), text] for name, text in found.items()),
+            2,
+        )
+        line()
     nowcasts(spec, result.nowcasts)
 
 

@@ -2,15 +2,64 @@
 
 from typing import Any
 
+import numpy as np
+
+from nowcast_cli.models import bridge, pool, univariate
 from nowcast_cli.models.dfm import model as dfm
+from nowcast_cli.models.outliers import Fences, Screened
 from nowcast_cli.models.protocol import Fit, Model, Progress
 from nowcast_cli.spec import Spec
+from nowcast_cli.spec.model import BridgeSpec, FactorModelSpec, ModelSpec, PoolSpec, UnivariateSpec
 from nowcast_cli.vintages.panel import Panel
 
 
 def fit_model(spec: Spec, panel: Panel, progress: Progress | None = None) -> Fit:
-    return dfm.fit(spec, spec.model, panel, progress)
+    sample = panel.excluding(spec.sample.exclude)
+    fences = Fences.of(sample, spec.sample.outliers) if spec.sample.outliers else None
+    if fences:
+        sample = sample.keeping(~fences.outside(sample))
+    done: dict[str, Fit] = {}  # a model that occurs twice in the spec is fitted once
+
+    def fit(model: ModelSpec) -> Fit:
+        key = model.model_dump_json()
+        if key not in done:
+            done[key] = fit_anew(model)
+        return done[key]
+
+    def fit_anew(model: ModelSpec) -> Fit:
+        match model:
+            case FactorModelSpec():
+                return dfm.fit(spec, model, sample, progress)
+            case UnivariateSpec():
+                return univariate.fit(model, sample)
+            case PoolSpec():
+                return pool.combine(model, [fit(member) for member in model.models()])
+            case BridgeSpec():
+                return bridge.fit(spec, model, panel, sample, fit(model.inner))
+
+    result = fit(spec.model)
+    return Fit(_screened(spec, result.model, fences), result.report) if fences else result
 
 
 def restore_model(spec: Spec, saved: dict[str, Any]) -> Model:
-    return dfm.restore(spec, spec.model, saved)
+    model = _restore(spec, spec.model, saved)
+    if fences := saved.get("outlier_fences"):
+        return _screened(spec, model, Fences(np.array(fences["low"]), np.array(fences["high"])))
+    return model
+
+
+def _restore(spec: Spec, model: ModelSpec, saved: dict[str, Any]) -> Model:
+    match model:
+        case FactorModelSpec():
+            return dfm.restore(spec, model, saved)
+        case UnivariateSpec():
+            return univariate.restore(saved)
+        case PoolSpec():
+            members = zip(model.models(), saved["members"], strict=True)
+            return pool.Pool.of(model, [_restore(spec, *member) for member in members])
+        case BridgeSpec():
+            return bridge.restore(spec, model, saved, _restore(spec, model.inner, saved["inner"]))
+
+
+def _screened(spec: Spec, model: Model, fences: Fences) -> Screened:
+    return Screened(model, fences, sorted(spec.series).index(spec.series_behind(spec.target[0])))

@@ -97,6 +97,10 @@ class Posterior(ABC):
         unless the model predicts them by an equation of their own."""
         return self.mean(cells)
 
+    def components(self, targets: Targets) -> dict[str, Floats]:
+        """The model's own split of each mean, if it has one."""
+        return {}
+
     def factors(self) -> Factors:
         return Factors((), np.zeros((0, 0)), np.zeros((0, 0)))
 
@@ -104,12 +108,21 @@ class Posterior(ABC):
 class Model(ABC):
     """A fitted model."""
 
+    ignored: tuple[tuple[int, int], ...] = ()  # the (step, column) of outliers it disregards
+
     @abstractmethod
     def condition(self, panel: Panel) -> Posterior: ...
 
     @abstractmethod
     def to_json(self) -> dict[str, Any]:
         """The parameters, from which the model's kind can restore it."""
+
+    def as_of(self, panel: Panel) -> "Model":
+        """The model to use on a vintage. It differs only in which outliers it disregards."""
+        return self
+
+    def outliers(self, panel: Panel) -> Bools:
+        return np.zeros(panel.values.shape, dtype=bool)
 
     def parts(self) -> Sequence[tuple[float, "Model"]]:
         """The models that this one averages, with their shares. Each has its own surprises."""

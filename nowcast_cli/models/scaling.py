@@ -43,7 +43,11 @@ class Scaling:
         return {"mean": self.mean.tolist(), "std": self.std.tolist()}
 
     def standardise(self, panel: Panel) -> Floats:
-        return (panel.values - self.mean) / self.std
+        data = (panel.values - self.mean) / self.std
+        for step, column in panel.ignored:
+            if panel.start <= step < panel.stop:
+                data[step - panel.start, column] = np.nan
+        return data
 
 
 def is_constant(panel: Panel) -> Bools:

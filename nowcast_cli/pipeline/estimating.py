@@ -6,10 +6,12 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from nowcast_cli.analysis.nowcasts import nowcast_table, with_bands
+from nowcast_cli.analysis.fitted import data_table
+from nowcast_cli.analysis.nowcasts import nowcast_rows, with_bands
 from nowcast_cli.analysis.quantities import open_questions, quantities
 from nowcast_cli.errors import NowcastError
 from nowcast_cli.models.kinds import fit_model
+from nowcast_cli.pipeline.bands import with_past_errors
 from nowcast_cli.pipeline.saved import SavedModel
 from nowcast_cli.pipeline.session import Session
 from nowcast_cli.spec import Spec
@@ -29,11 +31,13 @@ class Estimated:
     stop_reason: str
     seconds: float
     nowcasts: pd.DataFrame
+    outliers: pd.DataFrame  # series, period, value: those given no weight
 
 
 def estimate(session: Session, vintage: int) -> Estimated:
     saved, seconds = fit(session, session.spec, vintage)
     keep(session, saved)
+    sample = session.panel(saved.spec, vintage).excluding(saved.spec.sample.exclude)
     report = ("loglik", "iterations", "e_steps", "converged", "stop_reason")
     return Estimated(
         vintage=periods.iso(vintage),
@@ -41,6 +45,7 @@ def estimate(session: Session, vintage: int) -> Estimated:
         **{key: saved.document[key] for key in report},
         seconds=seconds,
         nowcasts=nowcasts(session, saved, vintage),
+        outliers=data_table(sample.keeping(saved.model.outliers(sample))),
     )
 
 
@@ -88,5 +93,7 @@ def is_refit_due(refit: str, fitted: int, vintage: int) -> bool:
 def nowcasts(session: Session, saved: SavedModel, vintage: int) -> pd.DataFrame:
     panel = session.panel(saved.spec, vintage)
     questions = open_questions(quantities(session.spec, panel), panel, vintage)
-    table = nowcast_table(saved.model, panel, questions, vintage)
+    table = pd.DataFrame(nowcast_rows(saved.model.as_of(panel), panel, questions, vintage))
+    if session.spec.bands == "backtest":
+        table = with_past_errors(session, table)
     return with_bands(table).assign(model=periods.iso(saved.vintage))

@@ -92,10 +92,11 @@ def news_between(session: Session, old: View, new: View, period: str | None = No
         fitting = [one for one in wanted if one.frequency == periods.parse(period)[0]]
         questions = [Question(one, one.parse_period(period)) for one in fitting or wanted]
 
-    change = explain(old.saved.model, first, session.panel(old.saved.spec, new.vintage), questions)
+    models = old.saved.model.as_of(first), new.saved.model.as_of(latest)
+    change = explain(models[0], first, session.panel(old.saved.spec, new.vintage), questions)
     targets, latest = pose(questions, latest)
-    if old.saved.fingerprint != new.saved.fingerprint:
-        change = reestimated(change, new.saved.model.condition(latest).mean(targets))
+    if old.saved.fingerprint != new.saved.fingerprint or models[0].ignored != models[1].ignored:
+        change = reestimated(change, models[1].condition(latest).mean(targets))
 
     asked = pd.DataFrame(
         {

@@ -5,7 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from nowcast_cli.analysis.fitted import data_table, factor_table, fitted_table
+from nowcast_cli.analysis.contributions import contribution_table
+from nowcast_cli.analysis.fitted import data_table, diagnostics_table, factor_table, fitted_table
 from nowcast_cli.analysis.quantities import open_questions, pose, quantities
 from nowcast_cli.errors import NowcastError, listing, suggest
 from nowcast_cli.pipeline.saved import SavedModel
@@ -13,7 +14,16 @@ from nowcast_cli.pipeline.session import Session
 from nowcast_cli.vintages import periods
 
 log = logging.getLogger(__name__)
-EXPORTS = ("data", "factors", "fitted", "parameters", "state-space")
+EXPORTS = (
+    "data",
+    "factors",
+    "fitted",
+    "contributions",
+    "diagnostics",
+    "outliers",
+    "parameters",
+    "state-space",
+)
 
 
 def export(session: Session, what: str, vintage: int, raw: bool) -> pd.DataFrame | dict[str, Any]:
@@ -30,9 +40,17 @@ def export(session: Session, what: str, vintage: int, raw: bool) -> pd.DataFrame
     if what == "state-space":
         return about | saved.model.state_space()
     panel = session.panel(saved.spec, vintage)
-    panel = pose(open_questions(quantities(session.spec, panel), panel, vintage), panel)[1]
-    posterior = saved.model.condition(panel)
-    return factor_table(posterior, panel) if what == "factors" else fitted_table(posterior, panel)
+    model = saved.model.as_of(panel)
+    questions = open_questions(quantities(session.spec, panel), panel, vintage)
+    if what == "contributions":
+        return contribution_table(model, panel, questions)
+    if what == "outliers":
+        return data_table(panel.keeping(model.outliers(panel)))
+    if what == "diagnostics":
+        sample = panel.keeping(~model.outliers(panel)).excluding(saved.spec.sample.exclude)
+        return diagnostics_table(model.condition(sample), sample)
+    panel = pose(questions, panel)[1]
+    return (factor_table if what == "factors" else fitted_table)(model.condition(panel), panel)
 
 
 def current_model(session: Session, vintage: int) -> SavedModel:

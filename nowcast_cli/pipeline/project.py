@@ -1,7 +1,7 @@
 """The Python API: one method for each command."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -12,10 +12,14 @@ import pandas as pd
 from nowcast_cli.errors import NowcastError, SourceError, failure_message
 from nowcast_cli.pipeline import estimating, explaining, exporting, loading, schedule, updating
 from nowcast_cli.pipeline.session import Session, Status, When
+from nowcast_cli.pipeline.workdir import Workdir
 from nowcast_cli.spec import load_spec
 from nowcast_cli.vintages import periods
 
 if TYPE_CHECKING:
+    from nowcast_cli.pipeline.backtest.archive import Archive
+    from nowcast_cli.pipeline.backtest.backtesting import Backtest
+    from nowcast_cli.pipeline.backtest.selecting import Selection
     from nowcast_cli.pipeline.fetching import Fetched
 
 File = str | os.PathLike[str]
@@ -136,6 +140,88 @@ class Project:
         with self._running("calendar") as session:
             last = first + days if end is None else periods.parse_day(end)
             return schedule.coming_releases(session, first, last)
+
+    def backtest(
+        self,
+        start: When | None = None,
+        end: When | None = None,
+        *,
+        pseudo: bool = False,
+        actual: str = "first",
+        periods: Sequence[str] = (),
+        exclude: Sequence[str] = (),
+        split: Sequence[str] = (),
+        compare: Sequence[File] = (),
+        jobs: int | None = None,
+        scheduler: str | None = None,
+    ) -> "Backtest":
+        """Replay the vintages between two dates, and score the nowcasts."""
+        from nowcast_cli.pipeline.backtest.backtesting import Scoring, backtest
+        from nowcast_cli.pipeline.backtest.running import Workers
+
+        scoring = Scoring(str(actual), periods, exclude, split, [*map(Path, compare)])
+        with self._replaying("backtest", start, end, pseudo) as (session, archive, days, folder):
+            result = backtest(
+                self.spec, archive, days, scoring, folder, Workers(jobs, scheduler), self._status
+            )
+            if result.failures or not result.converged:
+                session.outcome = "some fits failed or did not converge"
+            return result
+
+    def select(
+        self,
+        start: When | None = None,
+        end: When | None = None,
+        *,
+        factors: str = "1..5",
+        lags: str = "1..2",
+        vintage: When | None = None,
+        pseudo: bool = False,
+        actual: str = "first",
+        periods: Sequence[str] = (),
+        exclude: Sequence[str] = (),
+        jobs: int | None = None,
+        scheduler: str | None = None,
+    ) -> "Selection":
+        """Bai and Ng's criteria and, given dates, a ranking of factor and lag counts by backtest."""
+        from nowcast_cli.pipeline.backtest import selecting
+        from nowcast_cli.pipeline.backtest.backtesting import Scoring
+        from nowcast_cli.pipeline.backtest.running import Workers
+
+        grid = selecting.parse_grid(factors, lags)
+        with self._running("select") as session:
+            day = session.vintage(vintage)
+            session.require_series(self.spec, day)
+            result = selecting.by_criteria(self.spec, session.panel(self.spec, day), grid)
+        if not (start or end or pseudo):
+            return result
+        scoring, workers = Scoring(str(actual), periods, exclude), Workers(jobs, scheduler)
+        with self._replaying("select", start, end, pseudo) as (_, archive, days, folder):
+            ranking = selecting.by_backtest(
+                self.spec, grid, archive, days, scoring, folder, workers, self._status
+            )
+        return replace(result, ranking=ranking)
+
+    @contextmanager
+    def _replaying(
+        self, command: str, start: When | None, end: When | None, pseudo: bool
+    ) -> Iterator[tuple[Session, "Archive", list[int], Workdir]]:
+        """A long replay works in a folder with its own lock, so that cron is not kept out."""
+        from nowcast_cli.pipeline.backtest.archive import Archive
+        from nowcast_cli.pipeline.backtest.running import window
+
+        if pseudo and start is None:
+            raise NowcastError("--pseudo needs --from, the day of the first nowcast.")
+        session, folder = self._session(), Workdir(self.workdir / command)
+        with session.logged(command):
+            with session.open():
+                loading.load_new_files(session)
+                updating.reconcile(session)
+                session.require_series(self.spec, session.vintage(None))
+                archive = (Archive.pseudo if pseudo else Archive.true)(self.spec, session.store)
+                days = window(archive, start, end)
+            with folder.locked():
+                yield session, archive, days, folder
 
     def _session(self) -> Session:
         return Session(self.config, self.spec, self.workdir, self._status)

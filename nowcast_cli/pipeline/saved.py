@@ -33,8 +33,9 @@ class SavedModel:
             "vintage": periods.iso(vintage),
             "data_digest": data_digest,
             **asdict(fit.report),
-            "spec": {"name": spec.name, "target": spec.target, "estimation": estimation}
-            | spec.model_part(),
+            "spec": spec.model_dump(mode="json", include={"name", "target", "derived"})
+            | spec.model_part()
+            | {"estimation": estimation},
             "parameters": fit.model.to_json(),
         }
         content = json.dumps(document, indent=1, allow_nan=False).encode() + b"\n"

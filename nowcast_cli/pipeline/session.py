@@ -43,19 +43,28 @@ class Session:
 
     @contextmanager
     def running(self, command: str, keep: bool = True) -> Iterator["Session"]:
-        """Changes are committed when the block succeeds, unless they are not to be kept."""
+        with self.logged(command, keep), self.open(keep):
+            yield self
+
+    @contextmanager
+    def open(self, keep: bool = True) -> Iterator[None]:
+        """Hold the lock. Changes are committed if the block succeeds and they are to be kept."""
         # The matrices are small: more threads only slow them, and would change the rounding.
         with self.workdir.locked(), threadpool_limits(1):
-            try:
-                yield self
-                if keep:
-                    self.commit()
-            except BaseException as error:
-                self.outcome = f"failed: {str(error) or type(error).__name__}"
-                raise
-            finally:
-                if keep and self.workdir.in_use:
-                    self._log(command)
+            yield
+            if keep:
+                self.commit()
+
+    @contextmanager
+    def logged(self, command: str, keep: bool = True) -> Iterator[None]:
+        try:
+            yield
+        except BaseException as error:
+            self.outcome = f"failed: {str(error) or type(error).__name__}"
+            raise
+        finally:
+            if keep and self.workdir.in_use:
+                self._log(command)
 
     def commit(self) -> None:
         if self._store_is_dirty:

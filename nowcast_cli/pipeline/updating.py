@@ -181,7 +181,10 @@ class _Results:
 
     def _record(self, old: View, new: View) -> None:
         session, day = self.session, periods.iso(new.vintage)
-        inputs = [session.spec.target] + [
+        inputs: list[object] = [
+            session.spec.model_dump(include={"target", "derived", "ahead", "bands"})
+        ]
+        inputs += [
             (
                 one.vintage,
                 one.saved.fingerprint,

@@ -53,7 +53,7 @@ class Workdir:
     @property
     def in_use(self) -> bool:
         """Whether any run has left something here."""
-        return any(entry.name != ".lock" for entry in self.path.iterdir())
+        return self.path.is_dir() and any(entry.name != ".lock" for entry in self.path.iterdir())
 
     def read(self, name: str) -> bytes | None:
         if name in self._pending:

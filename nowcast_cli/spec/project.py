@@ -1,5 +1,6 @@
 """The whole spec, and the checks that cross its sections."""
 
+from collections.abc import Collection
 from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
@@ -8,7 +9,7 @@ from nowcast_cli import limits
 from nowcast_cli.spec.base import Month, MonthRanges, Names, Section, SpecProblem, require_known
 from nowcast_cli.spec.model import FactorModelSpec, ModelSpec
 from nowcast_cli.spec.release import Release
-from nowcast_cli.spec.series import Series
+from nowcast_cli.spec.series import CHANGES, Series
 
 _MODELLED = {"frequency", "transform", "blocks", "aggregation", "first_days", "unfinished"}
 
@@ -35,10 +36,12 @@ class Sample(Section):
     """The first month of the transformed data."""
     exclude: MonthRanges = ()
     """Stretches such as 2020-03..2020-09, left out of scaling and estimation only."""
+    outliers: float | None = Field(default=None, ge=3)
+    """Treat values this many robust standard deviations from the median as outliers."""
 
 
 class Estimation(Section):
-    method: Literal["em"] = "em"
+    method: Literal["em", "two_step", "em_pca"] = "em"
     tolerance: float = Field(default=1e-7, ge=0, lt=1)
     """Stop when the relative change in log-likelihood falls below this."""
     max_iterations: int = Field(default=2000, ge=0)
@@ -46,6 +49,16 @@ class Estimation(Section):
     """When `update` and `backtest` estimate again."""
     accelerate: bool = True
     """false takes plain EM steps."""
+    min_history: int = Field(default=24, ge=0)
+    """In a backtest, the months of data that a series needs before it joins."""
+
+
+class Derived(Section):
+    """A target that adds up a series' growth rates or changes."""
+
+    series: str
+    kind: Literal["year_on_year", "calendar_year"]
+    name: str | None = None
 
 
 class Services(Section):
@@ -68,6 +81,12 @@ class Spec(Section):
     name: str = Field(min_length=1)
     target: Names = Field(min_length=1)
     """What to nowcast: an id or a list of ids."""
+    derived: dict[str, Derived] = Field(default_factory=dict)
+    """Further ids that `target` may name."""
+    ahead: int = Field(default=1, ge=0, le=36)
+    """How many periods past the vintage's own to forecast."""
+    bands: Literal["model", "backtest"] = "model"
+    """Where standard errors come from."""
     workdir: str | None = None
     """Where results go. Default: runs/<name>. Paths are relative to this file."""
     data: Data = Field(default_factory=Data)
@@ -85,8 +104,25 @@ class Spec(Section):
         release = self.series[series].release
         return self.calendar[release] if isinstance(release, str) else release
 
-    def name_of(self, series: str) -> str:
-        return (self.series[series].name if series in self.series else None) or series
+    def series_behind(self, target: str) -> str:
+        return self.derived[target].series if target in self.derived else target
+
+    def frequency_of(self, name: str) -> str:
+        """Of a series or target, as the model sees it."""
+        if name in self.derived and self.derived[name].kind == "calendar_year":
+            return "annual"
+        series = self.series[self.series_behind(name)]
+        return "monthly" if series.is_dated else series.frequency
+
+    def limited_to(self, names: Collection[str]) -> Self:
+        series = {name: one for name, one in self.series.items() if name in names}
+        if len(series) == len(self.series):
+            return self
+        return self.model_copy(update={"series": series, "model": self.model.limited_to(series)})
+
+    def name_of(self, name: str) -> str:
+        found = self.series.get(name) or self.derived.get(name)
+        return (found.name if found else None) or name
 
     def group_of(self, series: str) -> str:
         return (self.series[series].group if series in self.series else None) or "Other"
@@ -95,7 +131,9 @@ class Spec(Section):
         """What a saved model depends on. Labels, sources and the order of series are not in it."""
         return {
             "sample": self.sample.model_dump(mode="json", exclude_defaults=True),
-            "model": self.model.model_dump(mode="json"),
+            "model": {"kind": self.model.kind}
+            | self.model.model_dump(mode="json", exclude_defaults=True),
+            "estimation": self.estimation.model_dump(include={"method"}),
             "series": {
                 name: series.model_dump(mode="json", include=_MODELLED, exclude_defaults=True)
                 for name, series in sorted(self.series.items())
@@ -105,12 +143,31 @@ class Spec(Section):
     @model_validator(mode="after")
     def _names_exist(self) -> Self:
         for place, target in enumerate(self.target):
-            require_known("series", target, self.series, "target", place)
+            require_known("series", target, [*self.series, *self.derived], "target", place)
             if target in self.target[:place]:
                 raise SpecProblem(f"'{target}' is listed twice. Remove one.", "target", place)
+        for name, derived in self.derived.items():
+            require_known("series", derived.series, self.series, "derived", name, "series")
+            if name in self.series:
+                raise SpecProblem("a series has this id already. Choose another.", "derived", name)
+            if self.series[derived.series].transform not in CHANGES:
+                problem = (
+                    f"{derived.series} must be in one-period changes, such as log_diff or pct."
+                )
+                raise SpecProblem(problem, "derived", name)
+        for part in self.model.parts():
+            for name in part.mentions():
+                require_known("series", name, self.series, "model")
+        # A model of another kind may ignore the blocks, so that the series need no editing.
+        in_blocks = [
+            part
+            for part in self.model.parts()
+            if isinstance(part, FactorModelSpec) and (part is self.model or len(part.blocks) > 1)
+        ]
+        blocks = {block: None for part in in_blocks for block in part.blocks}
         for name, series in self.series.items():
-            for place, block in enumerate(series.blocks):
-                require_known("block", block, self.model.blocks, "series", name, "blocks", place)
+            for place, block in enumerate(series.blocks if blocks else ()):
+                require_known("block", block, blocks, "series", name, "blocks", place)
             if isinstance(series.release, str):
                 require_known("release", series.release, self.calendar, "series", name, "release")
             if series.source and series.source.sdmx and not self.services.sdmx:

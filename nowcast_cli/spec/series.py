@@ -10,10 +10,14 @@ from nowcast_cli.spec.release import Release
 Frequency = Literal["daily", "weekly", "monthly", "quarterly"]
 Transform = Literal[
     "level", "diff", "diff2", "log", "log_diff", "log_diff2", "log_diff_annualized",
-    "pct", "pct_annualized", "yoy_diff", "yoy_pct",
+    "pct", "pct_annualized", "yoy_diff", "yoy_pct", "diff_3m", "log_diff_3m", "mean_3m",
     "lin", "chg", "ch1", "pch", "pc1", "pca", "cch", "cca",
     "tcode1", "tcode2", "tcode3", "tcode4", "tcode5", "tcode6", "tcode7",
 ]  # fmt: skip
+CHANGES = (
+    "diff", "chg", "tcode2", "log_diff", "cch", "tcode5", "pct", "pch",
+    "log_diff_annualized", "cca", "pct_annualized", "pca",
+)  # fmt: skip
 _lower = BeforeValidator(lambda word: word.lower() if isinstance(word, str) else word)
 
 
@@ -91,6 +95,10 @@ class Series(Section):
         if not self.is_dated and (self.first_days or self.unfinished != "missing"):
             key = "first_days" if self.first_days else "unfinished"
             raise SpecProblem("this key is for daily and weekly series. Remove it.", key)
+        if self.transform.endswith("_3m") and self.frequency == "quarterly":
+            raise SpecProblem(
+                "a three-month transform is for monthly data. Drop the _3m.", "transform"
+            )
         if self.aggregation and self.frequency == "monthly":
             raise SpecProblem("a monthly series is not aggregated. Remove it.", "aggregation")
         if self.is_dated and self.aggregation == "growth":

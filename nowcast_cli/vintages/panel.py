@@ -26,6 +26,7 @@ class Panel:
     start: int  # the step of the first row
     values: Floats  # (steps, series); NaN is missing
     clock: str = "monthly"  # the frequency of the steps
+    ignored: tuple[tuple[int, int], ...] = ()  # (step, column): published, but no guide to others
 
     @property
     def stop(self) -> int:
@@ -35,6 +36,15 @@ class Panel:
     @property
     def observed(self) -> Bools:
         return ~np.isnan(self.values)
+
+    @property
+    def period_ends(self) -> Bools:
+        """(steps, series) The cells that could hold a value."""
+        steps = np.arange(self.start, self.stop)
+        ends = {
+            one: self.step(one, self.period(one, steps)) == steps for one in set(self.frequencies)
+        }
+        return np.column_stack([ends[one] for one in self.frequencies])
 
     def column(self, series: str) -> int:
         return self.series.index(series)
@@ -79,12 +89,12 @@ class Panel:
 
 def build_panel(spec: Spec, known: Known) -> Panel:
     names = tuple(sorted(spec.series))
-    frequencies = tuple(model_frequency(spec.series[name]) for name in names)
+    frequencies = tuple(map(spec.frequency_of, names))
     grid = Panel(names, frequencies, 0, np.zeros((0, len(names))))
     begin = periods.parse_day(spec.sample.start, first=True) if spec.sample.start else None
     columns = []
     for name, frequency in zip(names, frequencies, strict=True):
-        period, values = _transformed(name, spec.series[name], *known(name), begin)
+        period, values = _transformed(name, spec.series[name], frequency, *known(name), begin)
         columns.append((grid.step(frequency, period), values))
 
     steps = np.concatenate([step for step, _ in columns])
@@ -99,19 +109,14 @@ def build_panel(spec: Spec, known: Known) -> Panel:
     return replace(grid, start=start, values=table)
 
 
-def model_frequency(series: Series) -> str:
-    return "monthly" if series.is_dated else series.frequency
-
-
 def _transformed(
-    name: str, series: Series, period: Ints, raw: Floats, begin: int | None
+    name: str, series: Series, frequency: str, period: Ints, raw: Floats, begin: int | None
 ) -> tuple[Ints, Floats]:
-    if series.is_dated:
+    if frequency != series.frequency:
         period, raw = to_monthly(series, period, raw)
     if not len(period):
         return period, raw
-    frequency, transform = model_frequency(series), TRANSFORMS[series.transform]
-    per_year = periods.PER_YEAR[frequency]
+    transform, per_year = TRANSFORMS[series.transform], periods.PER_YEAR[frequency]
     first = int(period[0]) if begin is None else periods.containing(frequency, begin)
     calendar = np.arange(first - transform.memory(per_year), period[-1] + 1)
     levels = np.full(len(calendar), np.nan)

@@ -25,13 +25,17 @@ class Transform:
     scale: float = 1.0
     annualized: bool = False
     yearly: bool = False  # compare with a year before, not with the period before
+    three_months: bool = False  # of three-month averages, three months apart
 
     def lag(self, per_year: int) -> int:
-        return per_year if self.yearly else 1
+        return per_year if self.yearly else 3 if self.three_months else 1
 
     def memory(self, per_year: int) -> int:
         """How many earlier periods a value needs."""
-        return self.lag(per_year) * (self.differences + (self.base == "growth"))
+        return (
+            self.lag(per_year) * (self.differences + (self.base == "growth"))
+            + 2 * self.three_months
+        )
 
     def apply(self, values: Floats, per_year: int) -> Floats:
         lag, times = self.lag(per_year), per_year if self.annualized else 1
@@ -48,6 +52,8 @@ class Transform:
                 _refuse(ratio < 0, "changes sign, so its growth cannot be annualized")
             with np.errstate(over="ignore"):
                 values = ratio**times - 1
+        if self.three_months:
+            values = (values + _shifted(values, 1) + _shifted(values, 2)) / 3
         for _ in range(self.differences):
             values = values - _shifted(values, lag)
         _refuse(np.abs(values) > 1e100, "gives a result too large to be right")
@@ -68,6 +74,9 @@ TRANSFORMS = {
         "pct pch": Transform("growth", 0, 100),
         "pct_annualized pca": Transform("growth", 0, 100, annualized=True),
         "yoy_pct pc1": Transform("growth", 0, 100, yearly=True),
+        "mean_3m": Transform("level", three_months=True),
+        "diff_3m": Transform("level", 1, three_months=True),
+        "log_diff_3m": Transform("log", 1, 100, three_months=True),
         # FRED-MD defines its codes without the factor of 100.
         "tcode5": Transform("log", 1),
         "tcode6": Transform("log", 2),

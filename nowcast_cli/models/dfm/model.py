@@ -9,11 +9,11 @@ from nowcast_cli.models.dfm.maximise import maximise
 from nowcast_cli.models.dfm.parameters import Parameters, Structure
 from nowcast_cli.models.dfm.posterior import FactorPosterior
 from nowcast_cli.models.dfm.smoother import Smoother
-from nowcast_cli.models.dfm.start import starting_values
+from nowcast_cli.models.dfm.start import starting_values, two_step
 from nowcast_cli.models.dfm.state_space import textbook_form
 from nowcast_cli.models.dfm.structure import build_structure, factor_names
 from nowcast_cli.models.em import Point, run_em
-from nowcast_cli.models.protocol import Fit, Model, Progress
+from nowcast_cli.models.protocol import Fit, FitReport, Model, Progress
 from nowcast_cli.models.scaling import Scaling, warn_of_near_duplicates
 from nowcast_cli.spec import Spec
 from nowcast_cli.spec.model import FactorModelSpec
@@ -69,20 +69,23 @@ class FactorPoint(Point[Parameters]):
         return FactorPoint(self._smoother, parameters, self._hold_loadings)
 
 
-def fit(spec: Spec, model: FactorModelSpec, panel: Panel, progress: Progress | None) -> Fit:
-    sample = panel.excluding(spec.sample.exclude)
+def fit(spec: Spec, model: FactorModelSpec, sample: Panel, progress: Progress | None) -> Fit:
     scaling = Scaling.of(sample)
     structure = build_structure(spec, model)
     data = np.round(scaling.standardise(sample) / _GRID) * _GRID
-    warn_of_near_duplicates(panel.series, data)
-    start = starting_values(structure, data)
-    point = FactorPoint(Smoother(structure, data), start, model.loadings == "pca")
-    parameters, report = run_em(point, spec.estimation, progress)
+    warn_of_near_duplicates(sample.series, data)
+    smoother, method = Smoother(structure, data), spec.estimation.method
+    if method == "em":
+        start = FactorPoint(smoother, starting_values(structure, data), model.loadings == "pca")
+        parameters, report = run_em(start, spec.estimation, progress)
+    else:
+        is_monthly = np.array(sample.frequencies) == "monthly"
+        parameters = two_step(structure, data, is_monthly, em_pca=method == "em_pca")
+        report = FitReport(smoother.solve(parameters).loglik, e_steps=1)
+    if not (structure.loadings.sets_scale or structure.transition.sets_scale):
+        parameters = _normalised(structure, parameters)
     names = tuple(factor_names(model))
-    fitted = FactorModel(
-        panel.series, names, scaling, structure, _normalised(structure, parameters)
-    )
-    return Fit(fitted, report)
+    return Fit(FactorModel(sample.series, names, scaling, structure, parameters), report)
 
 
 def restore(spec: Spec, model: FactorModelSpec, saved: dict[str, Any]) -> FactorModel:

@@ -22,6 +22,11 @@ class Restriction:
     def offset(self) -> Floats:
         return np.where(self.free, 0.0, self.fixed)
 
+    @property
+    def sets_scale(self) -> bool:
+        """Whether rescaling a factor could break it. Zeros alone survive that."""
+        return bool(self.ties) or bool(self.offset.any())
+
     def impose(self, values: Floats) -> Floats:
         """The nearest matrix that obeys the restriction."""
         result = np.where(self.free, values, self.fixed)

@@ -1,30 +1,42 @@
 """Deterministic starting values: principal components, block by block, then regressions."""
 
 import numpy as np
-from scipy.linalg import block_diag, eigh
+from scipy.linalg import block_diag
 
-from nowcast_cli.arrays import Floats
+from nowcast_cli.arrays import Bools, Floats
+from nowcast_cli.errors import NowcastError
 from nowcast_cli.gaussian.autoregression import companion
+from nowcast_cli.models.components import fill_by_components, principal_components
 from nowcast_cli.models.dfm.parameters import SMALLEST_VARIANCE, SPAN, Parameters, Structure
 
 _LARGEST_ROOT = 0.98
+_LONGEST_EDGE = 6  # months; a series that stops earlier does not shorten the sample
 _RIDGE = 1e-6  # keeps the regressions solvable for a series with very few observations
 
 
 def starting_values(structure: Structure, data: Floats) -> Parameters:
-    """Parameters for standardised `data` (months, series)."""
-    return regress_on_factors(structure, data, _block_components(structure, data))
+    """Parameters for standardised `data` (months, series). Gaps count as the mean."""
+    filled = np.nan_to_num(data)
+    quarterly = filled[::-1, structure.aggregated]
+    filled[:, structure.aggregated] = _lagged(quarterly, 3).sum(axis=1)[::-1]
+    return regress_on_factors(structure, data, _block_components(structure, filled))
 
 
-def principal_components(filled: Floats, count: int) -> Floats:
-    """The first `count` components (months, count) of complete data, with unit variance."""
-    wide = filled.shape[1] > len(filled)
-    gram = filled @ filled.T if wide else filled.T @ filled
-    vectors = eigh(gram, subset_by_index=(len(gram) - count, len(gram) - 1))[1][:, ::-1]
-    components = vectors if wide else filled @ vectors
-    # An eigenvector's sign is arbitrary; this one does not depend on the LAPACK build.
-    sign = np.where(((filled.T @ components) ** 3).sum(axis=0) < 0, -1.0, 1.0)
-    return np.asarray(components * sign / np.sqrt((components**2).mean(axis=0) + 1e-300))
+def two_step(structure: Structure, data: Floats, is_monthly: Bools, em_pca: bool) -> Parameters:
+    """Doz, Giannone and Reichlin's estimator: components of the monthly series short of their
+    ragged edge, then regressions. With `em_pca`, Stock and Watson's EM fills every gap first."""
+    if is_monthly.sum() <= structure.factors:
+        raise NowcastError(
+            "This estimator needs more monthly series than factors. Use `method: em`."
+        )
+    filled = np.zeros_like(data)
+    if em_pca:
+        filled[:, is_monthly] = fill_by_components(data[:, is_monthly], structure.factors)
+    else:
+        edge = np.isnan(data[::-1, is_monthly]).argmin(axis=0)
+        months = len(data) - edge[edge <= _LONGEST_EDGE].max(initial=0)
+        data, filled = data[:months], np.nan_to_num(data[:months]) * is_monthly
+    return regress_on_factors(structure, data, _block_components(structure, filled))
 
 
 def regress_on_factors(structure: Structure, data: Floats, factors: Floats) -> Parameters:
@@ -45,7 +57,7 @@ def regress_on_factors(structure: Structure, data: Floats, factors: Floats) -> P
     errors = values.copy()
     for members, regressors in groups:
         errors[:, members] -= (regressors @ loadings[members].T) * seen[:, members]
-    spread = (errors**2).sum(axis=0) / seen.sum(axis=0)
+    spread = (errors**2).sum(axis=0) / np.maximum(seen.sum(axis=0), 1)
     persistence = np.zeros_like(spread)
     if structure.autoregressive:
         pairs = (seen[1:] & seen[:-1]).sum(axis=0)
@@ -57,29 +69,29 @@ def regress_on_factors(structure: Structure, data: Floats, factors: Floats) -> P
     return Parameters(loadings, *_autoregression(structure, factors), persistence, variance)
 
 
-def _block_components(structure: Structure, data: Floats) -> Floats:
+def _block_components(structure: Structure, filled: Floats) -> Floats:
     """Each block takes its components from what the blocks before it left unexplained."""
-    rest = np.nan_to_num(data)
-    rest[:, structure.aggregated] = _lagged(rest[::-1, structure.aggregated], 3).sum(axis=1)[::-1]
+    rest = filled.copy()
     loadings = structure.loadings
-    factors = np.zeros((len(data), structure.factors))
+    factors = np.zeros((len(rest), structure.factors))
     for block in np.unique(structure.block):
         own = np.flatnonzero(structure.block == block)
         members = (loadings.free | (loadings.offset != 0))[:, own].any(axis=1)
         components = principal_components(rest[:, members], len(own))
         # A series with a fixed loading sets its factor's scale and sign.
         anchors = [np.flatnonzero(loadings.offset[:, factor]) for factor in own]
+        anchors = [rows[np.argsort(~structure.exact[rows], kind="stable")] for rows in anchors]
         unanchored = iter(components.T)
         for factor, anchor in zip(own, anchors, strict=True):
             if not len(anchor):
                 factors[:, factor] = next(unanchored)
                 continue
-            series = rest[:, anchor[0]]
+            series = (filled if structure.exact[anchor[0]] else rest)[:, anchor[0]]
             if not structure.exact[anchor[0]]:
-                series = components @ (components.T @ series) / len(data)
+                series = components @ (components.T @ series) / len(rest)
             scale = loadings.offset[anchor[0], factor] * structure.aggregation[anchor[0]].sum()
             factors[:, factor] = series / scale
-        rest[:, members] -= components @ (components.T @ rest[:, members]) / len(data)
+        rest[:, members] -= components @ (components.T @ rest[:, members]) / len(rest)
     return factors
 
 
@@ -92,6 +104,11 @@ def _autoregression(structure: Structure, factors: Floats) -> tuple[Floats, Floa
         if np.abs(np.linalg.eigvals(companion(transition))).max() < _LARGEST_ROOT:
             break
         transition = structure.transition.impose(0.97 * transition)
+    else:
+        if np.abs(np.linalg.eigvals(companion(transition))).max() >= 1:
+            raise NowcastError(
+                "model.restrictions make the VAR explosive. Fix it at smaller values."
+            )
     shocks = factors - past @ transition.T
     covariance = structure.same_block * (shocks.T @ shocks) / len(shocks)
     return transition, covariance + _RIDGE * np.eye(count)

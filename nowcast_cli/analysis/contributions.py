@@ -1,0 +1,35 @@
+"""What makes up the level of a nowcast."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from nowcast_cli.analysis.quantities import Question, pose
+from nowcast_cli.models.protocol import Model
+from nowcast_cli.vintages.panel import Panel
+
+
+def contribution_table(model: Model, panel: Panel, questions: Sequence[Question]) -> pd.DataFrame:
+    """Each way of splitting (`by`) sums to the nowcast.
+
+    A series contributes through its distance from its average; `baseline` is the nowcast if every
+    series were at its average. A model with parts of its own, such as regressors, lists those too.
+    """
+    targets, panel = pose(questions, panel)
+    posterior = model.condition(panel)
+    values = np.nan_to_num(panel.values)
+    average = values.sum(axis=0) / np.maximum(panel.observed.sum(axis=0), 1)
+    by_series = (posterior.weights(targets) * (values - average) * panel.observed).sum(axis=1)
+    baseline = posterior.mean(targets) - by_series.sum(axis=1)
+    splits = {
+        "series": [("baseline", baseline), *zip(panel.series, by_series.T, strict=True)],
+        "component": list(posterior.components(targets).items()),
+    }
+    rows = [
+        (question.quantity.name, question.label, by, name, part[k])
+        for k, question in enumerate(questions)
+        for by, parts in splits.items()
+        for name, part in parts
+    ]
+    return pd.DataFrame(rows, columns=["target", "period", "by", "name", "contribution"])

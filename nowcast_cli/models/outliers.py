@@ -1,0 +1,67 @@
+"""Outliers: no weight in estimation, full weight while they are fresh, and none once settled."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from nowcast_cli.arrays import Bools, Floats
+from nowcast_cli.models.protocol import Model, Posterior
+from nowcast_cli.vintages.panel import Panel
+
+_QUARTILES_APART = 1.349  # standard deviations, in a normal distribution
+
+
+@dataclass(frozen=True)
+class Fences:
+    low: Floats  # (series,)
+    high: Floats
+
+    @classmethod
+    def of(cls, sample: Panel, threshold: float) -> "Fences":
+        """So many robust standard deviations around each series' median."""
+        filled = np.where(sample.observed.any(axis=0), sample.values, 0.0)
+        lower, median, upper = np.nanpercentile(filled, [25, 50, 75], axis=0)
+        spread = (upper - lower) / _QUARTILES_APART
+        # A series that seldom moves has no gap between its quartiles.
+        spread = np.maximum(spread, 0.5 * np.nanmean(np.abs(filled - median), axis=0))
+        spread = np.where(upper > lower, spread, np.nanstd(filled, axis=0))
+        return cls(median - threshold * spread, median + threshold * spread)
+
+    def outside(self, panel: Panel) -> Bools:
+        return (panel.values < self.low) | (panel.values > self.high)
+
+
+@dataclass(frozen=True)
+class Screened(Model):
+    inner: Model
+    fences: Fences
+    target: int  # the column whose publication settles a period
+    ignored: tuple[tuple[int, int], ...] = ()
+
+    def outliers(self, panel: Panel) -> Bools:
+        return self.fences.outside(panel)
+
+    def as_of(self, panel: Panel) -> "Screened":
+        """An outlier is settled once it is in no unpublished period of the target. A quarter's
+        growth reaches two months into the quarter before."""
+        published = np.flatnonzero(panel.observed[:, self.target]).max(initial=-1)
+        reach = 2 * (panel.frequencies[self.target] == "quarterly")
+        row, column = np.nonzero(self.outliers(panel))
+        settled = row <= published - reach * (np.array(panel.frequencies)[column] != "quarterly")
+        cells = zip((row[settled] + panel.start).tolist(), column[settled].tolist(), strict=True)
+        return replace(self, ignored=tuple(cells))
+
+    def condition(self, panel: Panel) -> Posterior:
+        return self.inner.condition(replace(panel, ignored=self.ignored))
+
+    def parts(self) -> Sequence[tuple[float, Model]]:
+        return [(share, replace(self, inner=part)) for share, part in self.inner.parts()]
+
+    def state_space(self) -> dict[str, Any]:
+        return self.inner.state_space()
+
+    def to_json(self) -> dict[str, Any]:
+        fences = {"low": self.fences.low.tolist(), "high": self.fences.high.tolist()}
+        return self.inner.to_json() | {"outlier_fences": fences}

@@ -1,0 +1,152 @@
+"""Each series on its own, at its own frequency: its mean, an autoregression or a random walk."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.linalg import cho_solve_banded, cholesky_banded
+from scipy.sparse import vstack
+
+from nowcast_cli.arrays import Floats, Ints
+from nowcast_cli.gaussian.autoregression import companion, stationary_covariance
+from nowcast_cli.models.linear import LinearPosterior, Sparse, sparse
+from nowcast_cli.models.protocol import Fit, FitReport, Model, Targets
+from nowcast_cli.models.scaling import Scaling
+from nowcast_cli.spec.model import UnivariateSpec
+from nowcast_cli.vintages import periods
+from nowcast_cli.vintages.panel import Panel
+
+_RANDOM_WALK = [1.0]
+_LARGEST_ROOT = 0.995
+
+
+@dataclass(frozen=True)
+class Univariate(Model):
+    series: tuple[str, ...]
+    scaling: Scaling  # each series' mean, and the standard deviation of its shocks
+    coefficients: list[list[float]]
+
+    def condition(self, panel: Panel) -> "UnivariatePosterior":
+        return UnivariatePosterior(panel, self)
+
+    def to_json(self) -> dict[str, Any]:
+        return {"series": self.series, **self.scaling.to_json(), "coefficients": self.coefficients}
+
+
+class UnivariatePosterior(LinearPosterior):
+    """The unknowns are the missing cells."""
+
+    def __init__(self, panel: Panel, model: Univariate) -> None:
+        cells = [
+            np.flatnonzero(ends) * len(panel.series) + j
+            for j, ends in enumerate(panel.period_ends.T)
+        ]
+        rows = vstack(
+            [
+                _rows(own, coefficients, panel.values.size)
+                for own, coefficients in zip(cells, model.coefficients, strict=True)
+            ],
+            format="csc",
+        )
+        every = np.concatenate(cells)
+        missing = every[np.isnan(model.scaling.standardise(panel).ravel()[every])]
+        self._unknown = np.zeros(panel.values.size, np.int64)
+        self._unknown[missing] = np.arange(len(missing))
+        on_unknowns = rows[:, missing]
+        is_known = np.ones(panel.values.size)
+        is_known[missing] = 0.0
+
+        precision = (on_unknowns.T @ on_unknowns).tocoo()
+        below = precision.row >= precision.col
+        band = np.zeros((1 + max(map(len, model.coefficients)), len(missing)))
+        band[(precision.row - precision.col)[below], precision.col[below]] = precision.data[below]
+        root = cholesky_banded(band, lower=True) if len(missing) else None
+
+        def solve(right: Floats) -> Floats:
+            return (
+                right if root is None else np.asarray(cho_solve_banded((root, True), right), float)
+            )
+
+        super().__init__(panel, model.scaling, on_unknowns, rows.multiply(is_known).tocsr(), solve)
+
+    def _express(self, terms: Targets) -> tuple[Sparse, Sparse]:
+        cell = (terms.step - self.panel.start) * len(self.panel.series) + terms.column
+        count = len(cell)
+        picked = sparse(
+            ~terms.common * 1.0, np.arange(count), self._unknown[cell], (count, len(self.unknowns))
+        )
+        return picked, sparse(0.0, cell, cell, (count, self.panel.values.size))
+
+
+def _rows(cells: Ints, coefficients: list[float], width: int) -> Sparse:
+    """A stationary start and then one row a period. A random walk starts anywhere."""
+    lags, count = len(coefficients), len(cells)
+    later = np.arange(lags, count)[:, None]
+    steps = np.append(1.0, -np.array(coefficients))
+    rows = sparse(steps, later, cells[later - np.arange(lags + 1)], (count, width))
+    if not lags or coefficients == _RANDOM_WALK:
+        return rows
+    covariance = stationary_covariance(np.array([coefficients]), np.eye(1))[:count, :count]
+    whiten = np.linalg.inv(np.linalg.cholesky(covariance))
+    return rows + sparse(
+        whiten, np.arange(len(whiten))[:, None], cells[: len(whiten)], (count, width)
+    )
+
+
+def fit(model: UnivariateSpec, sample: Panel) -> Fit:
+    scaling = Scaling.of(sample)
+    found = []
+    for column, frequency in enumerate(sample.frequencies):
+        values = sample.values[sample.period_ends[:, column], column]
+        if model.kind == "random_walk":
+            at = np.flatnonzero(values == values)
+            spread = np.sqrt(np.mean(np.diff(values[at]) ** 2 / np.diff(at)))
+            found.append((scaling.mean[column], spread, _RANDOM_WALK))
+            continue
+        lags = 0 if model.kind == "mean" else model.lags
+        orders = range(periods.PER_YEAR[frequency] + 1) if lags is None else range(lags, lags + 1)
+        found.append(_autoregression(values, orders))
+    mean, spread, coefficients = zip(*found, strict=True)
+    fitted = Univariate(
+        sample.series, Scaling(np.array(mean), np.array(spread)), list(coefficients)
+    )
+    return Fit(fitted, FitReport())
+
+
+def restore(saved: dict[str, Any]) -> Univariate:
+    return Univariate(tuple(saved["series"]), Scaling.from_json(saved), saved["coefficients"])
+
+
+def _autoregression(values: Floats, orders: range) -> tuple[float, float, list[float]]:
+    """Least squares. AIC compares the orders on one sample; a short series allows fewer."""
+    longest = orders[-1]
+    while longest and len(_complete(values, longest)) < 3 * (longest + 1):
+        longest -= 1
+    shared = _complete(values, longest)
+    order = min(
+        range(min(orders[0], longest), longest + 1),
+        key=lambda p: len(shared) * np.log(_regress(shared[:, : p + 1])[1] + 1e-300) + 2 * p,
+    )
+    rows = _complete(values, order)
+    (intercept, *slopes), squares = _regress(rows)
+    mean = float(np.nanmean(values))
+    root = np.abs(np.linalg.eigvals(companion(np.array([slopes])))).max() if order else 0.0
+    if root > _LARGEST_ROOT:
+        slopes = [slope * (_LARGEST_ROOT / root) ** (k + 1) for k, slope in enumerate(slopes)]
+    else:
+        mean = intercept / (1 - sum(slopes))
+    spread = max(np.sqrt(squares / (len(rows) - order - 1)), 1e-4 * np.nanstd(values))
+    return mean, float(spread), [float(slope) for slope in slopes]
+
+
+def _complete(values: Floats, lags: int) -> Floats:
+    """The rows (y[t], …, y[t−lags]) that have no gap."""
+    padded = np.append(np.full(lags, np.nan), values)
+    rows = np.lib.stride_tricks.sliding_window_view(padded, lags + 1)[:, ::-1]
+    return np.asarray(rows[~np.isnan(rows).any(axis=1)])
+
+
+def _regress(rows: Floats) -> tuple[list[float], float]:
+    design = np.column_stack([np.ones(len(rows)), rows[:, 1:]])
+    coefficients = np.linalg.lstsq(design, rows[:, 0])[0]
+    return coefficients.tolist(), float(((rows[:, 0] - design @ coefficients) ** 2).sum())

@@ -1,0 +1,1 @@
+"""How good a spec would have been: the past replayed, one vintage at a time."""

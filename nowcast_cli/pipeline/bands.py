@@ -1,0 +1,46 @@
+"""Bands from the stored backtest, for specs that ask for them."""
+
+import json
+import logging
+
+import numpy as np
+import pandas as pd
+
+from nowcast_cli.errors import listing
+from nowcast_cli.pipeline.session import Session
+from nowcast_cli.pipeline.tables import from_csv
+
+log = logging.getLogger(__name__)
+
+
+def stored_backtest(
+    session: Session, name: str, text: tuple[str, ...], numbers: tuple[str, ...]
+) -> pd.DataFrame | None:
+    """A table of the last backtest, if that was of this spec."""
+    about, content = (
+        session.workdir.read("backtest/run.json"),
+        session.workdir.read(f"backtest/{name}"),
+    )
+    if not about or not content or json.loads(about)["spec"] != session.spec.model_part():
+        return None
+    return from_csv(content, str(session.workdir.path / "backtest" / name), text, numbers)
+
+
+def with_past_errors(session: Session, nowcasts: pd.DataFrame) -> pd.DataFrame:
+    from nowcast_cli.analysis.past_errors import FEWEST_PERIODS, past_error_std
+
+    text = ("vintage", "target", "period", "model", "released")
+    record = stored_backtest(session, "forecasts.csv", text, ("nowcast", "actual"))
+    if record is None:
+        log.warning(
+            "`bands: backtest` needs `nowcast backtest` on this spec. These are the model's bands."
+        )
+        return nowcasts
+    std = past_error_std(nowcasts, record, session.spec.sample.exclude)
+    if np.isnan(std).any():
+        log.warning(
+            "The backtest has under %d earlier errors at the horizon of %s, so the model's band "
+            "is used.",
+            FEWEST_PERIODS, listing(nowcasts["period"][np.isnan(std)]),
+        )  # fmt: skip
+    return nowcasts.assign(std=np.where(np.isnan(std), nowcasts["std"], std))
