@@ -16,6 +16,14 @@ _MARKS = (
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
+def _as_windows(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", errors="replace"), error.end
+
+
+codecs.register_error("nowcast.windows", _as_windows)
+
+
 def read_bytes(path: Path, limit: int) -> bytes:
     try:
         if path.stat().st_size > limit:
@@ -36,7 +44,8 @@ def write_file(path: Path, content: bytes) -> None:
 
 
 def decode(content: bytes, name: str, encoding: str | None = None) -> str:
-    """Follow a byte-order mark, else `encoding`, else try UTF-16, UTF-8 and Windows-1252."""
+    """Follow a byte-order mark, else `encoding`, else take UTF-16, or UTF-8 with any stray
+    bytes as Windows-1252."""
     encoding = next((codec for mark, codec in _MARKS if content.startswith(mark)), encoding)
     head = content[:200]
     if encoding is None and head.count(0) > len(head) // 4:
@@ -46,7 +55,7 @@ def decode(content: bytes, name: str, encoding: str | None = None) -> str:
     except (UnicodeError, LookupError):
         if encoding:
             raise NowcastError(f"{name}: not valid {encoding} text. Save it as UTF-8.") from None
-        text = content.decode("cp1252", errors="replace")
+        text = content.decode("utf-8", errors="nowcast.windows")
     return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
 
 

@@ -74,3 +74,10 @@ def test_a_sum_of_weeks_leaves_out_months_that_are_not_whole(site):
     site.only(x={"frequency": "weekly", "aggregation": "sum"})
     site.publish("2016-05-01", pd.DataFrame({"x": days.day}, days))
     assert transformed(site) == {"2016-03": 5 + 12 + 19 + 26}
+
+
+def test_three_month_transforms():
+    levels = np.array([1.0, 2, 6, 4, 8, 12])
+    assert TRANSFORMS["mean_3m"].apply(levels, 12)[-1] == 8
+    assert TRANSFORMS["diff_3m"].apply(levels, 12)[-1] == 8 - 3
+    assert TRANSFORMS["log_diff_3m"].apply(levels, 12)[-1] == pytest.approx(100 * log(384 / 12) / 3)

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.linalg import eigh
 
-from nowcast_cli.arrays import Floats
+from nowcast_cli.arrays import Floats, Ints
 
 
 def principal_components(filled: Floats, count: int) -> Floats:
@@ -30,13 +30,13 @@ def fill_by_components(data: Floats, count: int, tolerance: float = 1e-5) -> Flo
 
 
 def bai_ng(data: Floats, most: int) -> Floats:
-    """(most, 3) The criteria IC_p1, IC_p2 and IC_p3 of Bai and Ng (2002) for 1 to `most` factors."""
+    """(most, 3) IC_p1, IC_p2 and IC_p3 of Bai and Ng (2002), for 1 to `most` factors."""
     months, series = data.shape
     smaller, share = min(months, series), (months + series) / (months * series)
     penalty = np.array([-share * np.log(share), share * np.log(smaller), np.log(smaller) / smaller])
-    counts = np.arange(1, most + 1)
+    counts: Ints = np.arange(1, most + 1)
     unexplained = [
-        np.nanmean((data - _common(fill_by_components(data, k), k)) ** 2) for k in counts
+        np.nanmean((data - _common(fill_by_components(data, k), k)) ** 2) for k in counts.tolist()
     ]
     return np.asarray(np.log(unexplained)[:, None] + counts[:, None] * penalty)
 

@@ -87,7 +87,7 @@ def _rows(cells: Ints, coefficients: list[float], width: int) -> Sparse:
     if not lags or coefficients == _RANDOM_WALK:
         return rows
     covariance = stationary_covariance(np.array([coefficients]), np.eye(1))[:count, :count]
-    whiten = np.linalg.inv(np.linalg.cholesky(covariance))
+    whiten = np.asarray(np.linalg.inv(np.linalg.cholesky(covariance)), float)
     return rows + sparse(
         whiten, np.arange(len(whiten))[:, None], cells[: len(whiten)], (count, width)
     )

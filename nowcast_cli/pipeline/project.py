@@ -183,7 +183,7 @@ class Project:
         jobs: int | None = None,
         scheduler: str | None = None,
     ) -> "Selection":
-        """Bai and Ng's criteria and, given dates, a ranking of factor and lag counts by backtest."""
+        """Bai and Ng's criteria and, given dates, factor and lag counts ranked by backtest."""
         from nowcast_cli.pipeline.backtest import selecting
         from nowcast_cli.pipeline.backtest.backtesting import Scoring
         from nowcast_cli.pipeline.backtest.running import Workers

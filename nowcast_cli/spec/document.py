@@ -24,7 +24,7 @@ class Document:
         self._nodes = 0
         self.data: Any = None
         text = re.sub(r"(?m)^[ \t\xa0]+", lambda indent: " " * len(indent[0].expandtabs()), text)
-        self._events: Iterator[Any] = iter(yaml.parse(text.replace("\t", " "), _Loader))
+        self._events: Iterator[Any] = iter(yaml.parse(re.sub("[\t\xa0]", " ", text), _Loader))
         try:
             for event in self._events:
                 if isinstance(event, yaml.NodeEvent):

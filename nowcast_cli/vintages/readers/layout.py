@@ -283,7 +283,10 @@ def _periods_across(grid: Grid, options: Data) -> Table | None:
     if not count(header, False):
         header = next((row for row in top if 2 * count(row, True) > max(2, len(row[:200]))), [])
     at = [j for j, cell in enumerate(header) if is_period(cell, weak=True)]
-    if not at or not at[0]:
+    named = [
+        j for j in sorted({*range(len(header))} - {*at}) if header[j] or j < min(at, default=0)
+    ]
+    if not at or not named:
         return None
     for cell in header[at[0] :]:
         if _is_mistyped(cell, [cell, 0]) and not is_period(cell, weak=True):
@@ -291,10 +294,10 @@ def _periods_across(grid: Grid, options: Data) -> Table | None:
 
     def labels(row: Sequence[Cell]) -> list[str]:
         """Eurostat packs all dimensions into the first cell."""
-        cells = [as_text(cell) for cell in row[: at[0]]]
+        cells = [as_text(row[j]) for j in named]
         return [part for cell in cells for part in cell.split(",")] if packed else cells
 
-    packed = "\\" in as_text(header[0]) and "," in as_text(header[0])
+    packed = {"\\", ","} <= set(as_text(header[named[0]]))
     names = [as_key(name.partition("\\")[0]) for name in labels(header)]
     start = next(i for i, row in enumerate(top) if row is header) + 1
     columns = []

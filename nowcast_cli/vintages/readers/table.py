@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
+from unicodedata import normalize
 
 import numpy as np
 
@@ -35,8 +36,8 @@ def as_text(cell: Cell) -> str:
 
 
 def as_key(cell: Cell) -> str:
-    """A name for comparing: letter case and spacing do not count."""
-    return as_text(cell).casefold().replace(" ", "_")
+    """A name for comparing: letter case, spacing and a final full stop do not count."""
+    return normalize("NFKC", as_text(cell)).casefold().replace(" ", "_").rstrip(".")
 
 
 @dataclass(frozen=True, eq=False)
