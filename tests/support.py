@@ -137,8 +137,12 @@ def assert_news_adds_up(site):
         totals = news.groupby(["target", "target_period"])["impact"].sum()
         for (target, period), old in value[before].items():
             new = value.get((day, target, period))
+            if new is None and target == "index":  # a day that has gone by
+                continue
             if new is None:
                 own = news.query("series == @target and period == @period and kind == 'release'")
+                if own.empty:  # a derived target, whose last part has come out
+                    continue
                 new = own["actual"].iloc[0]
             assert abs(totals.get((target, str(period)), 0.0) - (new - old)) < 1e-8, (day, period)
             checked += 1

@@ -100,7 +100,8 @@ def test_series_join_late_and_one_failure_loses_only_its_day(economy):
 
 
 def test_scores_and_outside_forecasts(economy):
-    text = "source,date,quarter,nowcast\nbank,2014-05-20,2014Q2,1\nbank,2014-08-01,2014Q2,9\nbank,2014-08-14,2014Q3,2\n"
+    text = "source,date,quarter,nowcast\nbank,2014-05-20,2014Q2,1\n"
+    text += "bank,2014-08-01,2014Q2,9\nbank,2014-08-14,2014Q3,2\n"
     economy.run(
         *PSEUDO,
         "--compare",

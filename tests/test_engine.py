@@ -32,16 +32,19 @@ def test_band_matches_dense_algebra(seed):
     wide[rng.random(wide.shape) < 0.1] = ABSENT
     windows = [np.arange(size)[:, None], wide]
     rows = rng.normal(size=(40, 3, 1))
-    parts = [np.ones((size, 1, 1)), rows @ rows.transpose(0, 2, 1)]
     dense = np.eye(size + 1)
-    np.add.at(dense, (wide[:, :, None], wide[:, None, :]), parts[1])
+    np.add.at(dense, (wide[:, :, None], wide[:, None, :]), rows @ rows.transpose(0, 2, 1))
     inverse = np.linalg.inv(dense[:size, :size])
 
-    factored = Band(size, windows).factor(parts)
+    band, padded = Band(size, windows), np.where(wide == ABSENT, size, wide)
+    slots, storage = band.slots(wide[:, :, None], wide[:, None, :]), np.zeros(band.length)
+    storage[band.diagonal] = dense.diagonal()[:size]
+    storage[slots] = dense[padded[:, :, None], padded[:, None, :]]
+    factored = band.factor(storage)
     assert factored.log_determinant == pytest.approx(-np.linalg.slogdet(inverse)[1])
     np.testing.assert_allclose(factored.solve(np.eye(size)), inverse, atol=1e-10)
     wanted = np.pad(inverse, (0, 1))[wide[:, :, None], wide[:, None, :]]
-    np.testing.assert_allclose(factored.covariances()[1], wanted, atol=1e-10)
+    np.testing.assert_allclose(factored.inverse()[slots], wanted, atol=1e-10)
 
 
 @given(seeds)
@@ -124,9 +127,22 @@ def test_the_likelihood_never_falls(seed, hold_loadings):
         trace.append(solution.loglik)
         parameters = maximise(
             model.structure, parameters, smoother.moments(solution), hold_loadings
-        )
+        )[0]
     assert np.diff(trace).min() > -1e-8
     assert trace[-1] > trace[0]
+
+
+@given(seeds)
+@settings(max_examples=20)
+def test_the_gradient_is_the_slope_of_the_likelihood(seed):
+    _, model, panel = random_case(seed)
+    smoother, here = Smoother(model.structure, model.scaling.standardise(panel)), model.parameters
+    better, gradient = maximise(model.structure, here, smoother.moments(smoother.solve(here)))
+    step = (better.flatten() - here.flatten()) * np.random.default_rng(seed).normal(
+        size=len(gradient)
+    )
+    up, down = (smoother.solve(here.unflatten(here.flatten() + h * step)) for h in (1e-6, -1e-6))
+    assert gradient @ step == pytest.approx((up.loglik - down.loglik) / 2e-6, rel=1e-4, abs=1e-4)
 
 
 def test_em_ends_where_the_likelihood_is_flat(economy):
@@ -150,7 +166,7 @@ def test_acceleration_saves_smoother_passes(economy):
         fit_model(spec.model_copy(update={"estimation": settings}), panel).report
         for settings in (Estimation(tolerance=1e-9), Estimation(tolerance=1e-9, accelerate=False))
     )
-    assert fast.e_steps < plain.e_steps / 1.5
+    assert fast.e_steps < plain.e_steps / 2
     assert fast.loglik > plain.loglik - 1e-4
     assert np.diff(fast.trace).min() >= 0
 

@@ -1,10 +1,14 @@
 """The data, the factors and the model's estimate of every cell, as tables."""
 
+from collections.abc import Collection
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
+from nowcast_cli.analysis.nowcasts import BANDS
 from nowcast_cli.arrays import Ints
-from nowcast_cli.models.protocol import Posterior, Targets
+from nowcast_cli.models.protocol import COMMON, MONTHLY, Posterior, Targets
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.panel import Panel
 
@@ -28,21 +32,42 @@ def factor_table(posterior: Posterior, panel: Panel) -> pd.DataFrame:
 
 
 def fitted_table(posterior: Posterior, panel: Panel) -> pd.DataFrame:
-    """Every period of every series: the published value, or else the estimate and its error."""
+    """Every period of every series: the published value, or else the estimate and its error.
+    A quarterly series has its months too, where the model knows them."""
     column, row = np.nonzero(panel.period_ends.T)
-    cells = Targets.cells(row + panel.start, column)
+    parts = [_estimates(posterior, panel, row, column, 0)]
+    quarterly = np.flatnonzero(np.array(panel.frequencies) == "quarterly")
+    if posterior.interpolates and len(quarterly):
+        months = replace(panel, frequencies=("monthly",) * len(panel.series))
+        column, row = np.divmod(np.arange(len(quarterly) * len(panel.values)), len(panel.values))
+        parts.append(_estimates(posterior, months, row, quarterly[column], MONTHLY))
+    return pd.concat(parts, ignore_index=True)
+
+
+def _estimates(
+    posterior: Posterior, panel: Panel, row: Ints, column: Ints, view: int
+) -> pd.DataFrame:
+    cells = Targets.cells(row + panel.start, column, view)
     return _cells(panel, row, column).assign(
         value=posterior.mean(cells),
         std=np.sqrt(posterior.variance(cells)),
-        common=posterior.mean(Targets.cells(row + panel.start, column, common=True)),
-        observed=panel.observed[row, column],
+        common=posterior.mean(Targets.cells(row + panel.start, column, view | COMMON)),
+        observed=cells.published(panel),
+        frequency=np.array(panel.frequencies)[column],
     )
+
+
+def with_levels(fitted: pd.DataFrame, logged: Collection[str]) -> pd.DataFrame:
+    """Series in logs, also in their own units with a 90% band."""
+    value = fitted["value"].where(fitted["series"].isin(logged))
+    sides = {"level": 0, "level_lower_90": -BANDS[90], "level_upper_90": BANDS[90]}
+    return fitted.assign(**{name: np.exp(value + z * fitted["std"]) for name, z in sides.items()})
 
 
 def diagnostics_table(posterior: Posterior, sample: Panel) -> pd.DataFrame:
     """The share of each series' variance in the sample that the factors alone explain."""
     column, row = np.nonzero(sample.observed.T)
-    common = posterior.mean(Targets.cells(row + sample.start, column, common=True))
+    common = posterior.mean(Targets.cells(row + sample.start, column, COMMON))
     table = data_table(sample)
     by_series = table.assign(error=table["value"] - common).groupby("series")
     explained = 1 - by_series["error"].var() / by_series["value"].var()

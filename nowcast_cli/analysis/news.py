@@ -88,7 +88,7 @@ def _arrival(
     predicted, filled = without.mean(each), without.filling(each)
 
     # A cell that is itself part of the target counts against its own prediction.
-    own = targets.terms(cells[targets.step - panel.start, targets.column] & ~targets.common)
+    own = targets.terms(cells[targets.step - panel.start, targets.column] & (targets.view == 0))
     position = np.cumsum(cells).reshape(cells.shape) - 1
     direct = np.zeros_like(weight)
     np.add.at(direct, (own.target, position[own.step - panel.start, own.column]), own.coefficient)

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from nowcast_cli.errors import NowcastError
-from nowcast_cli.models.protocol import Targets, Term
+from nowcast_cli.models.protocol import FACTOR, Targets, Term
 from nowcast_cli.spec import Spec
+from nowcast_cli.spec.series import LOGS
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.panel import Panel
 from nowcast_cli.vintages.transforms import TRANSFORMS
@@ -29,14 +30,23 @@ class Quantity:
         last = periods.containing(own, periods.last_day(self.frequency, period))
         return [Term(column, panel.step(own, last - k), w) for k, w in enumerate(self.weights)]
 
-    def open_periods(self, panel: Panel, vintage: int) -> range:
+    def open_periods(self, panel: Panel, vintage: int) -> Sequence[int]:
         """From the first unpublished period to `ahead` after the vintage's own."""
         current = periods.containing(self.frequency, vintage)
         seen = np.flatnonzero(panel.observed[:, panel.column(self.series)])
+        if self.frequency == "weekly":
+            current += (panel.week_ends[panel.column(self.series)] - current) % 7
+            first = panel.start + int(seen[-1]) + 7 if len(seen) else current
+            return range(first, max(first, current + 7 * self.ahead) + 1, 7)
         first = (
             panel.period(self.frequency, panel.start + int(seen[-1]) + 1) if len(seen) else current
         )
         return range(first, max(first, current + self.ahead) + 1)
+
+    def periods_between(self, old: tuple[Panel, int], new: tuple[Panel, int]) -> Sequence[int]:
+        """Those that were open at either vintage, or at any time between."""
+        ends = [*self.open_periods(*old), *self.open_periods(*new)]
+        return range(min(ends), max(ends) + 1, 7 if self.frequency == "weekly" else 1)
 
     def published(self, panel: Panel) -> dict[str, float]:
         """Its value in each period whose figures are all out."""
@@ -53,7 +63,7 @@ class Quantity:
 
     def parse_period(self, text: str) -> int:
         frequency, period = periods.parse(text)
-        if frequency != self.frequency:
+        if frequency != self.frequency.replace("weekly", "daily"):
             example = periods.label(
                 self.frequency,
                 periods.containing(self.frequency, periods.last_day(frequency, period)),
@@ -62,6 +72,24 @@ class Quantity:
                 f"{self.name} is {self.frequency}: write its period as {example}, not {text}."
             )
         return period
+
+
+class Index(Quantity):
+    """The daily model's factor. It is never published."""
+
+    def terms(self, panel: Panel, period: int) -> list[Term]:
+        return [Term(0, period, view=FACTOR)]
+
+    def open_periods(self, panel: Panel, vintage: int) -> Sequence[int]:
+        """The vintage's own day, and month ends: days that successive vintages have in common."""
+        months = periods.containing("monthly", vintage) + np.arange(-1, self.ahead)
+        return sorted({vintage, *periods.last_day("monthly", months).tolist()})
+
+    def periods_between(self, old: tuple[Panel, int], new: tuple[Panel, int]) -> Sequence[int]:
+        return sorted({*self.open_periods(*old), *self.open_periods(*new)})
+
+    def published(self, panel: Panel) -> dict[str, float]:
+        return {}
 
 
 @dataclass(frozen=True)
@@ -79,9 +107,11 @@ class Question:
 def quantities(spec: Spec, panel: Panel) -> list[Quantity]:
     """The spec's targets, as far as the panel holds their series."""
     return [
-        Quantity(name, series, spec.frequency_of(name), _weights(spec, name), spec.ahead)
+        (Index if spec.is_index(name) else Quantity)(
+            name, series, spec.frequency_of(name), _weights(spec, name), spec.ahead
+        )
         for name in spec.target
-        if (series := spec.series_behind(name)) in panel.series
+        if (series := spec.series_behind(name)) in panel.series or spec.is_index(name)
     ]
 
 
@@ -94,6 +124,10 @@ def _weights(spec: Spec, name: str) -> tuple[float, ...]:
     count = periods.PER_YEAR[spec.frequency_of(derived.series)]
     annualized = TRANSFORMS[spec.series[derived.series].transform].annualized
     weights = np.ones(count) / (count if annualized else 1)
+    if derived.kind.startswith("growth"):
+        weights = np.full(1, count if derived.kind == "growth_annualized" else 1.0)
+    if spec.series[derived.series].transform in LOGS:
+        weights = np.convolve(weights, [100.0, -100.0])
     if derived.kind == "calendar_year":
         weights = np.convolve(weights, np.ones(count) / count)
     return tuple(weights.tolist())

@@ -15,7 +15,7 @@ def init(
     run: Run,
     folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to write it.")] = Path(),
     example: Annotated[
-        str | None, option(metavar="NAME", help="nyfed (default) or fred_md.")
+        str | None, option(metavar="NAME", help="nyfed (default), us, fred_md, daily or levels.")
     ] = None,
     from_nyfed: Annotated[
         Path | None, option(metavar="FILE", help="A New York Fed spec workbook.")

@@ -37,6 +37,8 @@ def new_project(folder: Path, files: list[str]) -> None:
     line(f"Wrote {listing(files)} in {folder}. Read nowcast.yaml, then:\n")
     dates = sorted(re.findall(r"\d{4}-\d\d-\d\d", " ".join(files)))
     steps = ["nowcast estimate", "nowcast update", "nowcast news"]
+    if not any(file.startswith("data/") for file in files):
+        steps[0] = "nowcast fetch    # or: nowcast load FILE"
     if len(dates) > 1:
         steps[:2] = f"{steps[0]} --vintage {dates[0]}", f"{steps[1]} --vintage {dates[-1]}"
     for step in (f"cd {shlex.quote(str(folder))}", *steps):

@@ -1,5 +1,6 @@
 """Commands that judge a spec."""
 
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
@@ -7,6 +8,14 @@ import typer
 
 from nowcast_cli.cli import show, show_studies
 from nowcast_cli.cli.run import NOT_CONVERGED, Run, Vintage, option
+from nowcast_cli.errors import NowcastError
+
+
+class Design(StrEnum):
+    factors = "factors"
+    daily = "daily"
+    growth = "growth"
+
 
 Start = Annotated[str | None, option("--from", metavar="DATE", help="The first vintage.")]
 End = Annotated[str | None, option("--to", metavar="DATE", help="The last vintage.")]
@@ -91,9 +100,14 @@ def simulate(
     folder: Annotated[
         Path, typer.Argument(metavar="[DIR]", help="Where to write the project.")
     ] = Path(),
+    design: Annotated[
+        Design, option(help="Whose design. The options after --months are for `factors`.")
+    ] = Design.factors,
     seed: Annotated[int, option(min=0, metavar="N", help="The same seed gives the same data.")] = 0,
     series: Annotated[int, option(min=2, max=5000, metavar="N", help="Series.")] = 25,
-    months: Annotated[int, option(min=12, max=4800, metavar="N", help="Months.")] = 100,
+    months: Annotated[
+        int | None, option(min=12, max=4800, metavar="N", help="Default: 100; daily 480.")
+    ] = None,
     factors: Annotated[int, option(min=1, max=10, metavar="N", help="Factors.")] = 1,
     rho: Annotated[
         float, option(min=-0.999, max=0.999, metavar="X", help="The factors' persistence.")
@@ -114,13 +128,22 @@ def simulate(
     """Write a project of artificial data from a paper's Monte Carlo design.
 
     \b
-    Example:
+    Examples:
       nowcast simulate trial --series 50 --factors 3 --missing 0.4
+      nowcast simulate trial --design daily
     """
     from nowcast_cli.pipeline import simulating, starting
 
     sizes = simulating.FactorDesign(
-        series, months, factors, rho, alpha, tau, factor_lags, missing=missing
+        series, months or 100, factors, rho, alpha, tau, factor_lags, missing=missing
     )
-    written = starting.write_project(folder, simulating.factor_project(sizes, seed))
+    if design == Design.factors:
+        files = simulating.factor_project(sizes, seed)
+    elif sizes != simulating.FactorDesign(series, sizes.months):
+        raise NowcastError(f"--design {design} takes only --series, --months and --seed.")
+    elif design == Design.daily:
+        files = simulating.daily_project(months or 480, seed)
+    else:
+        files = simulating.growth_project(series, sizes.months, seed)
+    written = starting.write_project(folder, files)
     run.finish({"folder": str(folder), "files": written}, lambda: show.new_project(folder, written))

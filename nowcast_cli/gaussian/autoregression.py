@@ -38,6 +38,27 @@ def stationary_covariance(coefficients: Floats, shocks: Floats) -> Floats:
     return lyapunov(companion(coefficients), source)
 
 
+def log_cholesky(covariance: Floats) -> Floats:
+    """The lower Cholesky factor with logs on its diagonal: coordinates that need no bounds."""
+    root = np.linalg.cholesky(covariance).astype(float, copy=False)
+    np.fill_diagonal(root, np.log(root.diagonal()))
+    return root
+
+
+def from_log_cholesky(coordinates: Floats) -> Floats:
+    root = coordinates.copy()
+    np.fill_diagonal(root, np.exp(root.diagonal()))
+    return root @ root.T
+
+
+def log_cholesky_slope(covariance: Floats, slope: Floats) -> Floats:
+    """A gradient with respect to a covariance, in those coordinates."""
+    root = np.linalg.cholesky(covariance)
+    result = np.tril(2 * slope @ root)
+    np.fill_diagonal(result, result.diagonal() * root.diagonal())
+    return result
+
+
 def decay(persistence: Floats, gap: Ints) -> Floats:
     """ρ to the power of the gap: an AR(1)'s correlation across it."""
     return np.where(gap == NO_NEIGHBOUR, 0.0, persistence**gap)

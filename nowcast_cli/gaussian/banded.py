@@ -1,8 +1,8 @@
 """A Gaussian whose precision matrix is banded: log-determinant, solves and nearby covariances.
 
-The precision is a sum of small symmetric matrices, each over a *window* of unknowns. The band is
-cut into blocks so that no window reaches beyond the next block. Blocks differ in size, so a
-window that is unusually wide costs more only where it lies.
+Each equation involves a *window* of unknowns. The band is cut into blocks so that no window reaches
+beyond the next block. Blocks differ in size, so a window that is unusually wide costs more only
+where it lies.
 """
 
 from collections.abc import Sequence
@@ -26,12 +26,11 @@ class Band:
 
     def __init__(self, size: int, windows: Sequence[Ints]) -> None:
         self.size = size
-        self.windows = windows
         edges = _block_edges(size, windows)
         widths = np.diff(edges)
         heights = widths + np.append(widths[1:], 0)
         offsets = np.append(0, np.cumsum(widths * heights))
-        self._spare = int(offsets[-1])  # the slot that absent unknowns write to
+        self.length = int(offsets[-1]) + 1  # of the storage; absent unknowns share its last slot
         self._strips = list(zip(offsets.tolist(), heights.tolist(), widths.tolist(), strict=False))
         self.starts: list[int] = edges[:-1].tolist()
 
@@ -39,34 +38,19 @@ class Band:
         self._stride = widths[block]
         self._origin = offsets[block] + np.arange(size) - edges[block] * (1 + self._stride)
         self.diagonal = self._origin + np.arange(size) * self._stride
-        self.slots = [self._slots(family) for family in windows]
 
-    def _slots(self, windows: Ints) -> Ints:
-        row = np.maximum(windows[:, :, None], windows[:, None, :])
-        column = np.minimum(windows[:, :, None], windows[:, None, :])
+    def slots(self, first: Ints, second: Ints) -> Ints:
+        """The place of each pair of unknowns. (i, j) and (j, i) share one."""
+        row, column = np.maximum(first, second), np.minimum(first, second)
         slots = self._origin[column] + row * self._stride[column]
-        return np.where(column == ABSENT, self._spare, slots)
-
-    def empty(self) -> Floats:
-        """Storage for one matrix with this band."""
-        return np.zeros(self._spare + 1)
+        return np.where(column == ABSENT, self.length - 1, slots)
 
     def strips(self, storage: Floats) -> list[Floats]:
         """Views of `storage`, one per block column."""
         return [storage[at : at + h * w].reshape(h, w) for at, h, w in self._strips]
 
-    def factor(self, precisions: Sequence[Floats]) -> "Factored":
-        """Add up one (count, width, width) array per family of windows, and factorise the sum.
-
-        Raises `numpy.linalg.LinAlgError` unless the sum is positive definite.
-        """
-        storage = self.empty()
-        for slots, values in zip(self.slots, precisions, strict=True):
-            np.add.at(storage, slots.ravel(), values.ravel())
-        # (i, j) and (j, i) share a slot, so entries off the diagonal were counted twice.
-        storage *= 0.5
-        storage[self.diagonal] *= 2.0
-
+    def factor(self, storage: Floats) -> "Factored":
+        """Factorise in place. Raises `LinAlgError` unless the matrix is positive definite."""
         strips = self.strips(storage)
         pivots = []
         update = None
@@ -85,13 +69,6 @@ class Band:
             inverse_root.dot(inverse_root.T, schur)
             whitened.dot(inverse_root.T, beneath)
         return Factored(self, strips, -2.0 * float(np.log(np.concatenate(pivots)).sum()))
-
-    def accumulate(self, vectors: Sequence[Floats]) -> Floats:
-        """Add up one (count, width) array per family of windows into a vector of unknowns."""
-        total = np.zeros(self.size + 1)
-        for windows, values in zip(self.windows, vectors, strict=True):
-            np.add.at(total, windows.ravel(), values.ravel())
-        return total[:-1]
 
 
 @dataclass(frozen=True)
@@ -118,21 +95,16 @@ class Factored:
             own -= gain.dot(after)
         return result
 
-    def covariances(self) -> list[Floats]:
-        """Ω⁻¹ on every window."""
-        inverse = self._inverse()
-        return [inverse.take(slots) for slots in self.band.slots]
-
     def variances(self) -> Floats:
         """The diagonal of Ω⁻¹."""
-        return np.asarray(self._inverse()[self.band.diagonal])
+        return np.asarray(self.inverse()[self.band.diagonal])
 
-    def _inverse(self) -> Floats:
+    def inverse(self) -> Floats:
         """Ω⁻¹ inside the band, by the Takahashi recursion:
 
         Σ[k+1, k] = −Σ[k+1, k+1] G,    Σ[k, k] = S⁻¹ − G' Σ[k+1, k].
         """
-        storage = self.band.empty()
+        storage = np.zeros(self.band.length)
         later = np.zeros((0, 0))
         for strip, result in zip(self.strips[::-1], self.band.strips(storage)[::-1], strict=True):
             width = strip.shape[1]

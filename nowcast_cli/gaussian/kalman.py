@@ -12,7 +12,8 @@ from nowcast_cli.arrays import Floats
 class StateSpace:
     """y[t] = design s[t] + N(0, noise),  s[t] = transition s[t−1] + N(0, shocks).
 
-    The first state is N(0, initial).
+    The first state is N(start, initial), with a zero `start` by default. The transition and the
+    shocks may have a first axis of time.
     """
 
     design: Floats  # (series, states)
@@ -20,6 +21,7 @@ class StateSpace:
     transition: Floats  # (states, states)
     shocks: Floats  # (states, states)
     initial: Floats  # (states, states)
+    start: Floats | float = 0.0
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -27,7 +29,7 @@ class StateSpace:
             "obs_cov": self.noise.tolist(),
             "transition": self.transition.tolist(),
             "state_cov": self.shocks.tolist(),
-            "initial_mean": [0.0] * len(self.initial),
+            "initial_mean": (self.start + np.zeros(len(self.initial))).tolist(),
             "initial_cov": self.initial.tolist(),
         }
 
@@ -44,10 +46,12 @@ def smooth(system: StateSpace, data: Floats) -> Smoothed:
 
     The backward pass is de Jong's, which never inverts a state covariance: those are singular.
     """
-    states = len(system.transition)
-    mean, covariance = np.zeros(states), system.initial
+    states = len(system.initial)
+    mean, covariance = system.start + np.zeros(states), system.initial
     loglik, steps = 0.0, []
-    for row in data:
+    shape = len(data), states, states
+    dynamics = (np.broadcast_to(one, shape) for one in (system.transition, system.shocks))
+    for row, transition, shocks in zip(data, *dynamics, strict=True):
         seen = ~np.isnan(row)
         design = system.design[seen]
         surprise = row[seen] - design @ mean
@@ -55,10 +59,10 @@ def smooth(system: StateSpace, data: Floats) -> Smoothed:
         precision = np.linalg.inv(spread)
         loglik -= 0.5 * (np.linalg.slogdet(2 * np.pi * spread)[1] + surprise @ precision @ surprise)
         score, information = design.T @ precision @ surprise, design.T @ precision @ design
-        carry = system.transition @ (np.eye(states) - covariance @ information)
+        carry = transition @ (np.eye(states) - covariance @ information)
         steps.append((mean, covariance, score, information, carry))
-        mean = system.transition @ (mean + covariance @ score)
-        covariance = carry @ covariance @ system.transition.T + system.shocks
+        mean = transition @ (mean + covariance @ score)
+        covariance = carry @ covariance @ transition.T + shocks
         covariance = (covariance + covariance.T) / 2
 
     later_score, later_information = np.zeros(states), np.zeros((states, states))

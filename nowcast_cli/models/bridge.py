@@ -13,7 +13,7 @@ import numpy as np
 from nowcast_cli.arrays import Bools, Floats, Ints
 from nowcast_cli.errors import NowcastError
 from nowcast_cli.models.dfm.parameters import AGGREGATION
-from nowcast_cli.models.protocol import Factors, Fit, Model, Posterior, Targets, Term
+from nowcast_cli.models.protocol import COMMON, Factors, Fit, Model, Posterior, Targets, Term
 from nowcast_cli.spec import Spec
 from nowcast_cli.spec.model import BridgeSpec, Regressor
 from nowcast_cli.spec.series import CHANGES
@@ -61,7 +61,7 @@ class Bridge(Model):
             np.tile(one.column, count),
             np.add.outer(steps, one.step).ravel(),
             np.tile(one.coefficient, count),
-            np.tile(one.common, count),
+            np.tile(one.view, count),
         )
 
 
@@ -103,8 +103,12 @@ class BridgePosterior(Posterior):
         found, skip = self.inner.factors(), self.bridge.memory
         return Factors(found.names, found.mean[skip:], found.std[skip:])
 
+    @property
+    def interpolates(self) -> bool:
+        return self.inner.interpolates
+
     def _is_bridged(self, targets: Targets) -> Bools:
-        is_target = (targets.column == self.bridge.column) & ~targets.common
+        is_target = (targets.column == self.bridge.column) & (targets.view == 0)
         return np.asarray(is_target & ~targets.published(self.panel))
 
     def _substituted(self, targets: Targets) -> Targets:
@@ -119,7 +123,7 @@ class BridgePosterior(Posterior):
             np.append(rest.column, terms.column),
             np.append(rest.step, terms.step),
             np.append(rest.coefficient, terms.coefficient * scale),
-            np.append(rest.common, terms.common),
+            np.append(rest.view, terms.view),
         )
 
 
@@ -213,7 +217,7 @@ def _terms(spec: Spec, regressor: Regressor, column: int) -> list[Term]:
     if regressor.difference:
         weights = np.convolve(weights, [1, 0, 0, -1])
     return [
-        Term(column, -k - 3 * regressor.lag, w, regressor.common)
+        Term(column, -k - 3 * regressor.lag, w, COMMON * regressor.common)
         for k, w in enumerate(weights)
         if w
     ]

@@ -1,7 +1,13 @@
-"""The EM loop, accelerated by squared extrapolation (SQUAREM: Varadhan and Roland, 2008)."""
+"""The EM loop, accelerated by a quasi-Newton method that starts from the EM step.
+
+An EM step is roughly the gradient times the inverse of the information in the complete data. L-BFGS
+learns the rest of the curvature from the last few steps (after Jamshidian and Jennrich, 1997).
+"""
 
 from abc import ABC, abstractmethod
-from typing import Generic, Protocol, Self, TypeVar
+from collections import deque
+from contextlib import suppress
+from typing import Generic, NamedTuple, Protocol, Self, TypeVar
 
 import numpy as np
 
@@ -9,11 +15,14 @@ from nowcast_cli.arrays import Floats
 from nowcast_cli.models.protocol import FitReport, Progress
 from nowcast_cli.spec.project import Estimation
 
-_GROWTH = 4.0  # of the longest allowed extrapolation, after one of that length succeeded
+_MEMORY = 20  # steps
+_LARGEST_MOVE = 1.0  # of any coordinate in one leap
+_LARGEST_SCALING = 4.0  # of the EM step, as the first guess at a leap
 
 
 class Flat(Protocol):
     def flatten(self) -> Floats: ...
+
     def unflatten(self, vector: Floats) -> Self: ...
 
 
@@ -27,8 +36,8 @@ class Point(ABC, Generic[P]):
     loglik: float
 
     @abstractmethod
-    def improved(self) -> P:
-        """The result of an M-step from here."""
+    def improved(self) -> tuple[P, Floats]:
+        """The result of an M-step from here, and the gradient here in flat coordinates."""
 
     @abstractmethod
     def at(self, parameters: P) -> "Point[P]":
@@ -38,12 +47,13 @@ class Point(ABC, Generic[P]):
 def run_em(
     start: Point[P], settings: Estimation, progress: Progress | None = None
 ) -> tuple[P, FitReport]:
-    """Iterate until the relative gain in log-likelihood is below the tolerance."""
+    """Iterate until the relative gain in log-likelihood is below the tolerance. Leaps gain
+    unevenly, so with acceleration that must hold twice running."""
     search = _Search(start)
-    trace, reason = [start.loglik], "max_iterations"
+    trace, reason, quiet = [start.loglik], "max_iterations", 0
     for iteration in range(1, settings.max_iterations + 1):
         try:
-            point = search.extrapolated_step() if settings.accelerate else search.plain_step()
+            point = search.step(settings.accelerate)
         except np.linalg.LinAlgError:
             reason = "numerical_failure"
             break
@@ -55,7 +65,8 @@ def run_em(
         trace.append(point.loglik)
         if progress:
             progress(iteration, point.loglik)
-        if gain < settings.tolerance:
+        quiet = quiet + 1 if gain < settings.tolerance else 0
+        if quiet > settings.accelerate:
             reason = "tolerance"
             break
     converged = reason == "tolerance"
@@ -63,35 +74,76 @@ def run_em(
     return search.best.parameters, report
 
 
+class _Secant(NamedTuple):
+    """A move, and how far the gradient and the EM step fell along it."""
+
+    move: Floats
+    gradient: Floats
+    em_step: Floats
+    curvature: float
+
+
 class _Search(Generic[P]):
     def __init__(self, start: Point[P]) -> None:
         self.best = start
         self.e_steps = 1
-        self._longest = 1.0
+        self._secants: deque[_Secant] = deque(maxlen=_MEMORY)
+        self._last: tuple[Floats, Floats, Floats] | None = None
+        self._stretch = 1.0  # grows while the likelihood curves upward, as on leaving a saddle
 
-    def plain_step(self) -> Point[P]:
-        return self._at(self.best.improved())
+    def step(self, accelerate: bool) -> Point[P]:
+        """A leap if one raises the likelihood, or else the plain EM step."""
+        better, gradient = self.best.improved()
+        if accelerate:
+            here = self.best.parameters.flatten()
+            em_step = better.flatten() - here
+            self._learn(here, gradient, em_step)
+            if leap := self._leap(here, gradient, self._direction(gradient, em_step)):
+                return leap
+            self._secants.clear()
+            self._stretch = 1.0
+        return self._at(better)
 
-    def extrapolated_step(self) -> Point[P]:
-        """Two EM steps, a leap along the parabola through them, and one more to settle.
-        A leap that does not pay is dropped."""
-        first = self.plain_step()
-        second = first.improved()
-        origin = self.best.parameters.flatten()
-        slope = first.parameters.flatten() - origin
-        bend = second.flatten() - origin - 2 * slope
-        length = min(self._longest, float(np.sqrt((slope @ slope) / (bend @ bend + 1e-300))))
-        landed = None
-        if length > 1:
-            try:
-                leap = self._at(second.unflatten(origin + 2 * length * slope + length**2 * bend))
-                landed = self._at(leap.improved())
-            except np.linalg.LinAlgError:
-                pass
-        paid = landed is not None and landed.loglik >= first.loglik
-        if length == self._longest:
-            self._longest = length * _GROWTH if paid or length <= 1 else length / _GROWTH
-        return landed if landed and paid else self._at(second)
+    def _learn(self, here: Floats, gradient: Floats, em_step: Floats) -> None:
+        if self._last:
+            move, fall = here - self._last[0], self._last[1] - gradient
+            if (curvature := float(move @ fall)) > 1e-8 * np.sqrt((move @ move) * (fall @ fall)):
+                self._secants.append(_Secant(move, fall, self._last[2] - em_step, curvature))
+                self._stretch = 1.0
+            else:
+                self._stretch *= 2.0
+        self._last = here, gradient, em_step
+
+    def _direction(self, gradient: Floats, em_step: Floats) -> Floats:
+        """L-BFGS's two loops. The EM step is linear in the gradient, so it is carried along."""
+        shares = []
+        for one in reversed(self._secants):
+            shares.append(one.move @ gradient / one.curvature)
+            gradient, em_step = (
+                gradient - shares[-1] * one.gradient,
+                em_step - shares[-1] * one.em_step,
+            )
+        if self._secants:
+            latest = self._secants[-1]
+            slowness = float(latest.gradient @ latest.em_step) / latest.curvature
+            em_step = em_step / min(max(slowness, 1 / _LARGEST_SCALING), 1.0)
+        for one, share in zip(self._secants, reversed(shares), strict=True):
+            em_step = em_step + (share - one.gradient @ em_step / one.curvature) * one.move
+        return em_step
+
+    def _leap(self, here: Floats, gradient: Floats, direction: Floats) -> Point[P] | None:
+        slope = float(gradient @ direction)
+        if not slope > 0 or (not self._secants and self._stretch == 1):
+            return None
+        length = min(self._stretch, _LARGEST_MOVE / float(np.abs(direction).max()))
+        for _ in range(3):
+            gain = -slope * length  # an impossible point counts as a poor one
+            with suppress(np.linalg.LinAlgError):
+                point = self._at(self.best.parameters.unflatten(here + length * direction))
+                if (gain := point.loglik - self.best.loglik) > 0:
+                    return point
+            length *= max(0.1, 0.5 / (1 - gain / (slope * length)))  # the top of the parabola
+        return None
 
     def _at(self, parameters: P) -> Point[P]:
         self.e_steps += 1

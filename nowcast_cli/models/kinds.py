@@ -5,11 +5,21 @@ from typing import Any
 import numpy as np
 
 from nowcast_cli.models import bridge, pool, univariate
+from nowcast_cli.models.daily import model as daily
 from nowcast_cli.models.dfm import model as dfm
+from nowcast_cli.models.levels import model as levels
 from nowcast_cli.models.outliers import Fences, Screened
 from nowcast_cli.models.protocol import Fit, Model, Progress
 from nowcast_cli.spec import Spec
-from nowcast_cli.spec.model import BridgeSpec, FactorModelSpec, ModelSpec, PoolSpec, UnivariateSpec
+from nowcast_cli.spec.model import (
+    BridgeSpec,
+    DailySpec,
+    FactorModelSpec,
+    LevelsSpec,
+    ModelSpec,
+    PoolSpec,
+    UnivariateSpec,
+)
 from nowcast_cli.vintages.panel import Panel
 
 
@@ -32,6 +42,10 @@ def fit_model(spec: Spec, panel: Panel, progress: Progress | None = None) -> Fit
                 return dfm.fit(spec, model, sample, progress)
             case UnivariateSpec():
                 return univariate.fit(model, sample)
+            case DailySpec():
+                return daily.fit(spec, model, sample, progress)
+            case LevelsSpec():
+                return levels.fit(spec, model, sample, progress)
             case PoolSpec():
                 return pool.combine(model, [fit(member) for member in model.models()])
             case BridgeSpec():
@@ -54,6 +68,10 @@ def _restore(spec: Spec, model: ModelSpec, saved: dict[str, Any]) -> Model:
             return dfm.restore(spec, model, saved)
         case UnivariateSpec():
             return univariate.restore(saved)
+        case DailySpec():
+            return daily.restore(spec, model, saved)
+        case LevelsSpec():
+            return levels.restore(saved)
         case PoolSpec():
             members = zip(model.models(), saved["members"], strict=True)
             return pool.Pool.of(model, [_restore(spec, *member) for member in members])
@@ -62,4 +80,5 @@ def _restore(spec: Spec, model: ModelSpec, saved: dict[str, Any]) -> Model:
 
 
 def _screened(spec: Spec, model: Model, fences: Fences) -> Screened:
-    return Screened(model, fences, sorted(spec.series).index(spec.series_behind(spec.target[0])))
+    names, target = sorted(spec.series), spec.series_behind(spec.target[0])
+    return Screened(model, fences, names.index(target) if target in names else None)

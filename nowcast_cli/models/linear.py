@@ -1,18 +1,19 @@
-"""The posterior of any model whose equations are sparse rows with unit noise: R x + D y ~ N(0, I).
+"""The posterior of any model whose equations are sparse and whitened: R x + D y + k ~ N(0, I).
 
-x are the unknowns and y the standardised cells. Then x | y ~ N(−Ω⁻¹R'D y, Ω⁻¹) with Ω = R'R, and a
-target c'x + d'y has the weights d − D'R Ω⁻¹c: one more solve, however many cells there are.
+x are the unknowns and y the standardised cells. Then x | y ~ N(−Ω⁻¹R'(D y + k), Ω⁻¹), Ω = R'R.
+A target c'x + d'y has the weights d − D'R Ω⁻¹c: one more solve, however many cells there are.
 """
 
 from abc import abstractmethod
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from nowcast_cli.arrays import Floats, Ints
-from nowcast_cli.models.protocol import Posterior, Targets
+from nowcast_cli.models.protocol import FACTOR, Posterior, Targets
 from nowcast_cli.models.scaling import Scaling
 from nowcast_cli.vintages.panel import Panel
 
@@ -35,11 +36,12 @@ class LinearPosterior(Posterior):
         on_unknowns: Sparse,
         on_cells: Sparse,
         solve: Callable[[Floats], Floats],
+        constants: Floats | float = 0.0,
     ) -> None:
         self.panel, self.scaling = panel, scaling
         self._rows, self._data_rows, self._solve_once = on_unknowns, on_cells, solve
         self._cells = np.nan_to_num(scaling.standardise(panel)).ravel()
-        self.unknowns = -self._solve(on_unknowns.T @ (on_cells @ self._cells))
+        self.unknowns = -self._solve(on_unknowns.T @ (on_cells @ self._cells + constants))
 
     @abstractmethod
     def _express(self, terms: Targets) -> tuple[Sparse, Sparse]:
@@ -52,23 +54,30 @@ class LinearPosterior(Posterior):
 
     def _level(self, terms: Targets) -> Floats:
         """What standardising took from each term's cell."""
-        return self.scaling.mean[terms.column]
+        return np.where(terms.has(FACTOR), 0.0, self.scaling.mean[terms.column])
+
+    def _scale(self, terms: Targets) -> Floats:
+        return np.where(terms.has(FACTOR), 1.0, self.scaling.std[terms.column])
 
     def mean(self, targets: Targets) -> Floats:
         seen, unseen = self._split(targets)
         on_unknowns, on_cells = self._express(unseen)
         standardised = on_unknowns @ self.unknowns + on_cells @ self._cells
-        values = self._level(unseen) + self.scaling.std[unseen.column] * standardised
+        values = self._level(unseen) + self._scale(unseen) * standardised
         known = self.panel.values[seen.step - self.panel.start, seen.column]
         return targets.constant + seen.total(known) + unseen.total(values)
 
     def variance(self, targets: Targets) -> Floats:
-        parts = [np.zeros(0)]
-        for first in range(0, len(targets), _TARGETS_AT_ONCE):
-            unseen = self._split(targets.between(first, first + _TARGETS_AT_ONCE))[1]
-            on_unknowns = (self._summing(unseen) @ self._express(unseen)[0]).toarray().T
-            parts.append(self.uncertainty(on_unknowns) + self._noise(unseen))
-        return np.concatenate(parts).clip(min=0.0)
+        terms = self._split(targets)[1]
+        uncertain, number = np.unique(terms.target, return_inverse=True)
+        terms = replace(terms, constant=np.zeros(len(uncertain)), target=number)
+        result = np.zeros(len(targets))
+        for first in range(0, len(uncertain), _TARGETS_AT_ONCE):
+            some = terms.between(first, first + _TARGETS_AT_ONCE)
+            on_unknowns = (self._summing(some) @ self._express(some)[0]).toarray().T
+            spread = np.einsum("ij,ij->j", on_unknowns, self._solve_once(on_unknowns))
+            result[uncertain[first : first + _TARGETS_AT_ONCE]] = spread + self._noise(some)
+        return result.clip(min=0.0)
 
     def weights(self, targets: Targets) -> Floats:
         seen, unseen = self._split(targets)
@@ -82,10 +91,6 @@ class LinearPosterior(Posterior):
         )
         return np.asarray(weights)
 
-    def uncertainty(self, combinations: Floats) -> Floats:
-        """The variance of c'x for each column c."""
-        return np.asarray(np.einsum("ij,ij->j", combinations, self._solve_once(combinations)))
-
     def _solve(self, right: Floats) -> Floats:
         """With one round of refinement, which keeps news adding up when an error is tiny."""
         rough = self._solve_once(right)
@@ -96,5 +101,5 @@ class LinearPosterior(Posterior):
         return targets.terms(published), targets.terms(~published)
 
     def _summing(self, terms: Targets) -> Sparse:
-        weight = terms.coefficient * self.scaling.std[terms.column]
+        weight = terms.coefficient * self._scale(terms)
         return sparse(weight, terms.target, np.arange(len(weight)), (len(terms), len(weight)))

@@ -37,7 +37,7 @@ class Fences:
 class Screened(Model):
     inner: Model
     fences: Fences
-    target: int  # the column whose publication settles a period
+    target: int | None  # the column whose publication settles a period; None for an index
     ignored: tuple[tuple[int, int], ...] = ()
 
     def outliers(self, panel: Panel) -> Bools:
@@ -46,8 +46,10 @@ class Screened(Model):
     def as_of(self, panel: Panel) -> "Screened":
         """An outlier is settled once it is in no unpublished period of the target. A quarter's
         growth reaches two months into the quarter before."""
+        if self.target is None:
+            return self
         published = np.flatnonzero(panel.observed[:, self.target]).max(initial=-1)
-        reach = 2 * (panel.frequencies[self.target] == "quarterly")
+        reach = 2 * (panel.frequencies[self.target] == "quarterly" and panel.clock == "monthly")
         row, column = np.nonzero(self.outliers(panel))
         settled = row <= published - reach * (np.array(panel.frequencies)[column] != "quarterly")
         cells = zip((row[settled] + panel.start).tolist(), column[settled].tolist(), strict=True)

@@ -64,6 +64,10 @@ class PoolPosterior(Posterior):
             np.hstack([own.std for own in found.values()]),
         )
 
+    @property
+    def interpolates(self) -> bool:
+        return all(member.interpolates for member in self.members)
+
     def _average(self, ask: Callable[[Posterior], Floats]) -> Floats:
         return np.tensordot(self.shares, [ask(member) for member in self.members], 1)
 

@@ -18,11 +18,17 @@ from nowcast_cli.vintages.panel import Panel
 Progress = Callable[[int, float], None]  # the iteration and its log-likelihood
 
 
+# Flags that make a term something other than the cell as it is published.
+COMMON = 1  # the part of it that the factors explain, without its error
+MONTHLY = 2  # the value of that month alone, scaled so that a quarter averages its months
+FACTOR = 4  # not a series at all: the factor whose number is `column`
+
+
 class Term(NamedTuple):
     column: int
     step: int
     coefficient: float = 1.0
-    common: bool = False  # the part of the cell that the factors explain, without its error
+    view: int = 0
 
 
 @dataclass(frozen=True)
@@ -34,7 +40,7 @@ class Targets:
     column: Ints
     step: Ints
     coefficient: Floats
-    common: Bools
+    view: Ints
 
     def __len__(self) -> int:
         return len(self.constant)
@@ -42,21 +48,28 @@ class Targets:
     @classmethod
     def of(cls, sums: Sequence[Sequence[Term]]) -> "Targets":
         terms = [term for terms in sums for term in terms]
-        column, step, coefficient, common = np.array(terms, dtype=float).reshape(-1, 4).T
+        column, step, coefficient, view = np.array(terms, dtype=float).reshape(-1, 4).T
         target = np.repeat(np.arange(len(sums)), [len(terms) for terms in sums])
         at = column.astype(np.int64), step.astype(np.int64)
-        return cls(np.zeros(len(sums)), target, *at, coefficient, common.astype(bool))
+        return cls(np.zeros(len(sums)), target, *at, coefficient, view.astype(np.int64))
 
     @classmethod
-    def cells(cls, step: Ints, column: Ints, common: bool = False) -> "Targets":
+    def cells(cls, step: Ints, column: Ints, view: int = 0) -> "Targets":
         """One target for each cell."""
         count = len(step)
-        flags = np.full(count, common)
+        flags = np.full(count, view)
         return cls(np.zeros(count), np.arange(count), column, step, np.ones(count), flags)
+
+    @property
+    def common(self) -> Bools:
+        return self.has(COMMON)
+
+    def has(self, flag: int) -> Bools:
+        return (self.view & flag).astype(bool)
 
     def terms(self, chosen: Bools) -> "Targets":
         """The same targets with only some of their terms."""
-        parts = (self.target, self.column, self.step, self.coefficient, self.common)
+        parts = (self.target, self.column, self.step, self.coefficient, self.view)
         return Targets(self.constant, *(part[chosen] for part in parts))  # type: ignore[arg-type]
 
     def between(self, first: int, stop: int) -> "Targets":
@@ -65,7 +78,8 @@ class Targets:
 
     def published(self, panel: Panel) -> Bools:
         """Which terms are observed cells."""
-        return ~np.isnan(panel.values[self.step - panel.start, self.column]) & ~self.common
+        values = panel.values[self.step - panel.start, self.column]
+        return np.asarray(~np.isnan(values) & (self.view == 0))
 
     def total(self, values: Floats) -> Floats:
         """Σ coefficient · value for each target, given one value per term."""
@@ -103,6 +117,11 @@ class Posterior(ABC):
 
     def factors(self) -> Factors:
         return Factors((), np.zeros((0, 0)), np.zeros((0, 0)))
+
+    @property
+    def interpolates(self) -> bool:
+        """Whether it knows the MONTHLY values of quarterly series."""
+        return False
 
 
 class Model(ABC):

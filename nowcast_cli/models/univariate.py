@@ -73,7 +73,10 @@ class UnivariatePosterior(LinearPosterior):
         cell = (terms.step - self.panel.start) * len(self.panel.series) + terms.column
         count = len(cell)
         picked = sparse(
-            ~terms.common * 1.0, np.arange(count), self._unknown[cell], (count, len(self.unknowns))
+            np.where(terms.common, 0.0, 1.0),
+            np.arange(count),
+            self._unknown[cell],
+            (count, len(self.unknowns)),
         )
         return picked, sparse(0.0, cell, cell, (count, self.panel.values.size))
 

@@ -67,7 +67,7 @@ def fit(session: Session, spec: Spec, vintage: int) -> tuple[SavedModel, float]:
             "and marked. Raise estimation.max_iterations, or use fewer factors.",
             day, result.report.stop_reason, result.report.iterations,
         )  # fmt: skip
-    return SavedModel.of(spec, vintage, session.store.digest(spec.series, vintage), result), seconds
+    return SavedModel.of(spec, vintage, session.digest(spec, vintage), result), seconds
 
 
 def keep(session: Session, saved: SavedModel) -> None:

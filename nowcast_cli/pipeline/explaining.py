@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from nowcast_cli.analysis.news import FIGURES, explain, reestimated
-from nowcast_cli.analysis.quantities import Quantity, Question, pose, quantities
+from nowcast_cli.analysis.quantities import Index, Quantity, Question, pose, quantities
 from nowcast_cli.errors import NowcastError
 from nowcast_cli.pipeline.estimating import fit
 from nowcast_cli.pipeline.saved import SavedModel
@@ -83,13 +83,16 @@ def news_between(session: Session, old: View, new: View, period: str | None = No
         old = View(old.vintage, new.saved)  # the old model has no comparable figure
     first = session.panel(old.saved.spec, old.vintage)
     if period is None:
-        questions = []
-        for one in wanted:
-            spans = one.open_periods(first, old.vintage), one.open_periods(latest, new.vintage)
-            every = range(min(span.start for span in spans), max(span.stop for span in spans))
-            questions += [Question(one, number) for number in every]
+        ends = (first, old.vintage), (latest, new.vintage)
+        questions = [
+            Question(one, number) for one in wanted for number in one.periods_between(*ends)
+        ]
     else:
-        fitting = [one for one in wanted if one.frequency == periods.parse(period)[0]]
+        fitting = [
+            one
+            for one in wanted
+            if one.frequency.replace("weekly", "daily") == periods.parse(period)[0]
+        ]
         questions = [Question(one, one.parse_period(period)) for one in fitting or wanted]
 
     models = old.saved.model.as_of(first), new.saved.model.as_of(latest)
@@ -125,8 +128,15 @@ def news_between(session: Session, old: View, new: View, period: str | None = No
 
 
 def _means_the_same(quantity: Quantity, old: SavedModel, new: SavedModel) -> bool:
+    if isinstance(quantity, Index):
+        return old.spec.clock == new.spec.clock
     before, now = old.spec.series.get(quantity.series), new.spec.series[quantity.series]
-    return before is not None and (before.frequency, before.transform) == (
-        now.frequency,
-        now.transform,
+    return (
+        old.spec.clock == new.spec.clock
+        and before is not None
+        and (before.frequency, before.transform)
+        == (
+            now.frequency,
+            now.transform,
+        )
     )

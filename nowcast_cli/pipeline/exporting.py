@@ -6,11 +6,18 @@ from typing import Any
 import pandas as pd
 
 from nowcast_cli.analysis.contributions import contribution_table
-from nowcast_cli.analysis.fitted import data_table, diagnostics_table, factor_table, fitted_table
+from nowcast_cli.analysis.fitted import (
+    data_table,
+    diagnostics_table,
+    factor_table,
+    fitted_table,
+    with_levels,
+)
 from nowcast_cli.analysis.quantities import open_questions, pose, quantities
 from nowcast_cli.errors import NowcastError, listing, suggest
 from nowcast_cli.pipeline.saved import SavedModel
 from nowcast_cli.pipeline.session import Session
+from nowcast_cli.spec.series import LOGS
 from nowcast_cli.vintages import periods
 
 log = logging.getLogger(__name__)
@@ -50,7 +57,11 @@ def export(session: Session, what: str, vintage: int, raw: bool) -> pd.DataFrame
         sample = panel.keeping(~model.outliers(panel)).excluding(saved.spec.sample.exclude)
         return diagnostics_table(model.condition(sample), sample)
     panel = pose(questions, panel)[1]
-    return (factor_table if what == "factors" else fitted_table)(model.condition(panel), panel)
+    if what == "factors":
+        return factor_table(model.condition(panel), panel)
+    logged = [name for name, one in saved.spec.series.items() if one.transform in LOGS]
+    fitted = fitted_table(model.condition(panel), panel)
+    return with_levels(fitted, logged) if logged else fitted
 
 
 def current_model(session: Session, vintage: int) -> SavedModel:
@@ -70,7 +81,7 @@ def _data(session: Session, vintage: int, raw: bool) -> pd.DataFrame:
     if not raw:
         return data_table(session.panel(session.spec, vintage))
     parts = []
-    for name, series in sorted(session.spec.series.items()):
+    for name, series in sorted(session.stored.series.items()):
         known, values = session.store.as_of(name, vintage)
         labels = periods.labels(series.frequency, known)
         parts.append(pd.DataFrame({"series": name, "period": labels, "value": values}))

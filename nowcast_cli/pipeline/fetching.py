@@ -27,7 +27,7 @@ class Fetched:
 
 def fetch(session: Session, force: bool = False) -> Fetched:
     """A series that fails keeps its stored values, and does not stop the others."""
-    sourced = [name for name, series in session.spec.series.items() if series.source]
+    sourced = [name for name, series in session.stored.series.items() if series.source]
     if not sourced:
         raise NowcastError("No series has a `source`. Add one, such as `source: {fred: GDPC1}`.")
     result = Fetched({}, {})
@@ -51,7 +51,7 @@ def _services(services: Services) -> Services:
 
 
 def _fetch_series(session: Session, client: Client, name: str, force: bool) -> int:
-    spec, store, series = session.spec, session.store, session.spec.series[name]
+    spec, store, series = session.stored, session.store, session.stored.series[name]
     assert series.source
     service, address = series.source.address
     archive = f"{name} fred:{address.replace(' ', '')}"

@@ -73,8 +73,8 @@ def load_new_files(session: Session, force: bool = False, but: Sequence[Path] = 
 
 
 def load_files(session: Session, files: Sequence[Path], how: How) -> Loaded:
-    if how.series and how.series not in session.spec.series:
-        hint = suggest(how.series, session.spec.series)
+    if how.series and how.series not in session.stored.series:
+        hint = suggest(how.series, session.stored.series)
         raise NowcastError(f"--series: the spec has no series '{how.series}'. {hint}")
     return _load(session, files, how, only_new=False)
 
@@ -113,7 +113,7 @@ def forget_series(session: Session, name: str) -> None:
 
 
 def _load(session: Session, files: Sequence[Path], how: How, only_new: bool) -> Loaded:
-    spec, store = session.spec, session.store
+    spec, store = session.stored, session.store
     ways = {name: _way_of_reading(name, series) for name, series in spec.series.items()}
     supplies: dict[str, list[Supply]] = defaultdict(list)
     understood: list[tuple[object, ...]] = []
@@ -190,7 +190,7 @@ def _describe(session: Session, file: Path, reading: Reading) -> list[tuple[obje
         table, heading = reading.found_in[name]
         span: tuple[object, ...] = ("", "", "", np.nan)
         if own:
-            frequency, latest = session.spec.series[name].frequency, own[-1]
+            frequency, latest = session.stored.series[name].frequency, own[-1]
             dates = periods.iso(latest.vintage)
             dates = f"{len(own)} to {dates}" if len(own) > 1 else dates
             given = np.flatnonzero(latest.values == latest.values)
@@ -206,7 +206,7 @@ def _describe(session: Session, file: Path, reading: Reading) -> list[tuple[obje
 
 def _check_frequency(session: Session, name: str, supply: Supply) -> None:
     known = session.store.as_of(name, supply.vintage)[0]
-    is_monthly = session.spec.series[name].frequency == "monthly"
+    is_monthly = session.stored.series[name].frequency == "monthly"
     if is_monthly and len(known) >= 8 and not (np.diff(known) % 3).any():
         raise NowcastError(
             f"{supply.origin}: {name} has a value only every third month, but the spec says it "
@@ -216,7 +216,7 @@ def _check_frequency(session: Session, name: str, supply: Supply) -> None:
 
 def _warn_of_unsupplied(session: Session, days: set[int]) -> None:
     unsupplied: dict[int, list[str]] = defaultdict(list)
-    for name in session.spec.series if days else ():
+    for name in session.stored.series if days else ():
         supplied = session.store.vintages([name])
         for day in days.difference(supplied):
             if supplied and supplied[0] < day:

@@ -33,7 +33,7 @@ class State:
 
 
 def status(session: Session, day: int) -> State:
-    spec, rows = session.spec, []
+    spec, rows = session.stored, []
     for name, series in spec.series.items():
         history = session.store.history(name, series.frequency)
         known, changed = history.as_of(day)[0], history.vintages[history.vintages <= day]
@@ -59,7 +59,7 @@ def status(session: Session, day: int) -> State:
         last_update=entry.vintage if entry else None,
         model=periods.iso(saved.vintage) if saved else None,
         model_age_days=day - saved.vintage if saved else None,
-        model_matches_spec=saved.spec.model_part() == spec.model_part() if saved else None,
+        model_matches_spec=saved.spec.model_part() == session.spec.model_part() if saved else None,
         converged=saved.document["converged"] if saved else None,
         refit_due=saved is None or is_refit_due(spec.estimation.refit, saved.vintage, day),
         overdue=table["series"][table["overdue"]].tolist(),
@@ -69,7 +69,7 @@ def status(session: Session, day: int) -> State:
 
 def coming_releases(session: Session, first: int, last: int) -> pd.DataFrame:
     """What the rules put between two days, less what was already known on the first."""
-    spec, rows = session.spec, []
+    spec, rows = session.stored, []
     if last < first:
         raise NowcastError(
             f"--to {periods.iso(last)} is before {periods.iso(first)}. Choose a later day."
@@ -129,8 +129,8 @@ def _folded(line: str) -> str:
 
 def _following(session: Session, name: str, period: int, days: int) -> Ints:
     """The periods after `period`, for at least so many days."""
-    frequency = session.spec.series[name].frequency
+    frequency = session.stored.series[name].frequency
     if frequency == "daily":
-        return open_days(session.spec, name, np.arange(period + 1, period + max(days, 15)))
+        return open_days(session.stored, name, np.arange(period + 1, period + max(days, 15)))
     step = 7 if frequency == "weekly" else 1
     return period + step * np.arange(1, max(days, 0) * periods.PER_YEAR[frequency] // 365 + 2)

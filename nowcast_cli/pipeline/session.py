@@ -34,6 +34,7 @@ Status = Callable[[str], None]  # shows what the run is doing now
 class Session:
     def __init__(self, config: Path, spec: Spec, workdir: Path, status: Status) -> None:
         self.config, self.spec, self.status = config, spec, status
+        self.stored = spec.as_stored()
         self.workdir = Workdir(workdir)
         self.inputs: dict[str, str] = {}  # the hash of each file read, for the log
         self.outcome = "done"
@@ -91,7 +92,11 @@ class Session:
             self.changed_since = min(since, self.changed_since or since)
 
     def vintages(self) -> list[int]:
-        return self.store.vintages(self.spec.series)
+        return self.store.vintages(self.stored.series)
+
+    def digest(self, spec: Spec, vintage: int) -> str:
+        """A fingerprint of the data that a spec sees on a day."""
+        return self.store.digest(spec.as_stored().series, vintage)
 
     def vintage(self, when: When | None) -> int:
         """The last stored vintage on or before a date; by default the latest."""
@@ -112,7 +117,8 @@ class Session:
     def absent(self, spec: Spec, vintage: int) -> list[str]:
         """The series of which nothing had been supplied by that day."""
         histories = {
-            name: self.store.history(name, one.frequency) for name, one in spec.series.items()
+            name: self.store.history(name, one.frequency)
+            for name, one in spec.as_stored().series.items()
         }
         return [
             n for n, h in histories.items() if not h.coverage or h.coverage[0].vintage > vintage

@@ -28,8 +28,9 @@ def example_files(name: str) -> dict[str, bytes]:
     if name not in examples():
         raise NowcastError(f"There is no example '{name}'. {suggest(name, examples())}")
     text = examples()[name].read_text(encoding="utf-8")
-    files = {"data/README.md": (_SHIPPED / "data/README.md").read_bytes()}
+    files: dict[str, bytes] = {}
     for pattern in parse_spec(text).data.vintages:
+        files["data/README.md"] = (_SHIPPED / "data/README.md").read_bytes()
         folder = _SHIPPED / pattern.removeprefix("../")
         files |= {
             file.relative_to(_SHIPPED).as_posix(): file.read_bytes() for file in folder.iterdir()

@@ -33,12 +33,10 @@ class Updated(News):
 
 
 def update(session: Session, vintage: int, catch_up: bool, only_if_changed: bool) -> Updated:
-    series, last = session.spec.series, session.journal.last()
+    spec, last = session.spec, session.journal.last()
     if only_if_changed and last and not catch_up:
         done = periods.parse_day(last.vintage)
-        if done < vintage and session.store.digest(series, done) == session.store.digest(
-            series, vintage
-        ):
+        if done < vintage and session.digest(spec, done) == session.digest(spec, vintage):
             vintage = done
     results = _Results(session)
     earlier = _not_yet_done(session, vintage) if catch_up else []
@@ -136,7 +134,7 @@ class _Results:
         session, old = self.session, self.session.model(file)
         if old.vintage not in stored or session.absent(old.spec, old.vintage):
             session.workdir.write(file, None)
-        elif old.document["data_digest"] != session.store.digest(old.spec.series, old.vintage):
+        elif old.document["data_digest"] != session.digest(old.spec, old.vintage):
             session.workdir.write(file, self._fit(old.spec, old.vintage).content)
 
     def drop(self, day: str) -> None:
@@ -188,7 +186,7 @@ class _Results:
             (
                 one.vintage,
                 one.saved.fingerprint,
-                session.store.digest(one.saved.spec.series, one.vintage),
+                session.digest(one.saved.spec, one.vintage),
             )
             for one in (old, new)
         ]

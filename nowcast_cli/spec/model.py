@@ -239,9 +239,30 @@ class BridgeSpec(Kind):
         return self
 
 
-_TAGS = {"dfm": "<dfm>", "pool": "<pool>", "bridge": "<bridge>"} | dict.fromkeys(
-    ("mean", "ar", "random_walk"), "<univariate>"
-)
+class DailySpec(Kind):
+    """One daily factor, the target `index`, behind stocks and flows of any frequency."""
+
+    kind: Literal["daily"]
+    lags: int = Field(default=3, ge=1, le=12)
+    """Of the factor, in days."""
+    trend: int = Field(default=0, ge=0, le=5)
+    """The degree of each series' polynomial trend, unless it gives its own."""
+    series_lags: int = Field(default=1, ge=0, le=12)
+    """Each series' own lags, unless it gives its own."""
+
+
+class LevelsSpec(Kind):
+    """Series in log levels, with one factor that has a unit root and others that are stationary."""
+
+    kind: Literal["levels"]
+    factors: int = Field(default=3, ge=1, le=10)
+    """The trend included."""
+    lags: int = Field(default=3, ge=1, le=12)
+
+
+_TAGS = {
+    kind: f"<{kind}>" for kind in ("dfm", "pool", "bridge", "daily", "levels")
+} | dict.fromkeys(("mean", "ar", "random_walk"), "<univariate>")
 
 
 def _kind(value: Any) -> str:
@@ -258,7 +279,9 @@ ModelSpec = Annotated[
     Annotated[FactorModelSpec, Tag("<dfm>")]
     | Annotated[UnivariateSpec, Tag("<univariate>")]
     | Annotated[PoolSpec, Tag("<pool>")]
-    | Annotated[BridgeSpec, Tag("<bridge>")],
+    | Annotated[BridgeSpec, Tag("<bridge>")]
+    | Annotated[DailySpec, Tag("<daily>")]
+    | Annotated[LevelsSpec, Tag("<levels>")],
     Discriminator(lambda value: _TAGS[_kind(value)]),
     BeforeValidator(_known_kind),
 ]

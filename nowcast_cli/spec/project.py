@@ -7,11 +7,14 @@ from pydantic import Field, model_validator
 
 from nowcast_cli import limits
 from nowcast_cli.spec.base import Month, MonthRanges, Names, Section, SpecProblem, require_known
-from nowcast_cli.spec.model import FactorModelSpec, ModelSpec
+from nowcast_cli.spec.fitness import check_derived, check_differences, check_kinds
+from nowcast_cli.spec.model import DailySpec, FactorModelSpec, ModelSpec
 from nowcast_cli.spec.release import Release
-from nowcast_cli.spec.series import CHANGES, Series
+from nowcast_cli.spec.series import DAILY_KEYS, Series
 
+INDEX = "index"  # the daily model's factor, as a target
 _MODELLED = {"frequency", "transform", "blocks", "aggregation", "first_days", "unfinished"}
+_MODELLED |= {"difference", *DAILY_KEYS}
 
 
 class Data(Section):
@@ -54,10 +57,10 @@ class Estimation(Section):
 
 
 class Derived(Section):
-    """A target that adds up a series' growth rates or changes."""
+    """A target made of several periods of a series that is in growth rates, changes or logs."""
 
     series: str
-    kind: Literal["year_on_year", "calendar_year"]
+    kind: Literal["year_on_year", "calendar_year", "growth", "growth_annualized"]
     name: str | None = None
 
 
@@ -99,6 +102,26 @@ class Spec(Section):
     """Dates and country codes (US, DE-BY) on which nothing is published."""
     services: Services = Field(default_factory=Services)
     series: dict[str, Series] = Field(min_length=1, max_length=limits.SERIES)
+    inputs: dict[str, Series] = Field(default_factory=dict)
+    """Parts of a `difference` that need a column, source or release of their own."""
+
+    @property
+    def clock(self) -> str:
+        """The frequency of the model's steps."""
+        daily = any(isinstance(part, DailySpec) for part in self.model.parts())
+        return "daily" if daily else "monthly"
+
+    def is_index(self, target: str) -> bool:
+        return target == INDEX and target not in self.series and self.clock == "daily"
+
+    def as_stored(self) -> Self:
+        """With the series that have data of their own: each difference gives way to its parts."""
+        series = {name: one for name, one in self.series.items() if not one.difference}
+        for one in self.series.values():
+            for part in one.difference or ():
+                alike = one.model_copy(update={"difference": None, "name": None})
+                series.setdefault(part, self.inputs.get(part, alike))
+        return self.model_copy(update={"series": series})
 
     def release_of(self, series: str) -> Release | None:
         release = self.series[series].release
@@ -111,8 +134,10 @@ class Spec(Section):
         """Of a series or target, as the model sees it."""
         if name in self.derived and self.derived[name].kind == "calendar_year":
             return "annual"
+        if self.is_index(name):
+            return "daily"
         series = self.series[self.series_behind(name)]
-        return "monthly" if series.is_dated else series.frequency
+        return self.clock if series.is_dated and self.clock == "monthly" else series.frequency
 
     def limited_to(self, names: Collection[str]) -> Self:
         series = {name: one for name, one in self.series.items() if name in names}
@@ -122,7 +147,7 @@ class Spec(Section):
 
     def name_of(self, name: str) -> str:
         found = self.series.get(name) or self.derived.get(name)
-        return (found.name if found else None) or name
+        return (found.name if found else "Index" * self.is_index(name)) or name
 
     def group_of(self, series: str) -> str:
         return (self.series[series].group if series in self.series else None) or "Other"
@@ -143,18 +168,19 @@ class Spec(Section):
     @model_validator(mode="after")
     def _names_exist(self) -> Self:
         for place, target in enumerate(self.target):
-            require_known("series", target, [*self.series, *self.derived], "target", place)
+            valid = [*self.series, *self.derived, *[INDEX] * (self.clock == "daily")]
+            require_known("series", target, valid, "target", place)
             if target in self.target[:place]:
                 raise SpecProblem(f"'{target}' is listed twice. Remove one.", "target", place)
         for name, derived in self.derived.items():
             require_known("series", derived.series, self.series, "derived", name, "series")
             if name in self.series:
                 raise SpecProblem("a series has this id already. Choose another.", "derived", name)
-            if self.series[derived.series].transform not in CHANGES:
-                problem = (
-                    f"{derived.series} must be in one-period changes, such as log_diff or pct."
-                )
-                raise SpecProblem(problem, "derived", name)
+            check_derived(
+                name, derived.kind, derived.series, self.series[derived.series], self.clock
+            )
+        check_differences(self.series, self.inputs)
+        check_kinds(self.model, self.series, self.sample.outliers)
         for part in self.model.parts():
             for name in part.mentions():
                 require_known("series", name, self.series, "model")
@@ -168,9 +194,11 @@ class Spec(Section):
         for name, series in self.series.items():
             for place, block in enumerate(series.blocks if blocks else ()):
                 require_known("block", block, blocks, "series", name, "blocks", place)
+        for name, series in self.as_stored().series.items():
+            section = "inputs" if name in self.inputs else "series"
             if isinstance(series.release, str):
-                require_known("release", series.release, self.calendar, "series", name, "release")
+                require_known("release", series.release, self.calendar, section, name, "release")
             if series.source and series.source.sdmx and not self.services.sdmx:
                 problem = "give the service's address as services.sdmx."
-                raise SpecProblem(problem, "series", name, "source")
+                raise SpecProblem(problem, section, name, "source")
         return self

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
+from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, model_validator
 
 from nowcast_cli.spec.base import Names, Section, SpecProblem
 from nowcast_cli.spec.release import Release
@@ -18,6 +18,9 @@ CHANGES = (
     "diff", "chg", "tcode2", "log_diff", "cch", "tcode5", "pct", "pch",
     "log_diff_annualized", "cca", "pct_annualized", "pca",
 )  # fmt: skip
+LOGS = ("log", "tcode4")
+LEVELS = ("level", "lin", "tcode1", *LOGS)
+DAILY_KEYS = ("trend", "lags", "distributed_lag", "sign")
 _lower = BeforeValidator(lambda word: word.lower() if isinstance(word, str) else word)
 
 
@@ -51,6 +54,19 @@ class Source(Section):
         return self
 
 
+class DistributedLag(Section):
+    """Loadings on the factor's past days that lie on a polynomial."""
+
+    days: int = Field(default=91, ge=1, le=366)
+    degree: int = Field(default=3, ge=0, le=6)
+
+    @model_validator(mode="after")
+    def _identified(self) -> Self:
+        if self.degree > self.days:
+            raise SpecProblem("the degree cannot exceed the days. Lower it.", "degree")
+        return self
+
+
 class Series(Section):
     frequency: Annotated[Frequency, _lower]
     transform: Annotated[Transform, _lower]
@@ -60,9 +76,16 @@ class Series(Section):
     """The heading under which its news is summed."""
     blocks: Names = ()
     """The blocks of factors it loads on. Default: the first."""
-    aggregation: Literal["growth", "mean", "sum", "last"] | None = None
+    aggregation: (
+        Annotated[
+            Literal["growth", "mean", "sum", "last", "flow", "stock"],
+            AfterValidator(lambda word: {"flow": "sum", "stock": "last"}.get(word, word)),
+        ]
+        | None
+    ) = None
     """Quarterly: how it relates to its months (default growth). Daily or weekly: how it
-    becomes monthly (default mean)."""
+    becomes monthly (default mean). In the daily model: how it relates to its days. `flow` means
+    sum, and `stock` means last."""
     first_days: int | None = Field(default=None, ge=1, le=28)
     """Daily or weekly: use only the first so many days of each month."""
     unfinished: Literal["missing", "partial"] = "missing"
@@ -84,6 +107,16 @@ class Series(Section):
     ) = None
     """A name from `calendar`, or a rule."""
     source: Source | None = None
+    difference: tuple[str, str] | None = None
+    """The first of these series less the second, in place of data of its own."""
+    trend: int | None = Field(default=None, ge=0, le=5)
+    """Daily model: the degree of its polynomial trend. Default: the model's."""
+    lags: int | None = Field(default=None, ge=0, le=12)
+    """Daily model: its own lags or, if it is daily, those of its error. Default: the model's."""
+    distributed_lag: DistributedLag | None = None
+    """Daily model: for a daily series that depends on the factor's past too."""
+    sign: Literal["positive", "negative"] | None = None
+    """Daily model: the sign of its loading, or of their sum."""
 
     @property
     def is_dated(self) -> bool:
@@ -99,8 +132,11 @@ class Series(Section):
             raise SpecProblem(
                 "a three-month transform is for monthly data. Drop the _3m.", "transform"
             )
-        if self.aggregation and self.frequency == "monthly":
-            raise SpecProblem("a monthly series is not aggregated. Remove it.", "aggregation")
+        if self.distributed_lag and self.frequency != "daily":
+            raise SpecProblem("this key is for daily series. Remove it.", "distributed_lag")
+        if self.difference and (self.source or self.column or self.where):
+            problem = "a difference has no data of its own. Describe its parts under `inputs`."
+            raise SpecProblem(problem, "difference")
         if self.is_dated and self.aggregation == "growth":
             raise SpecProblem("use mean, sum or last for this frequency.", "aggregation")
         if self.aggregation == "sum" and self.unfinished == "partial":

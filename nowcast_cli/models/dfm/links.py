@@ -28,28 +28,33 @@ class Links:
     series: Ints  # (kinds,)
     gap: Ints  # (kinds,)
     count: Floats  # (kinds,)
-    ends: Floats  # (kinds or 1, 2·(1 + factors), width) the ends, from a window's unknowns
+    columns: Ints  # (kinds or 1, own) those of a window that a kind involves
+    pairs: Ints  # (2, pairs) the pairs of columns that any kind involves, each once
+    pair_of: Ints  # (kinds, own, own) a kind's pairs, as places in a (kinds, pairs) table
+    ends: Floats  # (kinds or 1, 2·(1 + factors), own) the ends, from a kind's columns
     present: Any  # (windows, kinds) dense or sparse: 1 where there is a link
     data: Any  # (windows, kinds · 2) the observations in z and z₋
     data_squares: Floats  # (kinds, 2, 2) their sums of products
 
     def quadratic(self, coefficients: Floats) -> tuple[Floats, Floats, float]:
-        """(Ω, h, c) by window, such that Σ (coefficients · ends)² = x'Ωx − 2h'x + c."""
-        count, width = self.windows.shape
-        rows = (coefficients[:, None, :] @ self.ends)[:, 0]
+        """(Ω on the pairs, h, c) by window, so that Σ (coefficients · ends)² = x'Ωx − 2h'x + c."""
+        kinds, width = len(coefficients), self.windows.shape[1]
+        rows = np.zeros((kinds, width))
+        rows[np.arange(kinds)[:, None], self.columns] = (coefficients[:, None, :] @ self.ends)[:, 0]
         on_data = coefficients[:, :: coefficients.shape[1] // 2]
-        precision = self.present @ _outer(rows, rows).reshape(len(rows), -1)
+        precision = self.present @ (rows.take(self.pairs[0], 1) * rows.take(self.pairs[1], 1))
         linear = self.data @ _outer(-on_data, rows).reshape(-1, width)
-        constant = np.vdot(_outer(on_data, on_data), self.data_squares)
-        return precision.reshape(count, width, width), linear, float(constant)
+        return precision, linear, float(np.vdot(_outer(on_data, on_data), self.data_squares))
 
-    def moments(self, means: Floats, squares: Floats) -> Floats:
-        """Σ E[ends ends'] by kind, from E[x] and E[x x'] on the windows."""
-        count, width = self.windows.shape
-        to_ends = self.ends.transpose(0, 2, 1)
-        summed = (self.present.T @ squares.reshape(count, -1)).reshape(-1, width, width)
-        moments: Floats = self.ends @ summed @ to_ends
-        cross = (self.data.T @ means).reshape(-1, 2, width) @ to_ends
+    def moments(self, means: Floats, covariances: Floats) -> Floats:
+        """Σ E[ends ends'] by kind, from the means on the windows and covariances on the pairs."""
+        kinds, to_ends = len(self.series), self.ends.transpose(0, 2, 1)
+        squares = covariances + means.take(self.pairs[0], 1) * means.take(self.pairs[1], 1)
+        moments: Floats = self.ends @ (self.present.T @ squares).take(self.pair_of) @ to_ends
+        cross = (self.data.T @ means).reshape(kinds, 2, -1)
+        if len(self.columns) > 1 or self.columns.size < means.shape[1]:
+            cross = np.take_along_axis(cross, self.columns[:, None, :], axis=2)
+        cross = cross @ to_ends
         z = slice(None, None, moments.shape[1] // 2)
         moments[:, z, :] += cross
         moments[:, :, z] += cross.transpose(0, 2, 1)
@@ -164,12 +169,20 @@ def _tabulate(
         return dense
 
     squares = [np.bincount(kind, a * b) for a in data.T for b in data.T]
+    used, width = ends.any(axis=1), windows.shape[1]
+    columns = np.sort(np.argsort(~used, kind="stable")[:, : used.sum(axis=1).max()])
+    across, down = columns[:, :, None], columns[:, None, :]
+    codes = np.maximum(across, down) * width + np.minimum(across, down)
+    pairs = np.unique(codes)
     return Links(
         windows=windows,
         series=knots.series[members[first]],
         gap=knots.gap[members[first]],
         count=np.bincount(kind).astype(float),
-        ends=ends,
+        columns=columns,
+        pairs=np.array(np.divmod(pairs, width)),
+        pair_of=pairs.searchsorted(codes) + len(pairs) * np.arange(kinds)[:, None, None],
+        ends=np.take_along_axis(ends, columns[:, None, :], axis=2),
         present=table(np.ones((len(members), 1))),
         data=table(data),
         data_squares=np.column_stack(squares).astype(float).reshape(kinds, 2, 2),

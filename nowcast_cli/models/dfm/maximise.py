@@ -3,7 +3,9 @@
 import numpy as np
 
 from nowcast_cli.arrays import Floats
-from nowcast_cli.gaussian.autoregression import companion, decay, lyapunov, stationary_covariance
+from nowcast_cli.gaussian.autoregression import (
+    decay,
+)
 from nowcast_cli.models.dfm.parameters import (
     LARGEST_PERSISTENCE,
     SMALLEST_VARIANCE,
@@ -11,6 +13,7 @@ from nowcast_cli.models.dfm.parameters import (
     Structure,
 )
 from nowcast_cli.models.dfm.smoother import Moments, link_coefficients
+from nowcast_cli.models.dynamics import improve_dynamics
 
 _PROBE = 5e-4 * np.array([[-1.0], [0.0], [1.0]])  # stays inside ±1 at the largest persistence
 _STEP_LENGTHS = np.array([[1.0], [0.5], [0.1], [0.0]])
@@ -18,37 +21,63 @@ _STEP_LENGTHS = np.array([[1.0], [0.5], [0.1], [0.0]])
 
 def maximise(
     structure: Structure, current: Parameters, moments: Moments, hold_loadings: bool = False
-) -> Parameters:
-    loadings = current.loadings if hold_loadings else _loadings(structure, current, moments)
-    return Parameters(
-        loadings,
-        *_dynamics(structure, current, moments),
-        *_errors(structure, current, moments, loadings),
+) -> tuple[Parameters, Floats]:
+    """Better parameters, and the likelihood's gradient at the current ones (flattened). It equals
+    that of the expected log-likelihood, so it comes almost free."""
+    totals = _differenced(structure, current, moments)
+    gram, cross = totals[:, 1:, 1:], totals[:, 1:, 0]
+    loadings = current.loadings if hold_loadings else structure.loadings.solve_rows(gram, cross)
+    transition, shocks, dynamics_slopes = improve_dynamics(
+        current, moments.factors, structure.transition, structure.same_block
     )
+    errors = _errors(structure, current, moments, _error_products(moments, loadings))
+    slopes = [
+        cross - (gram @ current.loadings[:, :, None])[:, :, 0],
+        *dynamics_slopes,
+        _error_slopes(current, moments),
+    ]
+    better = Parameters(loadings, transition, shocks, *errors)
+    return better, np.concatenate([part.ravel() for part in slopes])
 
 
-def _loadings(structure: Structure, current: Parameters, moments: Moments) -> Floats:
-    """Weighted least squares of z − ρᵈ z₋ on g − ρᵈ g₋."""
+def _differenced(structure: Structure, current: Parameters, moments: Moments) -> Floats:
+    """By series, the weighted products of z − ρᵈ z₋ and g − ρᵈ g₋: the loadings' regression."""
     half = 1 + structure.factors
     carried, scale = link_coefficients(current, moments.series, moments.gap)
     carried = carried[:, None, None]
     rows = moments.links[:, :half] - carried * moments.links[:, half:]
     differenced = (rows[:, :, :half] - carried * rows[:, :, half:]) * scale[:, None, None] ** 2
-    totals = _by_series(moments, differenced.reshape(-1, half * half).T).T.reshape(-1, half, half)
-    return structure.loadings.solve_rows(totals[:, 1:, 1:], totals[:, 1:, 0])
+    return _by_series(moments, differenced.reshape(-1, half * half).T).T.reshape(-1, half, half)
 
 
-def _errors(
-    structure: Structure, current: Parameters, moments: Moments, loadings: Floats
-) -> tuple[Floats, Floats]:
-    """ρ by a guarded Newton step on the likelihood with σ² profiled out, then σ²."""
-    half = 1 + structure.factors
+def _error_products(moments: Moments, loadings: Floats) -> Floats:
+    """(3, kinds) Σ E[e²], Σ E[e e₋] and Σ E[e₋²]."""
+    half = 1 + loadings.shape[1]
     to_errors = np.zeros((len(loadings), 2, 2 * half))
     to_errors[:, 0, 0] = to_errors[:, 1, half] = 1.0
     to_errors[:, 0, 1:half] = to_errors[:, 1, half + 1 :] = -loadings
     to_errors = to_errors[moments.series]
     products = to_errors @ moments.links @ to_errors.transpose(0, 2, 1)
-    now, cross, before = products[:, 0, 0], products[:, 0, 1], products[:, 1, 1]
+    return np.asarray(products.reshape(-1, 4).T[[0, 1, 3]])
+
+
+def _error_slopes(current: Parameters, moments: Moments) -> Floats:
+    """(2, series) With respect to artanh ρ and log σ."""
+    now, cross, before = _error_products(moments, current.loadings)
+    carried, scale = link_coefficients(current, moments.series, moments.gap)
+    persistence = current.persistence[moments.series]
+    excess = scale**2 * (now - carried * (2 * cross - carried * before)) - moments.count
+    carrying = moments.gap * persistence ** (moments.gap - 1).clip(min=0) * (1 - persistence**2)
+    slope = excess * (persistence - carried * carrying / (1 - carried**2))
+    slope += scale**2 * (cross - carried * before) * carrying
+    return _by_series(moments, np.array([slope, excess]))
+
+
+def _errors(
+    structure: Structure, current: Parameters, moments: Moments, products: Floats
+) -> tuple[Floats, Floats]:
+    """ρ by a guarded Newton step on the likelihood with σ² profiled out, then σ²."""
+    now, cross, before = products
     count = np.bincount(moments.series, moments.count)
 
     def profile(candidates: Floats) -> tuple[Floats, Floats]:
@@ -72,48 +101,6 @@ def _errors(
     variance, loss = profile(candidates)
     chosen = loss.argmin(axis=0), np.arange(len(count))
     return candidates[chosen], variance[chosen]
-
-
-def _dynamics(structure: Structure, current: Parameters, moments: Moments) -> tuple[Floats, Floats]:
-    """The VAR by least squares, corrected for the first months' stationary distribution.
-
-    That term has no closed-form maximum, so its gradient at the current values enters the normal
-    equations: the fixed point is then the exact maximum. The step is halved until it gains.
-    """
-    count = structure.factors
-    cross, gram = moments.factors[:count, count:], moments.factors[count:, count:]
-
-    def squares(transition: Floats) -> Floats:
-        residual = np.hstack([np.eye(count), -transition])
-        return np.asarray(residual @ moments.factors @ residual.T)
-
-    def loss(transition: Floats, shocks: Floats, stationary: Floats) -> float:
-        start = _gaussian_loss(stationary, moments.initial, 1)
-        return start + _gaussian_loss(shocks, squares(transition), moments.steps)
-
-    stacked, inverse = companion(current.transition), np.linalg.inv(current.stationary)
-    gradient = lyapunov(stacked.T, inverse @ moments.initial @ inverse - inverse)
-    weight = np.linalg.inv(current.shocks)
-    normal = (weight[:, None, :, None] * gram[None, :, None, :]).reshape(cross.size, cross.size)
-    pull = (gradient @ stacked @ current.stationary)[:count]
-    transition = structure.transition.solve(normal, weight @ cross + pull)
-    shocks = squares(transition) + current.shocks @ gradient[:count, :count] @ current.shocks
-    shocks = structure.same_block * (shocks + shocks.T) / (2 * moments.steps)
-
-    reference = loss(current.transition, current.shocks, current.stationary)
-    for _ in range(12):
-        try:
-            if loss(transition, shocks, stationary_covariance(transition, shocks)) <= reference:
-                return transition, shocks
-        except np.linalg.LinAlgError:
-            pass
-        transition, shocks = (transition + current.transition) / 2, (shocks + current.shocks) / 2
-    return current.transition, current.shocks
-
-
-def _gaussian_loss(covariance: Floats, squares: Floats, count: int) -> float:
-    log_determinant = 2 * np.log(np.linalg.cholesky(covariance).diagonal()).sum()
-    return float(count * log_determinant + np.linalg.solve(covariance, squares).trace())
 
 
 def _by_series(moments: Moments, values: Floats) -> Floats:

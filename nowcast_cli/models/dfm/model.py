@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from nowcast_cli.arrays import Floats
 from nowcast_cli.models.dfm.maximise import maximise
 from nowcast_cli.models.dfm.parameters import Parameters, Structure
 from nowcast_cli.models.dfm.posterior import FactorPosterior
@@ -61,7 +62,7 @@ class FactorPoint(Point[Parameters]):
         self._solution = smoother.solve(parameters)
         self.parameters, self.loglik = parameters, self._solution.loglik
 
-    def improved(self) -> Parameters:
+    def improved(self) -> tuple[Parameters, Floats]:
         moments = self._smoother.moments(self._solution)
         return maximise(self._smoother.structure, self.parameters, moments, self._hold_loadings)
 

@@ -13,8 +13,12 @@ from functools import cached_property
 import numpy as np
 
 from nowcast_cli.arrays import Bools, Floats, Ints
-from nowcast_cli.gaussian.autoregression import stationary_covariance
-from nowcast_cli.models.dfm.restrictions import Restriction
+from nowcast_cli.gaussian.autoregression import (
+    from_log_cholesky,
+    log_cholesky,
+    stationary_covariance,
+)
+from nowcast_cli.models.restrictions import Restriction
 
 SPAN = 5  # the months that one observation can depend on
 AGGREGATION = {
@@ -80,7 +84,7 @@ class Parameters:
 
     def flatten(self) -> Floats:
         """Coordinates in which extrapolation keeps the errors stationary and variances positive."""
-        parts = (self.loadings, self.transition, self.shocks)
+        parts = (self.loadings, self.transition, log_cholesky(self.shocks))
         errors = (np.arctanh(self.persistence), 0.5 * np.log(self.variance))
         return np.concatenate([part.ravel() for part in parts + errors])
 
@@ -91,7 +95,7 @@ class Parameters:
         return Parameters(
             loadings.reshape(self.loadings.shape),
             transition.reshape(self.transition.shape),
-            shocks.reshape(self.shocks.shape),
+            from_log_cholesky(shocks.reshape(self.shocks.shape)),
             np.tanh(persistence).clip(-LARGEST_PERSISTENCE, LARGEST_PERSISTENCE),
             np.exp(2 * scale.clip(max=10.0)).clip(min=SMALLEST_VARIANCE),
         )

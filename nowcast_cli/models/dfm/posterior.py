@@ -12,7 +12,7 @@ from nowcast_cli.models.dfm.knots import AROUND_PIVOT
 from nowcast_cli.models.dfm.parameters import Parameters, Structure
 from nowcast_cli.models.dfm.smoother import Smoother, link_coefficients
 from nowcast_cli.models.linear import LinearPosterior, Sparse, sparse
-from nowcast_cli.models.protocol import Factors, Targets
+from nowcast_cli.models.protocol import MONTHLY, Factors, Targets
 from nowcast_cli.models.scaling import Scaling
 from nowcast_cli.vintages.panel import Panel
 
@@ -52,6 +52,10 @@ class FactorPosterior(LinearPosterior):
         variance = self._solution.precision.variances()
         return Factors(self._names, self.unknowns[index], np.sqrt(variance[index]))
 
+    @property
+    def interpolates(self) -> bool:
+        return True
+
     def _express(self, terms: Targets) -> tuple[Sparse, Sparse]:
         last_month = terms.step - self.panel.start + self._knots.presample
         term, series, month, weight = self._errors_in(terms)
@@ -64,7 +68,9 @@ class FactorPosterior(LinearPosterior):
         shares[:, at_knot] = [[0.0], [1.0]]
         shape = len(terms.column), len(self._knots.series)
         on_knots = sparse(weight * shares, term, np.stack([left, right]), shape)
-        common = self._common(terms.column, last_month)
+        common = self._common(
+            terms.column, last_month, self._aggregation(terms, self._structure.aggregation)
+        )
         return common + on_knots @ self._knots_on_unknowns, on_knots @ self._knots_on_cells
 
     def _noise(self, terms: Targets) -> Floats:
@@ -90,10 +96,16 @@ class FactorPosterior(LinearPosterior):
 
     def _errors_in(self, terms: Targets) -> tuple[Ints, Ints, Ints, Floats]:
         """The term, series, month and weight of each monthly error in the terms' cells."""
-        weights = self._structure.error_aggregation[terms.column] * ~terms.common[:, None]
+        has_error = ~terms.common & (self._structure.autoregressive | ~terms.has(MONTHLY))
+        weights = self._aggregation(terms, self._structure.error_aggregation) * has_error[:, None]
         term, lag = np.nonzero(weights)
         month = terms.step[term] - self.panel.start + self._knots.presample - lag
         return term, terms.column[term], month, weights[term, lag]
+
+    def _aggregation(self, terms: Targets, table: Floats) -> Floats:
+        weights = table[terms.column]
+        alone = weights.sum(axis=1, keepdims=True) * np.eye(1, weights.shape[1])
+        return np.where(terms.has(MONTHLY)[:, None], alone, weights)
 
     def _neighbours(self, series: Ints, month: Ints) -> tuple[Ints, Ints, Ints, Ints]:
         """The knot before each error, the one at or after it, and the gaps to both."""
@@ -111,10 +123,10 @@ class FactorPosterior(LinearPosterior):
         keys = self._knots.series * months + self._knots.month
         return keys.searchsorted(series * months + month)
 
-    def _common(self, series: Ints, last_month: Ints) -> Sparse:
+    def _common(self, series: Ints, last_month: Ints, aggregation: Floats) -> Sparse:
         """Σⱼ aggregation[j] λ'f[t−j], as one row over the unknowns for each cell."""
-        row, lag = np.nonzero(self._structure.aggregation[series])
-        weight = self._structure.aggregation[series[row], lag, None]
+        row, lag = np.nonzero(aggregation)
+        weight = aggregation[row, lag, None]
         values = weight * self._parameters.loadings[series[row]]
         columns = self._knots.factors[last_month[row] - lag]
         return sparse(values, row[:, None], columns, (len(series), self._knots.size))
@@ -125,7 +137,7 @@ class FactorPosterior(LinearPosterior):
         shape = len(each), knots.size
         last_month = knots.observed_month + knots.presample
         common = sparse(weight, each, each, (len(each),) * 2) @ self._common(
-            knots.series, last_month
+            knots.series, last_month, self._structure.aggregation[knots.series]
         )
         errors = sparse((knots.latent != ABSENT) * 1.0, each, knots.latent, shape) - common
         if self._structure.autoregressive:

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg.lapack import dpotrf, dtrtri
 
 from nowcast_cli.arrays import Floats, Ints
 from nowcast_cli.gaussian.autoregression import decay
@@ -11,6 +10,7 @@ from nowcast_cli.gaussian.banded import ABSENT, Band, Factored
 from nowcast_cli.models.dfm.knots import place_knots
 from nowcast_cli.models.dfm.links import group_links
 from nowcast_cli.models.dfm.parameters import Parameters, Structure
+from nowcast_cli.models.dynamics import FactorMoments, whitened_rows
 
 
 @dataclass(frozen=True)
@@ -27,9 +27,7 @@ class Solution:
 class Moments:
     """The expected sufficient statistics that the M-step needs."""
 
-    initial: Floats  # E[s s'] for the first p months of factors, latest first
-    factors: Floats  # Σ E[s s'] for s = (f[t], …, f[t−p])
-    steps: int  # the terms in that sum
+    factors: FactorMoments
     links: Floats  # (kinds, 2·(1 + factors), 2·(1 + factors)) Σ E[ends ends']
     series: Ints  # (kinds,)
     gap: Ints  # (kinds,)
@@ -59,14 +57,18 @@ class Smoother:
         lags, months = structure.lags, len(knots.factors)
         initial = knots.factors[:lags][::-1].reshape(1, -1)
         steps = np.hstack([knots.factors[lags - lag : months - lag] for lag in range(lags + 1)])
-        self._band = Band(knots.size, [initial, steps, *(links.windows for links in families)])
+        self._windows = windows = [initial, steps, *(links.windows for links in families)]
+        self._pairs = pairs = [np.array(np.tril_indices(one.shape[1])) for one in windows[:2]]
+        pairs += [links.pairs for links in families]
+        self._band = Band(knots.size, windows)
+        self._slots = [
+            self._band.slots(family[:, first], family[:, second]).copy(order="C")
+            for family, (first, second) in zip(windows, pairs, strict=True)
+        ]
 
     def factor_rows(self, parameters: Parameters) -> list[tuple[Ints, Floats]]:
         """The whitened equations of the first months and of the VAR, each with its windows."""
-        initial, steps = self._band.windows[:2]
-        whiten = _whitener(parameters.shocks)
-        var_rows = np.hstack([whiten, -whiten @ parameters.transition])
-        return [(initial, _whitener(parameters.stationary)), (steps, var_rows)]
+        return list(zip(self._windows, whitened_rows(parameters), strict=False))
 
     def solve(self, parameters: Parameters) -> Solution:
         """Every equation is a row with unit noise; their squares sum to x'Ωx − 2h'x + c, and
@@ -75,25 +77,25 @@ class Smoother:
 
         Raises `LinAlgError` where the parameters are not those of a stationary model.
         """
-        precisions, linear, jacobian = [], [], self._constant
-        for windows, rows in self.factor_rows(parameters):
-            precisions.append(np.repeat((rows.T @ rows)[None], len(windows), axis=0))
-            linear.append(np.zeros(windows.shape))
+        precision, right = np.zeros(self._band.length), np.zeros(self.knots.size + 1)
+        jacobian = self._constant
+        for k, (windows, rows) in enumerate(self.factor_rows(parameters)):
+            products = (rows.T @ rows)[tuple(self._pairs[k])]
+            np.add.at(precision, self._slots[k].ravel(), np.tile(products, len(windows)))
             jacobian += len(windows) * np.log(rows.diagonal()).sum()
 
         carried, scale = link_coefficients(parameters, self._series, self._gap)
         error = np.column_stack([scale, -scale[:, None] * parameters.loadings[self._series]])
         coefficients = np.hstack([error, -carried[:, None] * error])
         squares, done = 0.0, 0
-        for links in self._families:
-            precision, vector, constant = links.quadratic(coefficients[done:][: len(links.series)])
-            precisions.append(precision)
-            linear.append(vector)
+        for links, slots in zip(self._families, self._slots[2:], strict=True):
+            products, linear, constant = links.quadratic(coefficients[done:][: len(links.series)])
+            np.add.at(precision, slots.ravel(), products.ravel())
+            np.add.at(right, links.windows.ravel(), linear.ravel())
             squares += constant
             done += len(links.series)
 
-        factored = self._band.factor(precisions)
-        right = self._band.accumulate(linear)
+        factored, right = self._band.factor(precision), right[:-1]
         mean = factored.solve(right)
         jacobian += self._count @ np.log(scale)
         loglik = jacobian - 0.5 * (factored.log_determinant + squares - right @ mean)
@@ -101,16 +103,23 @@ class Smoother:
 
     def moments(self, solution: Solution) -> Moments:
         padded = np.append(solution.mean, 0.0)
-        means = [padded[windows] for windows in self._band.windows]
-        initial, steps, *covariances = solution.precision.covariances()
+        means = [padded[windows] for windows in self._windows]
+        inverse = solution.precision.inverse()
+        covariances = [inverse.take(slots) for slots in self._slots]
         links = [
-            family.moments(mean, covariance + np.einsum("ki,kj->kij", mean, mean))
-            for family, mean, covariance in zip(self._families, means[2:], covariances, strict=True)
+            family.moments(*found)
+            for family, *found in zip(self._families, means[2:], covariances[2:], strict=True)
         ]
+
+        def squares(k: int) -> Floats:
+            total, (first, second) = means[k].T @ means[k], self._pairs[k]
+            total[second, first] = total[first, second] = total[first, second] + covariances[k].sum(
+                0
+            )
+            return np.asarray(total)
+
         return Moments(
-            initial=initial[0] + means[0].T @ means[0],
-            factors=steps.sum(axis=0) + means[1].T @ means[1],
-            steps=len(steps),
+            factors=FactorMoments(squares(0), squares(1), len(means[1])),
             links=np.concatenate(links),
             series=self._series,
             gap=self._gap,
@@ -123,11 +132,3 @@ def link_coefficients(parameters: Parameters, series: Ints, gap: Ints) -> tuple[
     persistence = parameters.persistence[series]
     carried = decay(persistence, gap)
     return carried, np.sqrt((1 - persistence**2) / (parameters.variance[series] * (1 - carried**2)))
-
-
-def _whitener(covariance: Floats) -> Floats:
-    """The inverse of the lower Cholesky factor."""
-    root, failed = dpotrf(covariance, lower=1)
-    if failed:
-        raise np.linalg.LinAlgError("the covariance is not positive definite")
-    return np.asarray(dtrtri(root, lower=1)[0])

@@ -8,6 +8,7 @@ from nowcast_cli.errors import NowcastError
 from nowcast_cli.gaussian.autoregression import companion
 from nowcast_cli.models.components import fill_by_components, principal_components
 from nowcast_cli.models.dfm.parameters import SMALLEST_VARIANCE, SPAN, Parameters, Structure
+from nowcast_cli.models.restrictions import Restriction
 
 _LARGEST_ROOT = 0.98
 _LONGEST_EDGE = 6  # months; a series that stops earlier does not shorten the sample
@@ -66,7 +67,8 @@ def regress_on_factors(structure: Structure, data: Floats, factors: Floats) -> P
     variance = spread.clip(min=0.01) * (1 - persistence**2)
     variance /= (structure.error_aggregation**2).sum(axis=1)
     variance[structure.exact] = SMALLEST_VARIANCE
-    return Parameters(loadings, *_autoregression(structure, factors), persistence, variance)
+    dynamics = autoregression(factors, structure.transition, structure.same_block)
+    return Parameters(loadings, *dynamics, persistence, variance)
 
 
 def _block_components(structure: Structure, filled: Floats) -> Floats:
@@ -95,22 +97,27 @@ def _block_components(structure: Structure, filled: Floats) -> Floats:
     return factors
 
 
-def _autoregression(structure: Structure, factors: Floats) -> tuple[Floats, Floats]:
-    count = structure.factors
-    past = _lagged(factors, structure.lags + 1)[:, 1:].reshape(len(factors), -1)
+def autoregression(
+    factors: Floats, restriction: Restriction, correlated: Bools
+) -> tuple[Floats, Floats]:
+    """A stationary VAR's transition and shocks."""
+    count = factors.shape[1]
+    past = _lagged(factors, restriction.fixed.shape[1] // count + 1)[:, 1:].reshape(
+        len(factors), -1
+    )
     gram = past.T @ past + _RIDGE * np.eye(past.shape[1])
-    transition = structure.transition.solve(block_diag(*[gram] * count), factors.T @ past)
+    transition = restriction.solve(block_diag(*[gram] * count), factors.T @ past)
     for _ in range(200):
         if np.abs(np.linalg.eigvals(companion(transition))).max() < _LARGEST_ROOT:
             break
-        transition = structure.transition.impose(0.97 * transition)
+        transition = restriction.impose(0.97 * transition)
     else:
         if np.abs(np.linalg.eigvals(companion(transition))).max() >= 1:
             raise NowcastError(
                 "model.restrictions make the VAR explosive. Fix it at smaller values."
             )
     shocks = factors - past @ transition.T
-    covariance = structure.same_block * (shocks.T @ shocks) / len(shocks)
+    covariance = correlated * (shocks.T @ shocks) / len(shocks)
     return transition, covariance + _RIDGE * np.eye(count)
 
 

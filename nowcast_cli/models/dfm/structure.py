@@ -5,7 +5,7 @@ import numpy as np
 from nowcast_cli.arrays import Bools
 from nowcast_cli.errors import NowcastError, listing, suggest
 from nowcast_cli.models.dfm.parameters import AGGREGATION, Structure
-from nowcast_cli.models.dfm.restrictions import Restriction
+from nowcast_cli.models.restrictions import Restriction
 from nowcast_cli.spec import Series, Spec
 from nowcast_cli.spec.model import Block, Coefficient, FactorModelSpec
 

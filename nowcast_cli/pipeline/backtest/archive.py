@@ -25,12 +25,14 @@ class Archive:
 
     @classmethod
     def true(cls, spec: Spec, store: Store) -> "Archive":
+        spec = spec.as_stored()
         histories = {name: store.history(name, one.frequency) for name, one in spec.series.items()}
         return cls(Store(histories), store.vintages(spec.series))
 
     @classmethod
     def pseudo(cls, spec: Spec, store: Store) -> "Archive":
         """The latest values, each dated by its release rule, as seen on the 15th of each month."""
+        spec = spec.as_stored()
         if ruleless := [name for name, one in spec.series.items() if not one.release]:
             raise NowcastError(
                 f"--pseudo needs a `release` rule for {listing(ruleless)}, such as "
@@ -73,8 +75,9 @@ class Archive:
         for name in dict.fromkeys(map(spec.series_behind, spec.target)):
             if name not in spec.series:
                 continue
-            own = univariate(spec, "mean", [name])
-            changes = np.unique(self.store.histories[name].vintages)
+            own = spec.limited_to([name])
+            parts = [self.store.histories[part].vintages for part in own.as_stored().series]
+            changes = np.unique(np.concatenate(parts))
             days = changes[(changes > since) & (changes < NEVER)].tolist()
             for day in days:
                 try:

@@ -1,0 +1,28 @@
+# yaml-language-server: $schema=../nowcast.schema.json
+# The four-series model of Aruoba, Diebold and Scotti: levels around cubic trends.
+# With a FRED key: `nowcast update --fetch`. Files downloaded from FRED load too.
+name: daily_paper
+target: index
+workdir: ../../runs/daily_paper
+sample:
+  start: 1962-04
+  exclude: [2020-03..2021-06]
+model:
+  kind: daily
+  lags: 3
+  trend: 3
+  series_lags: 3
+holidays: US
+series:
+  TERM: {name: Term spread, frequency: daily, transform: level, difference: [DGS10, DTB3],
+    distributed_lag: {days: 91, degree: 3}, group: Financial}
+  ICSA: {name: Initial claims, frequency: weekly, transform: level, aggregation: flow, sign: negative, group: Labor,
+    release: {lag_days: 5}, source: {fred: ICSA}}
+  PAYEMS: {name: Payrolls, frequency: monthly, transform: level, aggregation: stock, sign: positive, group: Labor,
+    release: {months_after: 1, weekday: fri, nth: 1}, source: {fred: PAYEMS}}
+  # GDP is published at an annual rate, so a quarter is the mean of its days, not their sum.
+  GDPC1: {name: Real GDP, frequency: quarterly, transform: level, aggregation: mean, sign: positive, group: Output,
+    release: {lag_days: 30}, source: {fred: GDPC1}}
+inputs:
+  DGS10: {frequency: daily, transform: level, release: {lag_days: 1}, source: {fred: DGS10}}
+  DTB3: {frequency: daily, transform: level, release: {lag_days: 1}, source: {fred: DTB3}}

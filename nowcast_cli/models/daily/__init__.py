@@ -1,0 +1,1 @@
+"""The daily business-conditions model of Aruoba, Diebold and Scotti."""

@@ -1,0 +1,1 @@
+"""The factor model in log levels of Hengge and Leonard."""

@@ -1,0 +1,142 @@
+"""The E-step. With the errors integrated out, the factors are the only unknowns."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from nowcast_cli.arrays import Bools, Floats, Ints
+from nowcast_cli.gaussian.banded import Band, Factored
+from nowcast_cli.models.dynamics import whitened_rows
+from nowcast_cli.models.levels.errors import Group, Precision
+from nowcast_cli.models.levels.parameters import (
+    PRESAMPLE,
+    START_STD,
+    Parameters,
+    stationary_part,
+)
+
+_DEPTH_STEP = 24  # months; the band's width moves in these steps, so that it is seldom rebuilt
+
+
+@dataclass(frozen=True)
+class Solution:
+    parameters: Parameters
+    loglik: float
+    mean: Floats  # of the unknowns
+    precision: Factored
+    errors: list[Precision]  # by group
+    depths: list[Ints]
+
+
+class Smoother:
+    """Standardised data (months, series; NaN is missing), arranged once for many passes."""
+
+    def __init__(
+        self, data: Floats, quarterly: Bools, quarter_ends: Bools, factors: int, lags: int
+    ) -> None:
+        months = max(PRESAMPLE + len(data), lags + 2)
+        self.index = index = np.arange(months * factors).reshape(months, factors)
+        kinds = (~quarterly, np.ones(len(data), bool), 1), (quarterly, quarter_ends, 3)
+        self.groups = [
+            Group(np.flatnonzero(columns), np.flatnonzero(rows), span, data)
+            for columns, rows, span in kinds
+            if columns.any() and rows.any()
+        ]
+        # (periods, span, factors) the unknowns behind each period of a group
+        self.cells = [index[PRESAMPLE + g.rows[:, None] - np.arange(g.span)] for g in self.groups]
+        stacked = np.hstack([index[lags + 1 - lag : months - lag] for lag in range(lags + 2)])
+        self.windows = [index[:1], index[lags::-1].reshape(1, -1), stacked]
+        self._width = 0
+
+    def factor_rows(self, parameters: Parameters) -> list[tuple[Ints, Floats, Floats]]:
+        """Windows, whitened rows and their constants: for the start, the first months, the VAR."""
+        count = parameters.factors
+        start = np.diag(np.append(1 / START_STD, np.ones(count - 1)))  # the rest are never used
+        found = [(self.windows[0], start, np.zeros(count))]
+        for windows, rows in zip(self.windows[1:], whitened_rows(parameters), strict=True):
+            to_stationary, is_trend = stationary_part(count, rows.shape[1] // count)
+            found.append((windows, rows @ to_stationary, -parameters.drift * rows @ is_trend))
+        return found
+
+    def solve(self, parameters: Parameters) -> Solution:
+        errors = [Precision(group, parameters.errors[:, group.columns]) for group in self.groups]
+        depths = [one.depths() for one in errors]
+        self._widen(
+            max((d.max() * g.span for d, g in zip(depths, self.groups, strict=True)), default=1)
+        )
+        precision, right = np.zeros(self._band.length), np.zeros(self.index.size)
+        rows = self.factor_rows(parameters)
+        for windows, own, constants in rows:
+            products = np.tile((own.T @ own).ravel(), len(windows))
+            np.add.at(precision, self.slots(windows).ravel(), products)
+            np.add.at(right, windows.ravel(), np.tile(-constants @ own, len(windows)))
+        for k, group in enumerate(self.groups):
+            intercept, loadings = np.hsplit(parameters.loadings[group.columns], [1])
+            averaged = np.tile(loadings, group.span) / group.span
+            products = (averaged[:, :, None] * averaged[:, None, :]).reshape(len(loadings), -1)
+            for slots, (active, weights) in zip(
+                self.pairs[k], errors[k].diagonals(depths[k]), strict=False
+            ):
+                np.add.at(precision, slots.ravel(), (weights.T @ products[active]).ravel())
+            pull = errors[k].times(group.values - intercept).T @ averaged
+            right[self.cells[k].reshape(pull.shape)] += pull
+        precision *= 0.5  # (i, j) and (j, i) share a slot
+        precision[self._band.diagonal] *= 2.0
+
+        factored = self._band.factor(precision)
+        mean = factored.solve(right)
+        loss = factored.log_determinant + 2 * np.log(START_STD)
+        for windows, own, constants in rows:
+            loss += ((mean[windows] @ own.T + constants) ** 2).sum()
+        for windows, own in zip(self.windows[1:], whitened_rows(parameters), strict=True):
+            loss -= 2 * len(windows) * np.log(own.diagonal()).sum()
+        for k, group in enumerate(self.groups):
+            residuals = self.residuals(k, parameters, mean)
+            loss += np.vdot(residuals, errors[k].times(residuals))
+            loss += errors[k].log_determinant.sum() + group.count.sum() * np.log(2 * np.pi)
+        return Solution(parameters, -0.5 * loss, mean, factored, errors, depths)
+
+    def regressors(self, k: int, mean: Floats) -> Floats:
+        """(1 + factors, periods) A constant, and the factors' means over each period of a group."""
+        return np.vstack([np.ones(len(self.cells[k])), mean[self.cells[k]].mean(axis=1).T])
+
+    def residuals(self, k: int, parameters: Parameters, mean: Floats) -> Floats:
+        group = self.groups[k]
+        return group.values - parameters.loadings[group.columns] @ self.regressors(k, mean)
+
+    def slots(self, windows: Ints) -> Ints:
+        return self._band.slots(windows[:, :, None], windows[:, None, :])
+
+    def covariances(self, solution: Solution) -> tuple[list[Floats], list[list[Floats]]]:
+        """Summed over each family of the VAR's windows; and for each group and distance, the
+        (periods, factors²) covariances of the factors' means over two periods."""
+        self._widen(
+            max(d.max() * g.span for d, g in zip(solution.depths, self.groups, strict=True))
+        )
+        inverse, count = solution.precision.inverse(), self.index.shape[1]
+        found = []
+        for group, pairs, depths in zip(self.groups, self.pairs, solution.depths, strict=True):
+            shape = -1, group.span, count, group.span, count
+            each = (inverse.take(slots).reshape(shape) for slots in pairs[: depths.max()])
+            found.append([one.mean(axis=(1, 3)).reshape(len(one), -1) for one in each])
+        return [inverse[self.slots(one)].sum(axis=0) for one in self.windows[1:]], found
+
+    def _widen(self, months: int) -> None:
+        """Lay out the band for errors that tie factors so many months apart."""
+        width = -(-months // _DEPTH_STEP) * _DEPTH_STEP
+        width = len(self.index) if 3 * width > len(self.index) else width  # dense is then faster
+        if width == self._width:
+            return
+        later = np.minimum(np.arange(len(self.index)) + width, len(self.index) - 1)
+        reach = np.column_stack([self.index[:, 0], self.index[later, -1]])
+        self._width, self._band = width, Band(self.index.size, [reach, self.windows[2]])
+        self.pairs: list[list[Ints]] = []
+        for group, cells in zip(self.groups, self.cells, strict=True):
+            flat = cells.reshape(len(cells), -1)
+            distances = range(min(width // group.span, len(flat)))
+            self.pairs.append(
+                [
+                    self._band.slots(flat[: len(flat) - d, :, None], flat[d:, None])
+                    for d in distances
+                ]
+            )

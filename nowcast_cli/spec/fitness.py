@@ -1,0 +1,74 @@
+"""Whether the series suit what the spec asks of them."""
+
+from collections.abc import Mapping
+
+from nowcast_cli.spec.base import SpecProblem
+from nowcast_cli.spec.model import DailySpec, Kind, LevelsSpec, PoolSpec
+from nowcast_cli.spec.series import CHANGES, DAILY_KEYS, LEVELS, LOGS, Series
+
+
+def check_derived(name: str, kind: str, source: str, series: Series, clock: str) -> None:
+    if series.is_dated and clock == "daily":
+        raise SpecProblem(f"{source} must be monthly or quarterly.", "derived", name)
+    if series.transform not in (*CHANGES, *LOGS):
+        problem = (
+            f"{source} must be in one-period changes or in logs, such as log_diff, pct or log."
+        )
+        raise SpecProblem(problem, "derived", name)
+    if kind.startswith("growth") and series.transform not in LOGS:
+        problem = f"{source} is in changes already. Name it as the target itself."
+        raise SpecProblem(problem, "derived", name)
+
+
+def check_differences(series: Mapping[str, Series], inputs: Mapping[str, Series]) -> None:
+    parts = {part for one in series.values() for part in one.difference or ()}
+    for name in inputs.keys() & series.keys() | inputs.keys() - parts:
+        problem = "list here only parts of a `difference` that are not under `series`."
+        raise SpecProblem(problem, "inputs", name)
+    for name, one in series.items():
+        for part in one.difference or ():
+            other = series.get(part) or inputs.get(part)
+            if other and (other.difference or other.frequency != one.frequency):
+                problem = f"{part} must be a {one.frequency} series with data of its own."
+                raise SpecProblem(problem, "series", name, "difference")
+
+
+def check_kinds(model: Kind, series: Mapping[str, Series], outliers: float | None) -> None:
+    parts = [part for part in model.parts() if not isinstance(part, PoolSpec)]
+    daily = [isinstance(part, DailySpec) for part in parts]
+    levels = any(isinstance(part, LevelsSpec) for part in parts)
+    if any(daily) and not all(daily):
+        raise SpecProblem("a daily model can be pooled with daily models only.", "model")
+    if levels and outliers:
+        problem = "outliers cannot be found in trending levels. Use sample.exclude."
+        raise SpecProblem(problem, "sample", "outliers")
+    for name, one in series.items():
+        found = _daily_problem(one) if any(daily) else _monthly_problem(one, levels)
+        if found:
+            raise SpecProblem(found[1], "series", name, found[0])
+
+
+def _daily_problem(series: Series) -> tuple[str, str] | None:
+    if series.frequency != "daily" and series.aggregation in (None, "growth"):
+        return "aggregation", (
+            "the daily model must know whether it is a stock or a flow. Add `aggregation: stock` "
+            "(the last day's value), `flow` (the sum over its days) or `mean` (their average)."
+        )
+    if series.first_days or series.unfinished != "missing":
+        return "frequency", "the daily model takes every day. Remove first_days and unfinished."
+    if series.transform.endswith("_3m") and series.is_dated:
+        return "transform", "a three-month transform is for monthly data. Drop the _3m."
+    return None
+
+
+def _monthly_problem(series: Series, levels: bool) -> tuple[str, str] | None:
+    for key in DAILY_KEYS:
+        if getattr(series, key) is not None:
+            return key, "this key is for `kind: daily`. Remove it."
+    if series.aggregation and series.frequency == "monthly":
+        return "aggregation", "a monthly series is not aggregated. Remove it."
+    if levels and series.transform not in LEVELS:
+        return "transform", f"the levels model takes no `{series.transform}`. Use log or level."
+    if levels and series.frequency == "quarterly" and series.aggregation not in (None, "mean"):
+        return "aggregation", "the levels model takes a quarter as its months' mean. Remove it."
+    return None
