@@ -99,7 +99,7 @@ class System:
             table, sums = np.split(sums, [one.count**2])
             table = table.reshape(one.count, one.count)
             if one.taps:
-                table = _along_diagonals(table[::-1, ::-1])[::-1, ::-1]
+                table = _along_diagonals(table[::-1, ::-1], one.taps[::-1])[::-1, ::-1]
             covariance = np.pad(table + table.T, (0, one.exogenous.shape[1]))
             found.append((one.features(solved.values), covariance))
         return found
@@ -107,14 +107,15 @@ class System:
 
 def _products(equation: Equation, coefficients: Floats) -> Floats:
     table = np.outer(coefficients, coefficients)
-    return _along_diagonals(table) if equation.taps else table
+    return _along_diagonals(table, equation.taps) if equation.taps else table
 
 
-def _along_diagonals(table: Floats) -> Floats:
-    """Running sums down each diagonal."""
+def _along_diagonals(table: Floats, taps: Sequence[int]) -> Floats:
+    """Running sums down each diagonal, within the block of each pair of sequences."""
+    continues = np.concatenate([np.arange(count) > 0 for count in taps])
     total = table.copy()
-    for row in range(1, len(total)):
-        total[row, 1:] += total[row - 1, :-1]
+    for row in np.flatnonzero(continues):
+        total[row, 1:] += total[row - 1, :-1] * continues[1:]
     return total
 
 
@@ -136,7 +137,8 @@ def _filter_map(band: Band, equation: Equation, windows: Ints) -> Any:
     """The same for the running sums of `_products`.
 
     Two variables meet in a run of rows, and both move on by one column from each row to the next.
-    So their entry is a stretch of one diagonal of the products: a difference of two running sums.
+    So their entry is a stretch of one diagonal of the products: a running sum, less an earlier
+    one where the first row cuts the run short.
     """
     count, rows = equation.count, len(windows)
     edges = np.cumsum([0, *equation.taps])
@@ -151,12 +153,10 @@ def _filter_map(band: Band, equation: Equation, windows: Ints) -> Any:
         return np.full(len(product), sign), band.slots(first[lower], second[lower]), product
 
     ending, opening = is_oldest[:, None] | is_oldest, is_newest[:, None] | is_newest
-    inside = np.outer(np.arange(count) > 0, np.arange(count) > 0)  # something precedes them
     parts = [
         meetings(slice(None), ending, 0, 1.0),
         meetings(slice(rows - 1, None), ~ending, 0, 1.0),
-        meetings(slice(None), opening & inside, 1, -1.0),
-        meetings(slice(1), ~opening & inside, 1, -1.0),
+        meetings(slice(1), ~opening, 1, -1.0),
     ]
     signs, slots, products = map(np.concatenate, zip(*parts, strict=True))
     return coo_array((signs, (slots, products)), (band.length, count**2))

@@ -36,7 +36,8 @@ def scaling_for(structure: Structure, scaling: Scaling) -> Scaling:
 class Likelihood:
     """The variables are a (days, 1 + series) grid: the factor, then the standardised series."""
 
-    def __init__(self, structure: Structure, scaling: Scaling, panel: Panel) -> None:
+    def __init__(self, structure: Structure, scaling: Scaling, panel: Panel, forecasts: bool = False) -> None:
+        """Values after a series' last change no likelihood, so only `forecasts` need them."""
         self.structure, self.panel = structure, panel
         self.scaling = scaling_for(structure, scaling)
         reach = max(one.days + one.lags for one in structure.indicators)
@@ -44,6 +45,8 @@ class Likelihood:
         room = (self.presample, 0), (1, 0)
         known = np.pad(self.scaling.standardise(panel), room, constant_values=np.nan)
         exists = np.pad(panel.period_ends, room)
+        if not forecasts:
+            exists &= np.logical_or.accumulate(~np.isnan(known[::-1]))[::-1]
         exists[:, 0] = True
         self.grid = np.arange(known.size).reshape(known.shape)
 

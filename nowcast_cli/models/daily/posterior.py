@@ -11,6 +11,8 @@ from nowcast_cli.models.linear import LinearPosterior, Sparse, sparse
 from nowcast_cli.models.protocol import FACTOR, Factors, Targets
 from nowcast_cli.spec.project import INDEX
 
+_MANY = 20  # targets
+
 
 class DailyPosterior(LinearPosterior):
     """The index is the factor over its stationary standard deviation. A cell's common part is its
@@ -43,6 +45,15 @@ class DailyPosterior(LinearPosterior):
         at = self._system.number[self._grid[:, :1]]
         std = np.sqrt(self._solved.precision.variances()[at])
         return Factors([INDEX], self.unknowns[at] / self._spread, std / self._spread)
+
+    def variance(self, targets: Targets) -> Floats:
+        """Thousands of weekends are cheaper to read off the diagonal than to solve for."""
+        single_cells = len(np.unique(targets.target)) == len(targets.target)
+        if len(targets) < _MANY or not single_cells or targets.view.any():
+            return super().variance(targets)
+        number = self._system.number[self._variable(targets)]
+        spread = self._solved.precision.variances()[number] * ~targets.published(self.panel)
+        return targets.total(targets.coefficient * self._scale(targets) ** 2 * spread)
 
     def _express(self, terms: Targets) -> tuple[Sparse, Sparse]:
         variable, each = self._variable(terms), np.arange(len(terms.step))

@@ -124,7 +124,6 @@ class Smoother:
     def _widen(self, months: int) -> None:
         """Lay out the band for errors that tie factors so many months apart."""
         width = -(-months // _DEPTH_STEP) * _DEPTH_STEP
-        width = len(self.index) if 3 * width > len(self.index) else width  # dense is then faster
         if width == self._width:
             return
         later = np.minimum(np.arange(len(self.index)) + width, len(self.index) - 1)
