@@ -1,1 +1,5 @@
-"""Speed, accuracy and replications. Nothing here ships in the wheel."""
+"""Measurements that take too long for the tests: speed, replications and accuracy."""
+
+import os
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # for us and for the peers alike

@@ -36,7 +36,9 @@ def scaling_for(structure: Structure, scaling: Scaling) -> Scaling:
 class Likelihood:
     """The variables are a (days, 1 + series) grid: the factor, then the standardised series."""
 
-    def __init__(self, structure: Structure, scaling: Scaling, panel: Panel, forecasts: bool = False) -> None:
+    def __init__(
+        self, structure: Structure, scaling: Scaling, panel: Panel, forecasts: bool = False
+    ) -> None:
         """Values after a series' last change no likelihood, so only `forecasts` need them."""
         self.structure, self.panel = structure, panel
         self.scaling = scaling_for(structure, scaling)

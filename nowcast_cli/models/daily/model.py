@@ -35,7 +35,9 @@ class DailyModel(Model):
 
     def condition(self, panel: Panel) -> FromOrigin:
         def condition(later: Panel) -> DailyPosterior:
-            return DailyPosterior(Likelihood(self.structure, self.scaling, later, forecasts=True), self.coordinates)
+            return DailyPosterior(
+                Likelihood(self.structure, self.scaling, later, forecasts=True), self.coordinates
+            )
 
         return FromOrigin(panel, self.structure.origin, self.scaling, condition)
 

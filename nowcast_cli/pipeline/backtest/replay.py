@@ -52,7 +52,7 @@ def replay(models: dict[str, Spec], archive: Archive, days: list[int]) -> Replay
                 about = {"vintage": periods.iso(day), "model": name}
                 try:
                     if fitted is None:
-                        spec = _with_enough_history(full, archive, day)
+                        spec = with_enough_history(full, archive, day)
                         fit = fit_model(spec, archive.panel(spec, day))
                         fitted = spec, fit.model
                         result.fits.append(
@@ -69,7 +69,7 @@ def replay(models: dict[str, Spec], archive: Archive, days: list[int]) -> Replay
     return result
 
 
-def _with_enough_history(spec: Spec, archive: Archive, day: int) -> Spec:
+def with_enough_history(spec: Spec, archive: Archive, day: int) -> Spec:
     sample = archive.panel(spec, day).excluding(spec.sample.exclude)
     counts = sample.observed.sum(axis=0)
     months = counts * 12 / np.array([periods.PER_YEAR[one] for one in sample.frequencies])

@@ -1,0 +1,95 @@
+"""A spread of cells from Bańbura and Modugno's Tables 1 to 4."""
+
+import logging
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from joblib import Parallel, delayed
+
+from benchmarks.output import table
+from benchmarks.panels import factor_model, spec_and_panel
+from nowcast_cli.models.kinds import fit_model
+from nowcast_cli.models.protocol import Targets
+from nowcast_cli.models.simulation import FactorDesign, simulate_factors
+
+DRAWS = 500
+_EVEN = (0.5, 0.5)
+TRACE = (
+    (FactorDesign(10, 50), 0.84),
+    (FactorDesign(10, 50, missing=0.4), 0.80),
+    (FactorDesign(25, 100, missing=0.25), 0.92),
+    (FactorDesign(100, 100, missing=0.4), 0.94),
+    (FactorDesign(10, 100, alpha=0.5, tau=0.5, missing=0.4), 0.82),
+    (FactorDesign(25, 50, rho=0.9, missing=0.4), 0.70),
+    (FactorDesign(10, 100, 3, missing=0.4), 0.62),
+    (FactorDesign(25, 100, 3), 0.88),
+    (FactorDesign(25, 50, 3, missing=0.4), 0.73),
+    (FactorDesign(50, 100, 3, alpha=0.5, tau=0.5, missing=0.4), 0.88),
+    (FactorDesign(50, 100, 3, rho=0.5, missing=0.1), 0.93),
+)
+PERSISTENCE = tuple(
+    (FactorDesign(25, months, 3, alpha=0.7, missing=missing), paper)
+    for months, missing, paper in (
+        (50, 0, 0.127),
+        (100, 0, 0.075),
+        (100, 0.2, 0.079),
+        (200, 0.2, 0.050),
+        (500, 0, 0.028),
+    )
+)
+FORECAST = (
+    (FactorDesign(25, 100, 3, noise_share=_EVEN), 1, 0.81),
+    (FactorDesign(25, 100, 3, noise_share=_EVEN), 4, 0.54),
+    (FactorDesign(50, 50, 3, noise_share=_EVEN), 2, 0.79),
+    (FactorDesign(100, 100, 3, noise_share=_EVEN), 3, 0.87),
+)
+
+
+def _fitted(design: FactorDesign, data: np.ndarray, errors: str = "iid"):
+    logging.disable(logging.WARNING)
+    model = factor_model(design.factors, 1, errors)
+    spec, panel = spec_and_panel(data, ("monthly",) * design.series, model=model)
+    return fit_model(spec, panel).model, panel
+
+
+def trace_r2(design: FactorDesign, seed: int) -> float:
+    draw = simulate_factors(design, np.random.default_rng(seed))
+    model, panel = _fitted(design, draw.data)
+    found = model.condition(panel).factors().mean
+    explained = found @ np.linalg.lstsq(found, draw.factors)[0]
+    return float((explained**2).sum() / (draw.factors**2).sum())
+
+
+def persistence_error(design: FactorDesign, seed: int) -> float:
+    model, _ = _fitted(design, simulate_factors(design, np.random.default_rng(seed)).data, "ar1")
+    return float(np.abs(model.parameters.persistence - design.alpha).mean())
+
+
+def forecast_accuracy(design: FactorDesign, horizon: int, seed: int) -> float:
+    draw = simulate_factors(design, np.random.default_rng(seed))
+    for step in range(horizon):
+        draw.data[step - horizon, : round(0.2 * (step + 1) * design.series)] = np.nan
+    model, panel = _fitted(design, draw.data)
+    forecast = model.condition(panel).mean(Targets.cells(np.array([panel.stop - 1]), np.array([0])))
+    return float(1 - (draw.signal[-1, 0] - forecast[0]) ** 2 / draw.signal[:, 0].var())
+
+
+def _row(measure: Callable[..., float], design: FactorDesign, *rest: float) -> list[object]:
+    *options, paper = rest
+    values = Parallel(-1)(delayed(measure)(design, *options, seed) for seed in range(DRAWS))
+    usual = replace(FactorDesign(), noise_share=design.noise_share)
+    unusual = [f"{k} {v}" for k, v in list(vars(design).items())[3:] if v != getattr(usual, k)]
+    label = ", ".join([*unusual, *(f"horizon {one}" for one in options)])
+    size = design.series, design.months, design.factors
+    return [*size, label, paper, np.mean(values), np.std(values) / np.sqrt(DRAWS)]
+
+
+def monte_carlo() -> None:
+    headings = ["series", "months", "factors", "other", "paper", "here", "standard error"]
+    for title, measure, cells in (
+        ("Tables 1-2: trace R² of the factors", trace_r2, TRACE),
+        ("Table 3: mean absolute error of the errors' persistence", persistence_error, PERSISTENCE),
+        ("Table 4: accuracy relative to the unfeasible forecast", forecast_accuracy, FORECAST),
+    ):
+        table(title, headings, (_row(measure, *cell) for cell in cells))
