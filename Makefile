@@ -7,7 +7,7 @@ BIN := .venv/bin
 demo: .venv/installed
 	rm -rf runs/demo
 	$(BIN)/nowcast estimate -c configs/nyfed.yaml --workdir runs/demo --vintage 2016-06-29
-	$(BIN)/nowcast update -c configs/nyfed.yaml --workdir runs/demo --vintage 2016-07-29
+	$(BIN)/nowcast update -c configs/nyfed.yaml --workdir runs/demo --vintage 2016-07-29 --report
 
 test: .venv/installed-test
 	$(BIN)/pytest -n 2

@@ -13,6 +13,8 @@ model:
   kind: daily
   lags: 1
   series_lags: 1
+report:
+  recessions: [1990-07..1991-03, 2001-03..2001-11, 2007-12..2009-06, 2020-02..2020-04]    # NBER
 series:
   CLAIMSx: {name: Initial claims, frequency: monthly, transform: log_diff, aggregation: mean, sign: negative, group: Labor,
     release: {lag_days: 5}}

@@ -1,7 +1,7 @@
 # yaml-language-server: $schema=nowcast.schema.json
 # Monthly GDP from FRED-MD in log levels (Hengge and Leonard): `nowcast export fitted`.
 name: levels
-target: [GDPC1, growth]
+target: [growth, GDPC1]
 derived:
   growth: {series: GDPC1, kind: growth_annualized, name: Real GDP growth}
 workdir: ../runs/levels
@@ -14,8 +14,10 @@ model:
   kind: levels
   factors: 3
   lags: 3
+report:
+  recessions: [1990-07..1991-03, 2001-03..2001-11, 2007-12..2009-06, 2020-02..2020-04]    # NBER
 series:
-  GDPC1: {name: Log real GDP, frequency: quarterly, transform: log, group: Output and income, release: {lag_days: 30}}
+  GDPC1: {name: Real GDP, frequency: quarterly, transform: log, group: Output and income, release: {lag_days: 30}}
   RPI: {frequency: monthly, transform: log, group: Output and income, release: {months_after: 1, day: 28}}
   W875RX1: {frequency: monthly, transform: log, group: Output and income, release: {months_after: 1, day: 28}}
   DPCERA3M086SBEA: {frequency: monthly, transform: log, group: Consumption and orders, release: {months_after: 1, day: 28}}

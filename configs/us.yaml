@@ -15,6 +15,9 @@ model:
     kind: pool
     grid: {factors: [3, 5, 6], lags: 2}
   ridge: 0.03
+  # Early estimates of GDP are built from these very indicators, and annual revisions move away
+  # from them. So the latest quarters say best how close the next release will be.
+  residual_half_life: 2
   # Each prior is about 4 times a share of GDP, since GDP growth is at an annual rate.
   regressors:
     - {series: GDPC1, common: true}     # what the others miss: services output, government

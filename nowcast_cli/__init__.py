@@ -7,8 +7,9 @@ from nowcast_cli.version import __version__
 
 if TYPE_CHECKING:
     from nowcast_cli.pipeline.project import Project
+    from nowcast_cli.report.writing import write_report
 
-__all__ = ["NowcastError", "Project", "__version__"]
+__all__ = ["NowcastError", "Project", "__version__", "write_report"]
 
 
 def __getattr__(name: str) -> Any:
@@ -16,4 +17,8 @@ def __getattr__(name: str) -> Any:
         from nowcast_cli.pipeline.project import Project
 
         return Project
+    if name == "write_report":
+        from nowcast_cli.report.writing import write_report
+
+        return write_report
     raise AttributeError(name)

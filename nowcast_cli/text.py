@@ -1,6 +1,7 @@
 """Text on its way in (any encoding) and out (never a formula or a terminal command)."""
 
 import codecs
+import math
 import re
 from pathlib import Path
 
@@ -67,3 +68,23 @@ def printable(text: str) -> str:
 def inert(text: str) -> str:
     """With a leading apostrophe where a spreadsheet would take the text for a formula."""
     return "'" + text if text.startswith(("=", "+", "-", "@", "\t", "\r")) else text
+
+
+def number(value: float, decimals: int | None = None, sign: str = "") -> str:
+    """With the given decimals, or about three digits. NaN is blank."""
+    if math.isnan(value):
+        return ""
+    if decimals is None:
+        decimals = decimals_for(value, 3) if abs(value) >= 1e-6 else 0
+    return f"{value:{sign}z.{decimals}f}"
+
+
+def alike(*values: float) -> list[str]:
+    """Figures in one unit, with the decimals that suit the largest."""
+    largest = max((abs(value) for value in values if value == value), default=0.0)
+    return [number(value, decimals_for(largest, 3)) for value in values]
+
+
+def decimals_for(size: float, digits: int) -> int:
+    """The decimals that show so many digits of a number of this size."""
+    return min(max(digits - 1 - math.floor(math.log10(abs(size))), 0), 8) if size else 2

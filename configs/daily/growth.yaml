@@ -11,6 +11,9 @@ model:
   kind: daily
   lags: 1
   series_lags: 1
+report:
+  recessions: [1969-12..1970-11, 1973-11..1975-03, 1980-01..1980-07, 1981-07..1982-11,
+    1990-07..1991-03, 2001-03..2001-11, 2007-12..2009-06, 2020-02..2020-04]    # NBER
 series:
   ICSA: {name: Initial claims, frequency: weekly, transform: log_diff, aggregation: mean, sign: negative, group: Labor,
     release: {lag_days: 5}, source: {fred: ICSA}}

@@ -13,6 +13,9 @@ model:
   trend: 3
   series_lags: 3
 holidays: US
+report:
+  recessions: [1969-12..1970-11, 1973-11..1975-03, 1980-01..1980-07, 1981-07..1982-11,
+    1990-07..1991-03, 2001-03..2001-11, 2007-12..2009-06, 2020-02..2020-04]    # NBER
 series:
   TERM: {name: Term spread, frequency: daily, transform: level, difference: [DGS10, DTB3],
     distributed_lag: {days: 91, degree: 3}, group: Financial}

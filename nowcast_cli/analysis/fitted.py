@@ -64,6 +64,31 @@ def with_levels(fitted: pd.DataFrame, logged: Collection[str]) -> pd.DataFrame:
     return fitted.assign(**{name: np.exp(value + z * fitted["std"]) for name, z in sides.items()})
 
 
+def monthly_path(posterior: Posterior, panel: Panel, series: str) -> pd.DataFrame:
+    rows = np.arange(len(panel.values))
+    months = replace(panel, frequencies=("monthly",) * len(panel.series))
+    return _estimates(posterior, months, rows, 0 * rows + panel.column(series), MONTHLY)[
+        ["period", "value", "std"]
+    ]
+
+
+def recent_scores(
+    panel: Panel, exclude: tuple[str, ...], vintage: int, months: int = 19
+) -> pd.DataFrame:
+    """(series, months) Each month's figure in standard deviations from the series' average. A
+    quarter fills its three months, and days and weeks are averaged."""
+    sample = pd.DataFrame(panel.excluding(exclude).values)
+    scores = (pd.DataFrame(panel.values) - sample.mean()) / sample.std()
+    scores = scores.groupby(panel.period("monthly", np.arange(panel.start, panel.stop))).mean()
+    wanted = np.arange(1 - months, 1) + periods.containing("monthly", vintage)
+    scores = scores.reindex(np.arange(wanted[0], wanted[-1] + 3))
+    quarterly = np.flatnonzero(np.array(panel.frequencies) == "quarterly")
+    scores[quarterly] = scores[quarterly].bfill(limit=2)
+    return pd.DataFrame(
+        scores.to_numpy()[:months].T, list(panel.series), periods.labels("monthly", wanted)
+    )
+
+
 def diagnostics_table(posterior: Posterior, sample: Panel) -> pd.DataFrame:
     """The share of each series' variance in the sample that the factors alone explain."""
     column, row = np.nonzero(sample.observed.T)

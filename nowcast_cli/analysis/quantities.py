@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nowcast_cli.errors import NowcastError
+from nowcast_cli.errors import NowcastError, suggest
 from nowcast_cli.models.protocol import FACTOR, Targets, Term
 from nowcast_cli.spec import Spec
 from nowcast_cli.spec.series import LOGS
@@ -43,6 +43,10 @@ class Quantity:
         )
         return range(first, max(first, current + self.ahead) + 1)
 
+    def headline(self, panel: Panel, vintage: int) -> int:
+        """The period that people ask about: the next to be published."""
+        return self.open_periods(panel, vintage)[0]
+
     def periods_between(self, old: tuple[Panel, int], new: tuple[Panel, int]) -> Sequence[int]:
         """Those that were open at either vintage, or at any time between."""
         ends = [*self.open_periods(*old), *self.open_periods(*new)]
@@ -62,16 +66,7 @@ class Quantity:
         )
 
     def parse_period(self, text: str) -> int:
-        frequency, period = periods.parse(text)
-        if frequency != self.frequency.replace("weekly", "daily"):
-            example = periods.label(
-                self.frequency,
-                periods.containing(self.frequency, periods.last_day(frequency, period)),
-            )
-            raise NowcastError(
-                f"{self.name} is {self.frequency}: write its period as {example}, not {text}."
-            )
-        return period
+        return periods.parse_as(self.frequency, text, self.name)
 
 
 class Index(Quantity):
@@ -84,6 +79,9 @@ class Index(Quantity):
         """The vintage's own day, and month ends: days that successive vintages have in common."""
         months = periods.containing("monthly", vintage) + np.arange(-1, self.ahead)
         return sorted({vintage, *periods.last_day("monthly", months).tolist()})
+
+    def headline(self, panel: Panel, vintage: int) -> int:
+        return vintage
 
     def periods_between(self, old: tuple[Panel, int], new: tuple[Panel, int]) -> Sequence[int]:
         return sorted({*self.open_periods(*old), *self.open_periods(*new)})
@@ -115,6 +113,14 @@ def quantities(spec: Spec, panel: Panel) -> list[Quantity]:
     ]
 
 
+def chosen(spec: Spec, panel: Panel, target: str | None) -> Quantity:
+    """One of the spec's targets; by default the first."""
+    found = {one.name: one for one in quantities(spec, panel)}
+    if target is not None and target not in found:
+        raise NowcastError(f"'{target}' is not among the spec's targets. {suggest(target, found)}")
+    return found[target or spec.target[0]]
+
+
 def _weights(spec: Spec, name: str) -> tuple[float, ...]:
     """Growth over a year is the sum of its periods' growth, and the growth of a year's average is
     the average of those sums: exactly so in logs."""
@@ -135,6 +141,13 @@ def _weights(spec: Spec, name: str) -> tuple[float, ...]:
 
 def open_questions(wanted: Sequence[Quantity], panel: Panel, vintage: int) -> list[Question]:
     return [Question(one, period) for one in wanted for period in one.open_periods(panel, vintage)]
+
+
+def asked_for(wanted: Sequence[Quantity], period: str) -> list[Question]:
+    """One period, of each quantity that has such periods."""
+    frequency = periods.parse(period)[0]
+    fitting = [one for one in wanted if one.frequency.replace("weekly", "daily") == frequency]
+    return [Question(one, one.parse_period(period)) for one in fitting or wanted]
 
 
 def pose(questions: Sequence[Question], panel: Panel) -> tuple[Targets, Panel]:

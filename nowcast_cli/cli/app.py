@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from nowcast_cli.cli import data_commands, model_commands, study_commands
+from nowcast_cli.cli import briefing_commands, data_commands, model_commands, study_commands
 from nowcast_cli.cli.run import command
 from nowcast_cli.version import __version__
 
@@ -55,6 +55,8 @@ for function in (
     model_commands.estimate,
     model_commands.update,
     model_commands.news,
+    briefing_commands.report,
+    briefing_commands.scenario,
     model_commands.export,
     data_commands.status,
     data_commands.calendar,

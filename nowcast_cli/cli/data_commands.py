@@ -6,7 +6,8 @@ from typing import Annotated
 import typer
 
 from nowcast_cli.cli import show
-from nowcast_cli.cli.run import STALE, FileDate, Force, Run, option
+from nowcast_cli.cli.run import STALE, FileDate, Force, Period, Run, Target, option
+from nowcast_cli.cli.terminal import line
 from nowcast_cli.errors import NowcastError, failure_message
 from nowcast_cli.text import write_file
 
@@ -86,7 +87,7 @@ def load(
         raise NowcastError("--remove and --forget stand alone. Run the rest as another command.")
     if dropped := remove or forget:
         (run.project.remove if remove else run.project.forget)(dropped)
-        run.finish({"removed": dropped}, lambda: show.line(f"Removed {dropped} from the store."))
+        run.finish({"removed": dropped}, lambda: line(f"Removed {dropped} from the store."))
         return
     loaded = run.project.load(
         *files or [], date=date, series=series, replace=replace, force=force, dry_run=dry_run
@@ -138,8 +139,10 @@ def calendar(
         int, option(metavar="N", min=0, max=3660, help="Days ahead, without --to.")
     ] = 31,
     ics: Annotated[Path | None, option(metavar="FILE", help="Also write an .ics file.")] = None,
+    target: Target = None,
+    period: Period = None,
 ) -> None:
-    """List the coming releases.
+    """List the coming releases, and what each would do to the nowcast.
 
     \b
     Examples:
@@ -148,7 +151,7 @@ def calendar(
     """
     from nowcast_cli.pipeline.schedule import to_ics
 
-    releases = run.project.calendar(start, end, days)
+    releases = run.project.calendar(start, end, days, target, period)
     if ics:
         write_file(ics, to_ics(releases, run.project.spec.name).encode())
     run.finish({"releases": releases}, lambda: show.releases(releases), summary=bool(ics))

@@ -1,21 +1,23 @@
 """Commands that estimate, nowcast and explain."""
 
-from enum import StrEnum
 from typing import Annotated
 
 import typer
 
-from nowcast_cli.cli import show
-from nowcast_cli.cli.run import NOT_CONVERGED, STALE, FileDate, Force, Run, Vintage, option
+from nowcast_cli.cli import briefing_commands, show, show_news
+from nowcast_cli.cli.run import (
+    NOT_CONVERGED,
+    STALE,
+    By,
+    FileDate,
+    Force,
+    Grouping,
+    Period,
+    Run,
+    Vintage,
+    option,
+)
 from nowcast_cli.errors import failure_message
-
-
-class Grouping(StrEnum):
-    series = "series"
-    group = "group"
-
-
-By = Annotated[Grouping, option(help="How to list the news.")]
 
 
 def estimate(run: Run, vintage: Vintage = None) -> None:
@@ -26,7 +28,7 @@ def estimate(run: Run, vintage: Vintage = None) -> None:
       nowcast estimate --vintage 2016-06-29
     """
     result = run.project.estimate(vintage)
-    run.finish(result, lambda: show.estimated(run.project.spec, result))
+    run.finish(result, lambda: show_news.estimated(run.project.spec, result))
     if not result.converged:
         raise typer.Exit(NOT_CONVERGED)
 
@@ -41,6 +43,7 @@ def update(
     catch_up: Annotated[bool, option("--catch-up", help="Also do each earlier vintage.")] = False,
     fetch: Annotated[bool, option("--fetch", help="Ask the sources first.")] = False,
     force: Force = False,
+    report: Annotated[bool, option("--report", help="Also write the HTML report.")] = False,
     by: By = Grouping.series,
 ) -> None:
     """Nowcast at a new vintage, and write which news moved the number.
@@ -49,10 +52,19 @@ def update(
     Examples:
       nowcast update --vintage 2016-07-29
       nowcast update --vintage downloads/us_2016-08-05.xlsx
-      nowcast update --fetch --vintage today --quiet
+      nowcast update --fetch --vintage today --report --quiet
     """
     result = run.project.update(vintage, date=date, catch_up=catch_up, fetch=fetch, force=force)
-    run.finish(result, lambda: show.updated(run.project, result, by))
+    page = run.project.workdir / "reports" / f"{result.vintage}.html"
+    if report and (result.updated or not page.exists()):
+        briefing_commands.write(run, result.vintage)
+
+    def summary() -> None:
+        show_news.updated(run.project, result, by)
+        if report:
+            show.report([str(page)])
+
+    run.finish(result, summary, report=str(page) if report else None)
     if result.failures:
         run.tell("Error", failure_message(result.failures))
         raise typer.Exit(STALE)
@@ -66,9 +78,7 @@ def news(
         str | None, option("--from", metavar="DATE", help="The older vintage.")
     ] = None,
     end: Annotated[str | None, option("--to", metavar="DATE", help="The newer vintage.")] = None,
-    period: Annotated[
-        str | None, option(metavar="P", help="One target period, such as 2016Q3.")
-    ] = None,
+    period: Period = None,
     by: By = Grouping.series,
     csv: Annotated[bool, option("--csv", help="Print every row, as in the news files.")] = False,
 ) -> None:
@@ -84,7 +94,7 @@ def news(
     result = run.project.news(start, end, period)
     run.finish(
         result,
-        lambda: show.csv(result.news) if csv else show.news(run.project.spec, result, by),
+        lambda: show.csv(result.news) if csv else show_news.news(run.project.spec, result, by),
         summary=False,
         totals=summed(result.news, by.value),
     )

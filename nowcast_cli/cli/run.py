@@ -7,6 +7,7 @@ import logging
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass, field, is_dataclass
+from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -136,3 +137,13 @@ Force = Annotated[bool, option("--force", help="Accept data that a guard refuses
 FileDate = Annotated[
     str | None, option("--date", metavar="DATE", help="The vintage of a file whose rows have none.")
 ]
+Target = Annotated[str | None, option(metavar="ID", help="One target. Default: the spec's first.")]
+Period = Annotated[str | None, option(metavar="P", help="One target period, such as 2016Q3.")]
+
+
+class Grouping(StrEnum):
+    series = "series"
+    group = "group"
+
+
+By = Annotated[Grouping, option(help="How to list the news.")]

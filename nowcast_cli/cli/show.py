@@ -1,30 +1,22 @@
-"""Each command's result, for a person to read."""
+"""Projects, data and the calendar, for a person to read."""
 
 from __future__ import annotations
 
 import re
 import shlex
-from collections.abc import Collection
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from nowcast_cli.cli.terminal import decimals_for, line, number, table
+from nowcast_cli.cli.terminal import line, table
 from nowcast_cli.errors import listing
+from nowcast_cli.text import alike, decimals_for, number
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from nowcast_cli.pipeline.estimating import Estimated
-    from nowcast_cli.pipeline.explaining import News
     from nowcast_cli.pipeline.fetching import Fetched
     from nowcast_cli.pipeline.loading import Loaded
-    from nowcast_cli.pipeline.project import Project
     from nowcast_cli.pipeline.schedule import State
-    from nowcast_cli.pipeline.updating import Updated
-    from nowcast_cli.spec import Spec
-
-__all__ = ["line"]
-_MOST_ROWS = 30
 
 
 def csv(rows: pd.DataFrame) -> None:
@@ -74,126 +66,6 @@ def fetched(result: Fetched) -> None:
     line(f"New vintages: {listing(new, 30)}." if new else "Nothing new.")
 
 
-def estimated(spec: Spec, result: Estimated) -> None:
-    line(f"Estimated {spec.name} on vintage {result.vintage} in {result.seconds:.2f} s.")
-    if result.loglik is not None:
-        outcome = "converged" if result.converged else f"NOT converged ({result.stop_reason})"
-        line(f"Log-likelihood {result.loglik:.2f}, {outcome} after {result.iterations} iterations.")
-    line(f"Saved as {result.file}\n")
-    if len(result.outliers):
-        line("Outliers, given no weight in estimation")
-        found = result.outliers.groupby("series")["period"].agg(", ".join)
-        table(
-            ["Series", "Periods"],
-            ([spec.name_of(str(name)), text] for name, text in found.items()),
-            2,
-        )
-        line()
-    nowcasts(spec, result.nowcasts)
-
-
-def updated(project: Project, result: Updated, by: str) -> None:
-    if not result.updated:
-        line(f"Nothing new since {result.vintage}.\n")
-        nowcasts(project.spec, result.nowcasts)
-        return
-    count = f" ({len(result.updated)} vintages)" if len(result.updated) > 1 else ""
-    refits = f" Estimated on {listing(result.refitted)}." if result.refitted else ""
-    line(f"Updated {project.spec.name} to {result.vintage}{count}.{refits}\n")
-    nowcasts(project.spec, result.nowcasts)
-    line()
-    forecasts = result.nowcasts[result.nowcasts["horizon"] == "forecast"]
-    news(
-        project.spec,
-        result,
-        by,
-        skip=set(zip(forecasts["target"], forecasts["period"], strict=True)),
-    )
-    line(f"Every row is in {project.workdir / 'news' / result.vintage}.csv")
-
-
-def nowcasts(spec: Spec, rows: pd.DataFrame) -> None:
-    def cells(row: dict[Any, Any]) -> list[str]:
-        decimals = max(decimals_for(row["std"], 2), 2 if row["std"] < 10 else 0)
-        shown = {
-            key: number(value, decimals) for key, value in row.items() if isinstance(value, float)
-        }
-        bands = [f"{shown[f'lower_{level}']} to {shown[f'upper_{level}']}" for level in (68, 90)]
-        return [
-            spec.name_of(row["target"]),
-            row["period"],
-            row["horizon"],
-            shown["nowcast"],
-            shown["std"],
-            *bands,
-        ]
-
-    headings = ["Target", "Period", "Horizon", "Estimate", "Std", "68% band", "90% band"]
-    table(headings, map(cells, rows.to_dict("records")), 3)
-
-
-def news(spec: Spec, result: News, by: str, skip: Collection[tuple[str, str]] = ()) -> None:
-    from nowcast_cli.analysis.news import condensed, summed
-
-    if result.news.empty:
-        since = (
-            "is the starting point"
-            if result.vintage == result.previous_vintage
-            else f"has the same data as {result.previous_vintage}"
-        )
-        line(f"No news: {result.vintage} {since}.")
-        return
-    for change in result.changes.to_dict("records"):
-        target, period = change["target"], change["target_period"]
-        if (target, period) in skip:
-            continue
-        rows = result.news[
-            (result.news["target"] == target) & (result.news["target_period"] == period)
-        ]
-        decimals = max(decimals_for(max(abs(change["previous"]), abs(change["nowcast"])), 3), 3)
-        line(
-            f"{spec.name_of(target)}, {period}: {number(change['previous'], decimals)} on "
-            f"{result.previous_vintage}, {'published as ' * change['published']}"
-            f"{number(change['nowcast'], decimals)} on {result.vintage} "
-            f"({number(change['change'], decimals, '+')})"
-        )
-        if by == "group":
-            totals = summed(rows, "group").replace({"reestimation": "Re-estimation"})
-            table(
-                ["Group", "Impact"],
-                (
-                    [g, number(i, decimals, "+")]
-                    for g, i in zip(totals["group"], totals["impact"], strict=True)
-                ),
-                1,
-            )
-        else:
-            _news_by_series(spec, condensed(rows), decimals)
-        line()
-
-
-def _news_by_series(spec: Spec, rows: pd.DataFrame, decimals: int) -> None:
-    moved = rows[rows["impact"] != 0]
-    shown, rest = moved[:_MOST_ROWS], moved[_MOST_ROWS:]
-    cells = [
-        [
-            spec.name_of(row["series"]) or "Re-estimation",
-            row["period"],
-            row["kind"].replace("reestimation", "") + (" (outlier!)" if row["flag"] else ""),
-            *(number(row[key]) for key in ("expected", "actual", "surprise", "weight")),
-            number(row["impact"], decimals, "+"),
-        ]
-        for row in shown.to_dict("records")
-    ]
-    if len(rest):
-        cells.append(
-            [f"{len(rest)} smaller items", *[""] * 6, number(rest["impact"].sum(), decimals, "+")]
-        )
-    table(
-        ["Series", "Period", "Kind", "Expected", "Actual", "Surprise", "Weight", "Impact"], cells, 3
-    )
-
-
 def state(result: State) -> None:
     line(
         f"As of {result.date}. Latest vintage: {result.vintage or 'none'}. Last update: "
@@ -227,9 +99,30 @@ def state(result: State) -> None:
 def releases(rows: pd.DataFrame) -> None:
     if rows.empty:
         line("No releases are due in these days.")
-    else:
-        table(
-            ["Date", "Series", "Name", "Period"],
-            rows[["date", "series", "name", "period"]].to_numpy(),
-            4,
-        )
+        return
+    keys, headings = ["date", "series", "name", "period"], ["Date", "Series", "Name", "Period"]
+    if rows["expected"].isna().all():
+        table(headings, rows[keys].to_numpy(), 4)
+        line("\nWith a model (`nowcast estimate`), this also shows what each release would do.")
+        return
+    decimals = decimals_for(rows["move"].abs().max(), 2) + 1
+    cells = (
+        [
+            *(row[key] for key in ("date", "name", "period", "target_period")),
+            *alike(row["expected"], row["std"]),
+            number(row["move"], decimals, "+"),
+            number(100 * row["variance_removed"], 1),
+        ]
+        for row in rows.to_dict("records")
+    )
+    table(
+        ["Date", "Series", "Period", "Affects", "Expected", "Std", "Move", "Variance %"], cells, 4
+    )
+    line(f"\nMove: of {rows['target'].iloc[0]}, if the release is one standard error higher.")
+    line("Variance %: the share of that estimate's variance which the release will remove.")
+
+
+def report(files: list[str]) -> None:
+    if files[1:]:
+        line(f"Wrote {listing(files[1:])}")
+    line(f"Report: {files[0]}")

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from nowcast_cli.cli.terminal import decimals_for, line, number, table
+from nowcast_cli.cli.terminal import line, table
+from nowcast_cli.text import decimals_for, number
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -1,6 +1,5 @@
 """Lines and tables on standard output. Users' text is never read as markup or control codes."""
 
-import math
 import sys
 from collections.abc import Iterable, Sequence
 
@@ -35,17 +34,3 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[str]], text_columns: 
         grid.add_row(*map(Text, row))
     on_screen = sys.stdout.isatty()
     Console(force_terminal=on_screen, width=None if on_screen else 240).print(grid, crop=False)
-
-
-def number(value: float, decimals: int | None = None, sign: str = "") -> str:
-    """With the given decimals, or about three digits. NaN is blank."""
-    if math.isnan(value):
-        return ""
-    if decimals is None:
-        decimals = decimals_for(value, 3) if abs(value) >= 1e-6 else 0
-    return f"{value:{sign}z.{decimals}f}"
-
-
-def decimals_for(size: float, digits: int) -> int:
-    """The decimals that show so many digits of a number of this size."""
-    return min(max(digits - 1 - math.floor(math.log10(abs(size))), 0), 8) if size else 2

@@ -20,6 +20,8 @@ from nowcast_cli.spec.series import CHANGES
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.panel import Panel
 
+_LEAST_RESIDUAL = 0.25  # the share of the residuals' variance that is never put down to filling
+
 
 @dataclass(frozen=True)
 class Bridge(Model):
@@ -43,6 +45,9 @@ class Bridge(Model):
 
     def parts(self) -> Sequence[tuple[float, Model]]:
         return [(share, replace(self, inner=part)) for share, part in self.inner.parts()]
+
+    def loadings(self) -> dict[str, Floats]:
+        return self.inner.loadings()
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -76,7 +81,7 @@ class BridgePosterior(Posterior):
 
     def variance(self, targets: Targets) -> Floats:
         """That of filling in the months, and that of the regression's residual."""
-        bridged = targets.terms(self._is_bridged(targets))
+        bridged = targets.terms(self._is_bridged(targets)).merged()
         residual = bridged.total(bridged.coefficient) * self.bridge.residual_variance
         return self.inner.variance(self._substituted(targets)) + residual
 
@@ -142,10 +147,28 @@ def fit(spec: Spec, model: BridgeSpec, panel: Panel, sample: Panel, inner: Fit) 
             f"The bridge equation has {shape[1]} regressors but only {kept.sum()} usable quarters "
             f"of {panel.series[bridge.column]}. Use fewer regressors or a longer sample."
         )
-    design = inner.model.condition(usable).mean(terms).reshape(shape)[kept]
-    values = usable.values[steps[kept] - usable.start, bridge.column]
-    weight = 0.5 ** ((steps[kept][-1] - steps[kept]) / 12 / (model.half_life or np.inf))
-    return Fit(_regress(bridge, model, design, values, weight / weight.sum()), inner.report)
+    posterior, steps = inner.model.condition(usable), steps[kept]
+    terms = bridge.regressors_at(steps)
+    design = posterior.mean(terms).reshape(len(steps), -1)
+    values = usable.values[steps - usable.start, bridge.column]
+    bridge, residuals = _regress(bridge, model, design, values, _fading(steps, model.half_life))
+
+    # Where an indicator did not exist yet, a residual holds the error of filling it in. A nowcast's
+    # variance counts that error already.
+    quarter, regressor = np.divmod(terms.target, len(bridge.labels) or 1)
+    scaled = terms.coefficient * np.array(bridge.coefficients)[regressor]
+    filling = posterior.variance(
+        replace(terms, constant=0.0 * values, target=quarter, coefficient=scaled)
+    )
+    weight = _fading(steps, model.residual_half_life or model.half_life)
+    gross = float(weight @ residuals**2)
+    variance = max(gross - float(weight @ filling), _LEAST_RESIDUAL * gross)
+    return Fit(replace(bridge, residual_variance=variance), inner.report)
+
+
+def _fading(steps: Ints, half_life: float | None) -> Floats:
+    weight = 0.5 ** ((steps[-1] - steps) / 12 / (half_life or np.inf))
+    return np.asarray(weight / weight.sum())
 
 
 def restore(spec: Spec, model: BridgeSpec, saved: dict[str, Any], inner: Model) -> Bridge:
@@ -160,7 +183,7 @@ def restore(spec: Spec, model: BridgeSpec, saved: dict[str, Any], inner: Model) 
 
 def _regress(
     bridge: Bridge, model: BridgeSpec, design: Floats, values: Floats, weight: Floats
-) -> Bridge:
+) -> tuple[Bridge, Floats]:
     centre, root = weight @ design, np.sqrt(weight)
     spread = np.sqrt(weight @ (design - centre) ** 2)
     for label in np.array(bridge.labels)[spread <= 1e-12 * np.abs(centre)]:
@@ -183,12 +206,10 @@ def _regress(
     # Leave-one-out residuals, since those in the sample flatter a forecast.
     leverage = weight + (rows * np.linalg.pinv(rows).T).sum(axis=1)[: len(values)]
     residuals = (right - rows @ slopes)[: len(values)] / (1 - leverage).clip(min=0.05)
+    intercept = float(weight @ values - centre @ (slopes / spread))
     return replace(
-        bridge,
-        intercept=float(weight @ values - centre @ (slopes / spread)),
-        coefficients=(slopes / spread).tolist(),
-        residual_variance=float(residuals @ residuals),
-    )
+        bridge, intercept=intercept, coefficients=(slopes / spread).tolist()
+    ), residuals / root
 
 
 def _unfitted(spec: Spec, model: BridgeSpec, inner: Model) -> Bridge:

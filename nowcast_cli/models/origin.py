@@ -25,7 +25,9 @@ class FromOrigin(Posterior):
         return self.inner.mean(self._later(targets)) + self._early_mean(targets)
 
     def variance(self, targets: Targets) -> Floats:
-        early = targets.terms((targets.step < self._origin) & ~targets.published(self._panel))
+        early = targets.terms(
+            (targets.step < self._origin) & ~targets.published(self._panel)
+        ).merged()
         spread = np.where(early.has(FACTOR), 1.0, self._scaling.std[early.column])
         own = early.total(early.coefficient * spread**2)
         return self.inner.variance(self._later(targets)) + own

@@ -61,6 +61,9 @@ class Screened(Model):
     def parts(self) -> Sequence[tuple[float, Model]]:
         return [(share, replace(self, inner=part)) for share, part in self.inner.parts()]
 
+    def loadings(self) -> dict[str, Floats]:
+        return self.inner.loadings()
+
     def state_space(self) -> dict[str, Any]:
         return self.inner.state_space()
 

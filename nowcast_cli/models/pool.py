@@ -29,6 +29,10 @@ class Pool(Model):
         pairs = zip(self.shares, self.members, strict=True)
         return [(share * own, part) for share, member in pairs for own, part in member.parts()]
 
+    def loadings(self) -> dict[str, Floats]:
+        members = enumerate((member.loadings() for member in self.members), 1)
+        return {f"model {k}: {name}": own for k, found in members for name, own in found.items()}
+
     def to_json(self) -> dict[str, Any]:
         return {"shares": self.shares, "members": [member.to_json() for member in self.members]}
 

@@ -72,6 +72,13 @@ class Targets:
         parts = (self.target, self.column, self.step, self.coefficient, self.view)
         return Targets(self.constant, *(part[chosen] for part in parts))  # type: ignore[arg-type]
 
+    def merged(self) -> "Targets":
+        """With one term for each cell of a target."""
+        keys = np.array([self.target, self.column, self.step, self.view])
+        (target, column, step, view), which = np.unique(keys, axis=1, return_inverse=True)
+        coefficient = np.bincount(which.ravel(), self.coefficient, len(target)).astype(float)
+        return Targets(self.constant, target, column, step, coefficient, view)
+
     def between(self, first: int, stop: int) -> "Targets":
         part = self.terms((self.target >= first) & (self.target < stop))
         return replace(part, constant=self.constant[first:stop], target=part.target - first)
@@ -146,6 +153,10 @@ class Model(ABC):
     def parts(self) -> Sequence[tuple[float, "Model"]]:
         """The models that this one averages, with their shares. Each has its own surprises."""
         return [(1.0, self)]
+
+    def loadings(self) -> dict[str, Floats]:
+        """By factor, those of the standardised series."""
+        return {}
 
     def state_space(self) -> dict[str, Any]:
         raise NowcastError("This kind of model has no state space. Export its parameters instead.")

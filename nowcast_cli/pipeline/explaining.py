@@ -1,17 +1,20 @@
 """The news between two vintages, each with the model that went with it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from nowcast_cli.analysis.news import FIGURES, explain, reestimated
-from nowcast_cli.analysis.quantities import Index, Quantity, Question, pose, quantities
+from nowcast_cli.analysis.news import FIGURES, Change, explain, reestimated
+from nowcast_cli.analysis.quantities import Index, Quantity, Question, asked_for, pose, quantities
 from nowcast_cli.errors import NowcastError
 from nowcast_cli.pipeline.estimating import fit
 from nowcast_cli.pipeline.saved import SavedModel
 from nowcast_cli.pipeline.session import Session, When
+from nowcast_cli.spec import Spec
 from nowcast_cli.vintages import periods
+from nowcast_cli.vintages.panel import Panel
 
 
 @dataclass(frozen=True)
@@ -88,12 +91,7 @@ def news_between(session: Session, old: View, new: View, period: str | None = No
             Question(one, number) for one in wanted for number in one.periods_between(*ends)
         ]
     else:
-        fitting = [
-            one
-            for one in wanted
-            if one.frequency.replace("weekly", "daily") == periods.parse(period)[0]
-        ]
-        questions = [Question(one, one.parse_period(period)) for one in fitting or wanted]
+        questions = asked_for(wanted, period)
 
     models = old.saved.model.as_of(first), new.saved.model.as_of(latest)
     change = explain(models[0], first, session.panel(old.saved.spec, new.vintage), questions)
@@ -101,6 +99,18 @@ def news_between(session: Session, old: View, new: View, period: str | None = No
     if old.saved.fingerprint != new.saved.fingerprint or models[0].ignored != models[1].ignored:
         change = reestimated(change, models[1].condition(latest).mean(targets))
 
+    return tabulate(spec, change, questions, latest, old.vintage, new.vintage)
+
+
+def tabulate(
+    spec: Spec,
+    change: Change,
+    questions: Sequence[Question],
+    latest: Panel,
+    before: int,
+    vintage: int,
+) -> News:
+    targets, latest = pose(questions, latest)
     asked = pd.DataFrame(
         {
             "target": [one.quantity.name for one in questions],
@@ -114,8 +124,8 @@ def news_between(session: Session, old: View, new: View, period: str | None = No
         published=np.bincount(targets.target, ~targets.published(latest), len(targets)) == 0,
     )
     rows = change.rows.iloc[np.lexsort((-change.rows["impact"].abs(), change.rows["question"]))]
-    groups = {name: spec.group_of(name) for name in first.series} | {"": ""}
-    days = {"vintage": periods.iso(new.vintage), "previous_vintage": periods.iso(old.vintage)}
+    groups = {name: spec.group_of(name) for name in {*rows["series"]}} | {"": ""}
+    days = {"vintage": periods.iso(vintage), "previous_vintage": periods.iso(before)}
     table = pd.DataFrame(
         days
         | {key: asked[key].to_numpy()[rows["question"]] for key in ("target", "target_period")}

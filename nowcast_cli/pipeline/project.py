@@ -10,7 +10,15 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from nowcast_cli.errors import NowcastError, SourceError, failure_message
-from nowcast_cli.pipeline import estimating, explaining, exporting, loading, schedule, updating
+from nowcast_cli.pipeline import (
+    estimating,
+    explaining,
+    exporting,
+    loading,
+    schedule,
+    updating,
+    watching,
+)
 from nowcast_cli.pipeline.session import Session, Status, When
 from nowcast_cli.pipeline.workdir import Workdir
 from nowcast_cli.spec import load_spec
@@ -20,7 +28,9 @@ if TYPE_CHECKING:
     from nowcast_cli.pipeline.backtest.archive import Archive
     from nowcast_cli.pipeline.backtest.backtesting import Backtest
     from nowcast_cli.pipeline.backtest.selecting import Selection
+    from nowcast_cli.pipeline.briefing import Briefing
     from nowcast_cli.pipeline.fetching import Fetched
+    from nowcast_cli.pipeline.supposing import Scenario
 
 File = str | os.PathLike[str]
 
@@ -122,6 +132,36 @@ class Project:
         with self._running("news") as session:
             return explaining.news(session, start, end, period)
 
+    def briefing(
+        self, vintage: When | None = None, target: str | None = None, period: str | None = None
+    ) -> "Briefing":
+        """The tables behind the report, for `write_report`. By default, of the last update."""
+        from nowcast_cli.pipeline.briefing import briefing
+
+        with self._running("report") as session:
+            last = session.journal.last()
+            return briefing(
+                session, session.vintage(vintage or (last and last.vintage) or None), target, period
+            )
+
+    def scenario(
+        self,
+        *assumptions: str,
+        file: File | None = None,
+        levels: bool = False,
+        without: Sequence[str] = (),
+        vintage: When | None = None,
+        period: str | None = None,
+    ) -> "Scenario":
+        """The nowcast given figures such as "PAYEMS:2016-12=250", or without some groups."""
+        from nowcast_cli.pipeline import supposing
+
+        given = [supposing.parse_assumption(text, levels) for text in assumptions]
+        given += supposing.read_assumptions(self.spec, Path(file), levels) if file else []
+        names = [without] if isinstance(without, str) else without
+        with self._running("scenario", keep=False) as session:
+            return supposing.scenario(session, session.vintage(vintage), given, names, period)
+
     def export(self, what: str, vintage: When | None = None, raw: bool = False) -> Any:
         """A DataFrame of data, factors or fitted; a dict of parameters or state-space."""
         with self._running("export") as session:
@@ -133,13 +173,18 @@ class Project:
             return schedule.status(session, periods.parse_day(date))
 
     def calendar(
-        self, start: When = "today", end: When | None = None, days: int = 31
+        self,
+        start: When = "today",
+        end: When | None = None,
+        days: int = 31,
+        target: str | None = None,
+        period: str | None = None,
     ) -> pd.DataFrame:
-        """The releases due from `start` to `end`, or for so many days."""
+        """The releases due from `start` to `end`, or for so many days, and what each would do."""
         first = periods.parse_day(start, first=True)
         with self._running("calendar") as session:
             last = first + days if end is None else periods.parse_day(end)
-            return schedule.coming_releases(session, first, last)
+            return watching.calendar(session, first, last, target, period)
 
     def backtest(
         self,
@@ -227,8 +272,8 @@ class Project:
         return Session(self.config, self.spec, self.workdir, self._status)
 
     @contextmanager
-    def _running(self, command: str, force: bool = False) -> Iterator[Session]:
-        with self._session().running(command) as session:
+    def _running(self, command: str, force: bool = False, keep: bool = True) -> Iterator[Session]:
+        with self._session().running(command, keep) as session:
             loading.load_new_files(session, force)
             updating.reconcile(session)
             yield session

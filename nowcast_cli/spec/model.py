@@ -215,6 +215,8 @@ class BridgeSpec(Kind):
     """Where the regression's sample starts, if later than the inner model's."""
     half_life: float | None = Field(default=None, ge=1)
     """Years over which a quarter's weight in the regression halves. Default: equal weights."""
+    residual_half_life: float | None = Field(default=None, ge=1)
+    """The same for the residual variance alone. Default: `half_life`."""
 
     def parts(self) -> Iterator[Kind]:
         yield self

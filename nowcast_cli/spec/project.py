@@ -78,6 +78,11 @@ class Services(Section):
     """Seconds between requests to one service."""
 
 
+class Report(Section):
+    recessions: MonthRanges = ()
+    """Stretches such as 2007-12..2009-06, shaded behind the daily index and monthly GDP."""
+
+
 class Spec(Section):
     """A nowcasting project."""
 
@@ -100,6 +105,7 @@ class Spec(Section):
     """Named release rules."""
     holidays: Names = ()
     """Dates and country codes (US, DE-BY) on which nothing is published."""
+    report: Report = Field(default_factory=Report)
     services: Services = Field(default_factory=Services)
     series: dict[str, Series] = Field(min_length=1, max_length=limits.SERIES)
     inputs: dict[str, Series] = Field(default_factory=dict)

@@ -87,6 +87,15 @@ def parse(text: str) -> tuple[str, int]:
     return frequency, containing(frequency, day_number(start))
 
 
+def parse_as(frequency: str, text: str, owner: str) -> int:
+    """A period of the frequency that `owner` has."""
+    found, period = parse(text)
+    if found != frequency.replace("weekly", "daily"):
+        example = label(frequency, containing(frequency, last_day(found, period)))
+        raise NowcastError(f"{owner} is {frequency}: write its period as {example}, not {text}.")
+    return period
+
+
 def parse_day(text: str | date, first: bool = False) -> int:
     """A date, or `today`. A month, quarter or year stands for its last (or first) day."""
     if isinstance(text, date):

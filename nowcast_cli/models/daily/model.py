@@ -20,6 +20,7 @@ from nowcast_cli.models.protocol import Fit, Model, Progress
 from nowcast_cli.models.scaling import Scaling
 from nowcast_cli.spec import Spec
 from nowcast_cli.spec.model import DailySpec
+from nowcast_cli.spec.project import INDEX
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.panel import Panel
 
@@ -57,6 +58,21 @@ class DailyModel(Model):
             found |= _numbered(f"{one.name}: lag", lags, 1)
             found[f"{one.name}: variance"] = (std * scaling.std[k]) ** 2
         return found
+
+    def loadings(self) -> dict[str, Floats]:
+        """The response of a whole period's figure to a lasting rise in the factor."""
+        pairs = zip(
+            self.structure.indicators, self.structure.split(self.coordinates)[1:], strict=True
+        )
+        days = np.array([_LONG_PERIODS])
+        return {
+            INDEX: np.array(
+                [
+                    one.unpack(own).loadings.sum() * period_weights(one, days).sum()
+                    for one, own in pairs
+                ]
+            )
+        }
 
     def to_json(self) -> dict[str, Any]:
         estimates = self.estimates(self.coordinates)

@@ -35,6 +35,9 @@ class FactorModel(Model):
     def condition(self, panel: Panel) -> FactorPosterior:
         return FactorPosterior(panel, self.scaling, self.structure, self.parameters, self.factors)
 
+    def loadings(self) -> dict[str, Floats]:
+        return dict(zip(self.factors, self.parameters.loadings.T, strict=True))
+
     def to_json(self) -> dict[str, Any]:
         return {
             "series": self.series,

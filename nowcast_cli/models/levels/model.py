@@ -39,6 +39,10 @@ class LevelsModel(Model):
 
         return FromOrigin(panel, self.origin, self.scaling, condition)
 
+    def loadings(self) -> dict[str, Floats]:
+        names = factor_names(self.parameters.factors)
+        return dict(zip(names, self.parameters.loadings.T[1:], strict=True))
+
     def to_json(self) -> dict[str, Any]:
         found = {part.name: getattr(self.parameters, part.name) for part in fields(Parameters)}
         found |= zip(("persistence", "variance", "noise"), self.parameters.errors, strict=True)

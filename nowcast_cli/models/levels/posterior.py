@@ -79,11 +79,9 @@ class LevelsPosterior(LinearPosterior):
         return self._signal(terms), none
 
     def _noise(self, terms: Targets) -> Floats:
-        cell = (terms.step - self.panel.start) * len(self.panel.series) + terms.column
-        std = self.scaling.std[terms.column] * np.sqrt(self._parameters.errors[2, terms.column])
-        effect = terms.coefficient * std * (terms.view == 0)
-        summed = sparse(effect, terms.target, cell, (len(terms), self.panel.values.size))
-        return np.asarray(summed.power(2).sum(axis=1))
+        cells = terms.terms(terms.view == 0).merged()
+        noise = self.scaling.std**2 * self._parameters.errors[2]
+        return cells.total(cells.coefficient * noise[cells.column])
 
     def _averaging(self, terms: Targets) -> Floats:
         span: Ints = np.where(terms.has(MONTHLY), 1, self._span[terms.column])[:, None]

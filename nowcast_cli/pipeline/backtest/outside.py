@@ -5,14 +5,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from nowcast_cli import limits
-from nowcast_cli.errors import NowcastError
-from nowcast_cli.text import read_bytes
 from nowcast_cli.vintages import periods
-from nowcast_cli.vintages.readers.dates import NOT_A_DATE, parse_dates
-from nowcast_cli.vintages.readers.grid import read_grids
-from nowcast_cli.vintages.readers.numbers import CellError, parse_numbers
-from nowcast_cli.vintages.readers.table import as_key, as_text
+from nowcast_cli.vintages.readers.records import Records
 
 _HEADINGS = {
     "model": ("source", "model", "forecaster"),
@@ -24,36 +18,17 @@ _HEADINGS = {
 
 def read_figures(file: Path, frequency: str, dated: bool) -> pd.DataFrame:
     """model, vintage, period, value. The date is optional unless the figures must be `dated`."""
-    header, *rows = read_grids(read_bytes(file, limits.FILE_BYTES), str(file))[0].rows or [[]]
-    numbers = [k + 2 for k, row in enumerate(rows) if any(cell != "" for cell in row)]
-    keys = [as_key(cell) for cell in header]
-    cells = {
-        role: [rows[number - 2][keys.index(name)] for number in numbers]
-        for role, names in _HEADINGS.items()
-        for name in reversed(names)
-        if name in keys
+    records = Records(file, _HEADINGS, required=("period", "value", "vintage")[: 2 + dated])
+    table = {
+        "model": records.text("model") if "model" in records else file.stem,
+        "vintage": periods.labels("daily", records.days("vintage", False))
+        if "vintage" in records
+        else "",
+        "period": periods.labels(
+            frequency, periods.containing(frequency, records.days("period", True))
+        ),
+        "value": records.numbers("value"),
     }
-    for role in ("period", "value", "vintage")[: 2 + dated]:
-        if not cells.get(role):
-            raise NowcastError(
-                f"{file}: needs a column headed {' or '.join(_HEADINGS[role])}, with rows."
-            )
-
-    def labels(role: str, frequency: str) -> list[str]:
-        found = parse_dates(cells[role], None, role == "period")
-        for at in np.flatnonzero(found.kind == NOT_A_DATE):
-            raise CellError(int(at), f"'{cells[role][at]}' is not a date or period. Correct it.")
-        return periods.labels(frequency, periods.containing(frequency, found.day))
-
-    try:
-        table = {
-            "model": [*map(as_text, cells["model"])] if "model" in cells else file.stem,
-            "vintage": labels("vintage", "daily") if "vintage" in cells else "",
-            "period": labels("period", frequency),
-            "value": parse_numbers(cells["value"], None, lambda: None, True),
-        }
-    except CellError as error:
-        raise NowcastError(f"{file}, row {numbers[error.position]}: {error}") from None
     return pd.DataFrame(table).dropna(subset="value")
 
 

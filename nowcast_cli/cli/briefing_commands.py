@@ -1,0 +1,96 @@
+"""Commands for release day: the report, and what-if."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+from nowcast_cli.cli import show, show_news
+from nowcast_cli.cli.run import By, Grouping, Period, Run, Target, Vintage, option
+
+
+class ImageFormat(StrEnum):
+    png = "png"
+    svg = "svg"
+
+
+def report(
+    run: Run,
+    vintage: Annotated[
+        str | None, option(metavar="DATE", help="Default: that of the last update.")
+    ] = None,
+    target: Target = None,
+    period: Period = None,
+    output: Annotated[
+        Path | None,
+        option(
+            "--output", "-o", metavar="FILE", help="Default: reports/<vintage>.html in the workdir."
+        ),
+    ] = None,
+    charts: Annotated[Path | None, option(metavar="DIR", help="Also save each chart here.")] = None,
+    format: Annotated[ImageFormat, option(help="Of the saved charts.")] = ImageFormat.png,
+    xlsx: Annotated[Path | None, option(metavar="FILE", help="Also save the tables.")] = None,
+) -> None:
+    """Write the briefing: one HTML page that opens offline.
+
+    \b
+    Examples:
+      nowcast report
+      nowcast report --period 2016Q2 --charts charts --format svg --xlsx tables.xlsx
+    """
+    files = write(
+        run, vintage, target, period, output, charts=charts, format=format.value, xlsx=xlsx
+    )
+    run.finish({"report": files[0], "files": files}, lambda: show.report(files))
+
+
+def write(
+    run: Run,
+    vintage: str | None,
+    target: str | None = None,
+    period: str | None = None,
+    output: Path | None = None,
+    **more: Any,
+) -> list[str]:
+    briefing = run.project.briefing(vintage, target, period)
+    run.status("Drawing the charts")
+    from nowcast_cli.report.writing import write_report
+
+    page = output or run.project.workdir / "reports" / f"{briefing.news.vintage}.html"
+    return write_report(briefing, page, **more)
+
+
+def scenario(
+    run: Run,
+    assume: Annotated[
+        list[str] | None, option("--set", metavar="ID:PERIOD=X", help="Assume this figure.")
+    ] = None,
+    file: Annotated[
+        Path | None, option("--file", metavar="FILE", help="Assume these: series, period, value.")
+    ] = None,
+    levels: Annotated[
+        bool, option("--levels", "--raw", help="The figures are as published, not transformed.")
+    ] = False,
+    without: Annotated[
+        list[str] | None, option(metavar="NAME", help="Leave out a group or a series.")
+    ] = None,
+    vintage: Vintage = None,
+    period: Period = None,
+    by: By = Grouping.series,
+) -> None:
+    """Show the nowcast under assumed figures, or without some data. Nothing is saved.
+
+    \b
+    Examples:
+      nowcast scenario --set PAYEMS:2016-07=250
+      nowcast scenario --levels --set UNRATE:2016-07=5.2
+      nowcast scenario --without Surveys
+    """
+    result = run.project.scenario(
+        *assume or (),
+        file=file,
+        levels=levels,
+        without=without or (),
+        vintage=vintage,
+        period=period,
+    )
+    run.finish(result, lambda: show_news.scenario(run.project.spec, result, by), summary=False)

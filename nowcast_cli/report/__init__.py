@@ -1,0 +1,1 @@
+"""The release-day report: charts, the HTML page and the workbook."""

@@ -1,0 +1,106 @@
+"""Which charts a briefing has."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from nowcast_cli.pipeline.briefing import Briefing
+from nowcast_cli.report import grids, lines
+from nowcast_cli.report.path import path_chart
+from nowcast_cli.report.style import styled
+from nowcast_cli.report.words import unit_of
+from nowcast_cli.spec.series import LOGS
+
+MOST_FACTORS, MOST_SERIES = 6, 150
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    caption: str
+    figure: Figure
+    narrow: Figure | None = None  # for phones
+
+
+def draw_charts(briefing: Briefing) -> dict[str, Chart]:
+    with styled():
+        return _paths(briefing) | _target(briefing) | _model(briefing)
+
+
+def _paths(briefing: Briefing) -> dict[str, Chart]:
+    spec, found = briefing.spec, {}
+    for track in briefing.tracks:
+        unit, own = unit_of(spec, briefing.target), track.period == briefing.period
+        caption = "The estimate at each update, with its 68% band"
+        caption += ", over what moved it." if len(track.impacts) else "."
+        small = path_chart(track, spec, unit, wide=False)
+        found["path" if own else "previous_path"] = Chart(
+            f"How {track.period} has moved" if own else f"How {track.period} turned out",
+            caption,
+            *((path_chart(track, spec, unit, wide=True), small) if own else (small,)),
+        )
+    return found
+
+
+def _target(briefing: Briefing) -> dict[str, Chart]:
+    spec, found = briefing.spec, {}
+    name, shaded = (
+        spec.name_of(briefing.target),
+        " Recessions are shaded." * bool(spec.report.recessions),
+    )
+    if briefing.history:
+        ahead = briefing.nowcasts[briefing.nowcasts["target"] == briefing.target]
+        figure = lines.fan_chart(briefing.history, ahead, unit_of(spec, briefing.target))
+        found["history"] = Chart(
+            f"{name}: history and outlook",
+            "Published figures, then estimates with 68% and 90% bands.",
+            figure,
+        )
+    if spec.clock == "daily":
+        index = briefing.factors[briefing.factors["factor"] == briefing.factors["factor"].iloc[0]]
+        caption = f"In standard deviations, with a 90% band; zero is average.{shaded}"
+        found["index"] = Chart(
+            "The daily index", caption, lines.band_chart(index, 731, spec.report.recessions)
+        )
+    if len(briefing.monthly):
+        series = spec.series_behind(briefing.target)
+        back = np.exp if spec.series[series].transform in LOGS else np.asarray
+        figure = lines.band_chart(briefing.monthly, 30, spec.report.recessions, back)
+        found["monthly"] = Chart(
+            f"{spec.name_of(series)}, month by month",
+            f"In its published units, with a 90% band.{shaded}",
+            figure,
+        )
+    if len(briefing.accuracy):
+        caption = "Root mean squared error, by the month of the estimate. "
+        caption += "Q(0)M2 is the second month of the quarter itself."
+        found["accuracy"] = Chart(
+            "Accuracy in the backtest", caption, lines.accuracy_chart(briefing.accuracy)
+        )
+    return found
+
+
+def _model(briefing: Briefing) -> dict[str, Chart]:
+    spec, found = briefing.spec, {}
+    names = list(briefing.loadings.columns)[:MOST_FACTORS]
+    if names and spec.clock != "daily":
+        caption = "Smoothed estimates." + f" The first {MOST_FACTORS} are shown." * (
+            len(names) < briefing.loadings.shape[1]
+        )
+        found["factors"] = Chart("Factors", caption, lines.factor_chart(briefing.factors, names))
+    series = list(spec.series)[:MOST_SERIES]
+    more = f" The first {MOST_SERIES} series are shown." * (len(series) < len(spec.series))
+    caption = f"Standard deviations from each series' average. Grey is not yet published.{more}"
+    found["indicators"] = Chart(
+        "The indicators and the ragged edge",
+        caption,
+        grids.heat_map(spec, briefing.scores.loc[series], 3.0),
+    )
+    if names:
+        loadings = briefing.loadings.loc[series, names]
+        figure = grids.heat_map(spec, (loadings / loadings.abs().max()).where(loadings != 0), 1.0)
+        found["loadings"] = Chart(
+            "Loadings", f"Relative to each factor's largest. Grey is none.{more}", figure
+        )
+    return found

@@ -1,0 +1,84 @@
+"""How charts look, and how they become images."""
+
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure
+
+from nowcast_cli.spec import Spec
+from nowcast_cli.text import printable
+
+INK, MUTED, ACCENT, WARM, PALE = "#1c2430", "#5b6573", "#0b5394", "#b34700", "#e3e6ea"
+# Okabe and Ito's colours, then Tol's: both stay distinct for colour-blind readers.
+COLOURS = (
+    "#0072b2",
+    "#e69f00",
+    "#009e73",
+    "#cc79a7",
+    "#56b4e9",
+    "#d55e00",
+    "#f0e442",
+    "#332288",
+    "#882255",
+)
+_HATCHES = (None, "////", "....", "xxxx")
+_SETTINGS: Any = {
+    "font.size": 9,
+    "font.family": "sans-serif",
+    "font.sans-serif": ["DejaVu Sans", "Verdana"],
+    "text.parse_math": False,  # a name may hold $
+    "text.color": INK,
+    "axes.edgecolor": PALE,
+    "axes.labelcolor": MUTED,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.spines.left": False,
+    "axes.grid": True,
+    "axes.grid.axis": "y",
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "grid.color": PALE,
+    "xtick.color": MUTED,
+    "ytick.color": MUTED,
+    "ytick.major.size": 0,
+    "legend.frameon": False,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "nowcast",  # the same chart gives the same file
+}
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser has the fonts
+        yield
+
+
+def group_styles(spec: Spec) -> dict[str, dict[str, Any]]:
+    """By the groups' order in the spec, so that each keeps its colour from day to day.
+    Re-estimation has the empty name."""
+    groups = dict.fromkeys([*map(spec.group_of, spec.series), "Other"])
+    return {
+        group: {
+            "facecolor": COLOURS[k % len(COLOURS)],
+            "hatch": _HATCHES[k // len(COLOURS) % len(_HATCHES)],
+        }
+        for k, group in enumerate(groups)
+    } | {"": {"facecolor": "#aab0b8", "hatch": None}}
+
+
+def shortened(text: str, most: int = 28) -> str:
+    text = printable(text).replace("\n", " ")
+    return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def as_image(figure: Figure, format: str) -> bytes:
+    content = io.BytesIO()
+    with styled():
+        metadata = {"Date": None, "Creator": None} if format == "svg" else None
+        figure.savefig(content, format=format, dpi=160, metadata=metadata)
+    return content.getvalue()
