@@ -13,7 +13,9 @@ import pytest
 from support import known_on
 from test_models import BRIDGE
 
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+CHROMIUM = (
+    shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+)
 NASTY = "<script>$x_{$</script> =1+1 & Co"
 
 
@@ -58,7 +60,7 @@ def test_charts_and_tables_are_saved_and_names_stay_text(economy):
     assert {file.stem for file in folder.glob("*.svg")} == wanted
     page(economy, "--charts", folder)
     assert (folder / "path.png").read_bytes().startswith(b"\x89PNG")
-    saved = pd.read_excel(book, "news")
+    saved = pd.read_excel(book, "news", engine="openpyxl")
     np.testing.assert_allclose(saved["impact"], economy.table("news/2016-08-15.csv")["impact"])
     assert "=" + NASTY in set(saved["group"])
 
@@ -91,7 +93,9 @@ def test_the_page_fits_the_window(economy, width):
     flags = ["--headless", "--no-sandbox", "--disable-gpu", "--disable-background-networking"]
     flags += [f"--user-data-dir={economy.folder / 'profile'}", "--dump-dom", file.as_uri()]
     found = subprocess.run([CHROMIUM, *flags], capture_output=True, text=True, timeout=90).stdout
-    overflow, cut_tables, broken, images = map(int, re.search(r"<body>\[(.*)\]", found)[1].split(","))
+    overflow, cut_tables, broken, images = map(
+        int, re.search(r"<body>\[(.*)\]", found)[1].split(",")
+    )
     assert overflow <= 0
     assert (cut_tables, broken, images) == (0, 0, 6)
 
@@ -126,14 +130,22 @@ def test_a_scenario_equals_the_update_that_would_follow(site):
     file = site.write("what if.csv", f"Series;Period;Value;Units\nsales;2016-05-01;{level};level\n")
     found = [
         site.json("scenario", *options)
-        for options in (["--set", "sales:2016-05=2"], ["--levels", "--set", f"sales:2016-05={level}"], ["--file", file])
+        for options in (
+            ["--set", "sales:2016-05=2"],
+            ["--levels", "--set", f"sales:2016-05={level}"],
+            ["--file", file],
+        )
     ]
-    assert {path: path.read_bytes() for path in site.workdir.rglob("*") if path.is_file()} == everything
+    assert {
+        path: path.read_bytes() for path in site.workdir.rglob("*") if path.is_file()
+    } == everything
     site.publish("2016-05-16", table)
     real = site.json("update")
     for scenario in found:
         for name, key in (("nowcasts", "nowcast"), ("nowcasts", "std"), ("news", "impact")):
-            assert [row[key] for row in scenario[name]] == pytest.approx([row[key] for row in real[name]])
+            assert [row[key] for row in scenario[name]] == pytest.approx(
+                [row[key] for row in real[name]]
+            )
 
 
 def test_without_a_group_takes_away_its_contribution(economy):

@@ -60,9 +60,9 @@ class Smoother:
         self._windows = windows = [initial, steps, *(links.windows for links in families)]
         self._pairs = pairs = [np.array(np.tril_indices(one.shape[1])) for one in windows[:2]]
         pairs += [links.pairs for links in families]
-        self._band = Band(knots.size, windows)
+        self.band = Band(knots.size, windows)
         self._slots = [
-            self._band.slots(family[:, first], family[:, second]).copy(order="C")
+            self.band.slots(family[:, first], family[:, second]).copy(order="C")
             for family, (first, second) in zip(windows, pairs, strict=True)
         ]
 
@@ -77,7 +77,7 @@ class Smoother:
 
         Raises `LinAlgError` where the parameters are not those of a stationary model.
         """
-        precision, right = np.zeros(self._band.length), np.zeros(self.knots.size + 1)
+        precision, right = np.zeros(self.band.length), np.zeros(self.knots.size + 1)
         jacobian = self._constant
         for k, (windows, rows) in enumerate(self.factor_rows(parameters)):
             products = (rows.T @ rows)[tuple(self._pairs[k])]
@@ -95,7 +95,7 @@ class Smoother:
             squares += constant
             done += len(links.series)
 
-        factored, right = self._band.factor(precision), right[:-1]
+        factored, right = self.band.factor(precision), right[:-1]
         mean = factored.solve(right)
         jacobian += self._count @ np.log(scale)
         loglik = jacobian - 0.5 * (factored.log_determinant + squares - right @ mean)

@@ -1,0 +1,125 @@
+"""Whole commands, as a user runs them."""
+
+import shutil
+import subprocess
+import sys
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+
+from python_calamine import CalamineWorkbook
+
+from benchmarks.output import table
+from benchmarks.panels import EURO_DATA, REFERENCE, ROOT, factor_model, scratch, variant
+from benchmarks.peers import statsmodels_model
+from benchmarks.speed.timing import Task, against, medians, seconds, shown
+from nowcast_cli import Project
+from nowcast_cli.pipeline.backtest.archive import Archive
+from nowcast_cli.vintages import periods
+
+_NOWCAST = Path(sys.executable).with_name("nowcast")
+_WINDOW = "--pseudo", "--from", "1999-10", "--to", "2008-01"
+
+
+def _process(*line: object) -> Task:
+    return lambda: subprocess.run([*map(str, line)], check=True, capture_output=True)
+
+
+def _command(project: Project, *arguments: object) -> Task:
+    """Each time on a fresh copy of the project's workdir."""
+
+    def task() -> None:
+        copy = shutil.copytree(project.workdir, scratch() / "run")
+        _process(_NOWCAST, *arguments, "-c", project.config, "--workdir", copy)()
+
+    return task
+
+
+def _ratios(title: str, pairs: Sequence[tuple[str, Task, str, Task]], rounds: int = 7) -> None:
+    def row(name: str, task: Task, other: str, yardstick: Task) -> list[str]:
+        ours, theirs = medians(task, yardstick, rounds=rounds)
+        return [name, shown(ours), other, shown(theirs), f"{ours / theirs:.2f}"]
+
+    table(title, ["task", "time", "yardstick", "time", "ratio"], (row(*pair) for pair in pairs))
+
+
+def start_up() -> None:
+    def importing(names: str) -> tuple[str, Task]:
+        return f"`import {names}`", _process(sys.executable, "-c", f"import {names}")
+
+    nyfed = variant("nyfed", ROOT / "data/nyfed", estimation={"refit": "never"})
+    nyfed.estimate("2016-06-29")
+    update = _command(nyfed, "update")
+    pairs = [
+        ("`--help`", _process(_NOWCAST, "--help"), *importing("pandas")),
+        ("`update`, no refit", update, *importing("pandas, scipy.linalg, pyarrow.parquet")),
+        ("`report`", _command(nyfed, "report"), "`update`", update),
+    ]
+    if REFERENCE.is_dir():
+        projects = [variant(name, REFERENCE / "us_weekly/vintages.csv") for name in ("us", "nyfed")]
+        for project in projects:
+            project.update("2019-05-03")
+        flagship, plain = (_command(one, "update", "--vintage", "2019-05-17") for one in projects)
+        pairs.append(("`update` of us.yaml", flagship, "that of nyfed.yaml", plain))
+    _ratios("Commands, start-up included", pairs)
+
+
+def loading() -> None:
+    if not (files := sorted(REFERENCE.glob("nyfed_2016/**/20*.xls"))):
+        return
+    config = variant("nyfed", files[0].parent / "20*.xls").config
+
+    def read() -> None:
+        for file in files:
+            CalamineWorkbook.from_path(file).get_sheet_by_index(0).to_python()
+
+    _ratios(
+        "Loading",
+        [
+            (
+                f"{len(files)} workbooks",
+                lambda: Project(config, scratch()).load(),
+                "reading them with calamine",
+                read,
+            )
+        ],
+    )
+
+
+def backtest() -> None:
+    """statsmodels does the fits alone, at its own looser tolerance."""
+    if not EURO_DATA.exists():
+        return
+    project = variant("euro_area/small", EURO_DATA)
+    project.load()
+    archive = Archive.pseudo(project.spec, project._session().store)
+    days = [day for day in archive.days if "1999-10" <= periods.iso(day) < "2008-02"]
+
+    def peer() -> None:
+        with warnings.catch_warnings(action="ignore"):
+            for day in days:
+                statsmodels_model(project.spec, archive.panel(project.spec, day)).fit(disp=False)
+
+    ours = _command(project, "backtest", *_WINDOW, "--jobs", 1)
+    before, theirs, after = map(seconds, (ours, peer, ours))
+    row = [f"{len(days)} fits", shown((before + after) / 2), against(theirs, (before + after) / 2)]
+    table("The small euro area backtest, on one core", ["", "here", "statsmodels"], [row])
+
+
+def cores() -> None:
+    if not EURO_DATA.exists():
+        return
+
+    def row(size: str, model: dict) -> list[str]:
+        project = variant(f"euro_area/{size}", EURO_DATA, model=model)
+        project.load()
+        tasks = (_command(project, "backtest", *_WINDOW, "--jobs", jobs) for jobs in (1, 2))
+        one, two = medians(*tasks, rounds=3, warm_up=False)
+        return [size, shown(one), shown(two), f"{one / two:.2f}×"]
+
+    cases = ("small", factor_model(2, 2, "iid")), ("large", factor_model(5, 2))
+    table(
+        "A euro area backtest of 100 fits",
+        ["panel", "one core", "two", "gain"],
+        (row(*case) for case in cases),
+    )
