@@ -3,6 +3,7 @@
 # It ships no data. With a FRED key in FRED_API_KEY: `nowcast update --fetch --vintage today`.
 name: us
 target: GDPC1
+bands: backtest    # from its own past errors, once `nowcast backtest` has been run
 workdir: ../runs/us
 data:
   grace_days: 7    # the rules below are usual dates; actual ones move by some days

@@ -32,7 +32,9 @@ def errors(series: int, months: int, seed: int) -> list[float]:
     logging.disable(logging.WARNING)
     draw = simulate_growth(series, months, QUARTERLY, np.random.default_rng(seed))
     truth = draw.signal[:, :QUARTERLY]
-    levels = _monthly_values(draw.data, {"kind": "levels", "factors": 3, "lags": 3})
+    levels = _monthly_values(
+        draw.data, {"kind": "levels", "factors": 3, "lags": 3, "idiosyncratic": "iid"}
+    )
     changes = np.diff(draw.data, axis=0, prepend=np.nan)
     changes[3:, :QUARTERLY] = draw.data[3:, :QUARTERLY] - draw.data[:-3, :QUARTERLY]
     growth = _monthly_values(changes, factor_model(2, 3, "iid"))[1:] / 3
@@ -88,8 +90,8 @@ def monthly_gdp() -> None:
             f"{100 * found['std'][column] * found['noise'][column] ** 0.5:.4f}",
         ],
         [
-            "largest gap between a quarter and its months' average, %",
-            f"{100 * gap.abs().max():.4f}",
+            "largest gap between a quarter and its months' average before 2020, %",
+            f"{100 * gap[:'2019Q4'].abs().max():.4f}",
         ],
         ["root mean square gap, %", f"{100 * (gap**2).mean() ** 0.5:.4f}"],
     ]

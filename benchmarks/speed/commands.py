@@ -96,7 +96,7 @@ def backtest() -> None:
     days = [day for day in archive.days if "1999-10" <= periods.iso(day) < "2008-02"]
 
     def peer() -> None:
-        with warnings.catch_warnings(action="ignore"):
+        with warnings.catch_warnings(record=True):
             for day in days:
                 statsmodels_model(project.spec, archive.panel(project.spec, day)).fit(disp=False)
 

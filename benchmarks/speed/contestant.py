@@ -120,14 +120,14 @@ class Nowcastbox:
 
 
 def main() -> None:
-    warnings.simplefilter("ignore")
     logging.disable(logging.WARNING)
     with open(sys.argv[2], "rb") as file:
         contestant = globals()[sys.argv[1]](pickle.load(file))
     for line in sys.stdin:
         method, *arguments = json.loads(line)
         started = time.perf_counter()
-        result = getattr(contestant, method)(*arguments)
+        with warnings.catch_warnings(record=True):
+            result = getattr(contestant, method)(*arguments)
         answer = {"seconds": time.perf_counter() - started, "result": result}
         print(json.dumps(answer | {"megabytes": _peak_megabytes()}, default=float), flush=True)
 

@@ -1,10 +1,12 @@
 """Stationary autoregressions: the VAR's long-run covariance, and an AR(1) seen with gaps."""
 
 import numpy as np
+from scipy.linalg.lapack import dpotrf
 
 from nowcast_cli.arrays import Floats, Ints
 
 NO_NEIGHBOUR = 0  # as a gap: the other observation is infinitely far away
+_LEAST_SHOCK = 0.003  # of a factor's standard deviation
 _DOUBLINGS = 20  # powers up to a million, so roots up to about 0.99998
 
 
@@ -40,22 +42,38 @@ def stationary_covariance(coefficients: Floats, shocks: Floats) -> Floats:
 
 def log_cholesky(covariance: Floats) -> Floats:
     """The lower Cholesky factor with logs on its diagonal: coordinates that need no bounds."""
-    root = np.linalg.cholesky(covariance).astype(float, copy=False)
-    np.fill_diagonal(root, np.log(root.diagonal()))
+    root = cholesky(covariance)
+    root.flat[:: len(root) + 1] = np.log(root.diagonal())
     return root
 
 
-def from_log_cholesky(coordinates: Floats) -> Floats:
+def from_log_cholesky(coordinates: Floats, least: Floats) -> Floats:
+    """The covariance, with the factor's diagonal no smaller than `least`."""
     root = coordinates.copy()
-    np.fill_diagonal(root, np.exp(root.diagonal()))
+    root.flat[:: len(root) + 1] = np.maximum(np.exp(root.diagonal()), least)
     return root @ root.T
 
 
+def least_roots(shocks: Floats, stationary: Floats) -> Floats:
+    """A floor for that diagonal. The likelihood of a VAR with more factors than shocks rises
+    toward a singular covariance, which no precision matrix can hold."""
+    floor = _LEAST_SHOCK * np.sqrt(stationary.diagonal()[: len(shocks)])
+    return np.asarray(np.minimum(floor, cholesky(shocks).diagonal()))
+
+
+def cholesky(covariance: Floats) -> Floats:
+    """The lower factor, at a fraction of the cost of a call to NumPy's."""
+    root, failed = dpotrf(covariance, 1)
+    if failed:
+        raise np.linalg.LinAlgError("the covariance is not positive definite")
+    return np.asarray(root)
+
+
 def log_cholesky_slope(covariance: Floats, slope: Floats) -> Floats:
-    """A gradient with respect to a covariance, in those coordinates."""
-    root = np.linalg.cholesky(covariance)
-    result = np.tril(2 * slope @ root)
-    np.fill_diagonal(result, result.diagonal() * root.diagonal())
+    """A gradient with respect to a covariance, in those coordinates (the lower triangle)."""
+    root = cholesky(covariance)
+    result = 2 * slope @ root
+    result.flat[:: len(root) + 1] = result.diagonal() * root.diagonal()
     return result
 
 

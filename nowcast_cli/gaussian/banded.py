@@ -98,7 +98,7 @@ class Factored:
             strip = work[start:stop].reshape(-1, width)
             own, beneath = strip[:width], strip[width:]
             root = dtrtri(own.T)[0]  # transposed, a block is in LAPACK's order
-            gain = beneath.dot(-root.T)
+            gain = beneath.dot(np.negative(root, root).T)
             later.dot(gain, beneath)
             later = gain.T.dot(beneath, own)
             dgemm(1.0, root, root, 1.0, own.T, 0, 1, 1)

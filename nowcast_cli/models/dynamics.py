@@ -4,10 +4,11 @@ from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
-from scipy.linalg.lapack import dposv, dpotrf, dtrtri
+from scipy.linalg.lapack import dposv, dtrtri
 
 from nowcast_cli.arrays import Bools, Floats
 from nowcast_cli.gaussian.autoregression import (
+    cholesky,
     companion,
     log_cholesky_slope,
     lyapunov,
@@ -61,9 +62,9 @@ def improve_dynamics(
         start = _gaussian_loss(stationary, moments.initial, 1)
         return start + _gaussian_loss(shocks, squares(transition), moments.steps)
 
-    stacked, inverse = companion(current.transition), np.linalg.inv(current.stationary)
+    stacked, inverse = companion(current.transition), _inverse(current.stationary)
     gradient = lyapunov(stacked.T, inverse @ moments.initial @ inverse - inverse)
-    weight = np.linalg.inv(current.shocks)
+    weight = _inverse(current.shocks)
     normal = (weight[:, None, :, None] * gram[None, :, None, :]).reshape(cross.size, cross.size)
     pull = (gradient @ stacked @ current.stationary)[:count]
     transition = restriction.solve(normal, weight @ cross + pull)
@@ -95,7 +96,9 @@ def _gaussian_loss(covariance: Floats, squares: Floats, count: int) -> float:
 
 def _whitener(covariance: Floats) -> Floats:
     """The inverse of the lower Cholesky factor."""
-    root, failed = dpotrf(covariance, lower=1)
-    if failed:
-        raise np.linalg.LinAlgError("the covariance is not positive definite")
-    return np.asarray(dtrtri(root, lower=1)[0])
+    return np.asarray(dtrtri(cholesky(covariance), 1)[0])
+
+
+def _inverse(covariance: Floats) -> Floats:
+    whitener = _whitener(covariance)
+    return np.asarray(whitener.T.dot(whitener))

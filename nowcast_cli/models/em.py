@@ -7,9 +7,10 @@ learns the rest of the curvature from the last few steps (after Jamshidian and J
 from abc import ABC, abstractmethod
 from collections import deque
 from contextlib import suppress
-from typing import Generic, NamedTuple, Protocol, Self, TypeVar
+from typing import Generic, Protocol, Self, TypeVar
 
 import numpy as np
+from scipy.linalg.blas import dtrsv
 
 from nowcast_cli.arrays import Floats
 from nowcast_cli.models.protocol import FitReport, Progress
@@ -59,7 +60,7 @@ def run_em(
             break
         gain = 2 * (point.loglik - trace[-1]) / (abs(point.loglik) + abs(trace[-1]))
         if not gain >= 0:  # only rounding can lower the likelihood
-            reason = "tolerance" if gain > -1e-8 else "numerical_failure"
+            reason = "tolerance" if gain > -max(1e-8, settings.tolerance) else "numerical_failure"
             break
         search.best = point
         trace.append(point.loglik)
@@ -74,20 +75,12 @@ def run_em(
     return search.best.parameters, report
 
 
-class _Secant(NamedTuple):
-    """A move, and how far the gradient and the EM step fell along it."""
-
-    move: Floats
-    gradient: Floats
-    em_step: Floats
-    curvature: float
-
-
 class _Search(Generic[P]):
     def __init__(self, start: Point[P]) -> None:
         self.best = start
         self.e_steps = 1
-        self._secants: deque[_Secant] = deque(maxlen=_MEMORY)
+        # Each is a move, and how far the gradient and the EM step fell along it.
+        self._secants: deque[Floats] = deque(maxlen=_MEMORY)
         self._last: tuple[Floats, Floats, Floats] | None = None
         self._stretch = 1.0  # grows while the likelihood curves upward, as on leaving a saddle
 
@@ -107,29 +100,24 @@ class _Search(Generic[P]):
     def _learn(self, here: Floats, gradient: Floats, em_step: Floats) -> None:
         if self._last:
             move, fall = here - self._last[0], self._last[1] - gradient
-            if (curvature := float(move @ fall)) > 1e-8 * np.sqrt((move @ move) * (fall @ fall)):
-                self._secants.append(_Secant(move, fall, self._last[2] - em_step, curvature))
+            if move @ fall > 1e-8 * np.sqrt((move @ move) * (fall @ fall)):
+                self._secants.append(np.array([move, fall, self._last[2] - em_step]))
                 self._stretch = 1.0
             else:
                 self._stretch *= 2.0
         self._last = here, gradient, em_step
 
     def _direction(self, gradient: Floats, em_step: Floats) -> Floats:
-        """L-BFGS's two loops. The EM step is linear in the gradient, so it is carried along."""
-        shares = []
-        for one in reversed(self._secants):
-            shares.append(one.move @ gradient / one.curvature)
-            gradient, em_step = (
-                gradient - shares[-1] * one.gradient,
-                em_step - shares[-1] * one.em_step,
-            )
-        if self._secants:
-            latest = self._secants[-1]
-            slowness = float(latest.gradient @ latest.em_step) / latest.curvature
-            em_step = em_step / min(max(slowness, 1 / _LARGEST_SCALING), 1.0)
-        for one, share in zip(self._secants, reversed(shares), strict=True):
-            em_step = em_step + (share - one.gradient @ em_step / one.curvature) * one.move
-        return em_step
+        """L-BFGS's two loops, as triangular systems. The EM step is linear in the gradient."""
+        if not self._secants:
+            return em_step
+        moves, falls, shrinkages = np.array(self._secants).swapaxes(0, 1)
+        curvatures = moves @ falls.T  # only its upper triangle is used
+        shares = dtrsv(curvatures, moves @ gradient)
+        slowness = float(falls[-1] @ shrinkages[-1] / curvatures[-1, -1])
+        guess = (em_step - shares @ shrinkages) / min(max(slowness, 1 / _LARGEST_SCALING), 1.0)
+        corrections = dtrsv(curvatures, curvatures.diagonal() * shares - falls @ guess, trans=1)
+        return np.asarray(guess + corrections @ moves)
 
     def _leap(self, here: Floats, gradient: Floats, direction: Floats) -> Point[P] | None:
         slope = float(gradient @ direction)

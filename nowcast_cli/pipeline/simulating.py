@@ -63,7 +63,9 @@ def growth_project(count: int, months: int, seed: int) -> dict[str, bytes]:
         for k, name in enumerate(names)
     }
     draw = simulate_growth(count, months, _QUARTERLY, np.random.default_rng(seed))
-    return _project(draw, _months(months), names[0], {"kind": "levels"}, series)
+    return _project(
+        draw, _months(months), names[0], {"kind": "levels", "idiosyncratic": "iid"}, series
+    )
 
 
 def _names(count: int) -> list[str]:

@@ -260,6 +260,8 @@ class LevelsSpec(Kind):
     factors: int = Field(default=3, ge=1, le=10)
     """The trend included."""
     lags: int = Field(default=3, ge=1, le=12)
+    idiosyncratic: Errors = "ar1"
+    """`iid` leaves one white-noise error a month, for series that never stray from the factors."""
 
 
 _TAGS = {

@@ -15,6 +15,7 @@ import numpy as np
 from nowcast_cli.arrays import Bools, Floats, Ints
 from nowcast_cli.gaussian.autoregression import (
     from_log_cholesky,
+    least_roots,
     log_cholesky,
     stationary_covariance,
 )
@@ -95,7 +96,9 @@ class Parameters:
         return Parameters(
             loadings.reshape(self.loadings.shape),
             transition.reshape(self.transition.shape),
-            from_log_cholesky(shocks.reshape(self.shocks.shape)),
+            from_log_cholesky(
+                shocks.reshape(self.shocks.shape), least_roots(self.shocks, self.stationary)
+            ),
             np.tanh(persistence).clip(-LARGEST_PERSISTENCE, LARGEST_PERSISTENCE),
             np.exp(2 * scale.clip(max=10.0)).clip(min=SMALLEST_VARIANCE),
         )

@@ -20,7 +20,7 @@ _AROUND = np.array([[0, 0], [1, 0], [-1, 0], [0, 1], [0, -1]])[:, :, None]
 _STEP_LENGTHS = np.array([1.0, 0.3])[:, None, None]
 
 
-def maximise(smoother: Smoother, solution: Solution) -> tuple[Parameters, Floats]:
+def maximise(smoother: Smoother, solution: Solution, persistent: bool) -> tuple[Parameters, Floats]:
     current = solution.parameters
     var_covariances, covariances = smoother.covariances(solution)
     loadings, shape, size = current.loadings.copy(), current.shape.copy(), current.size.copy()
@@ -36,7 +36,9 @@ def maximise(smoother: Smoother, solution: Solution) -> tuple[Parameters, Floats
             solution.depths[k],
         )
         loading_slopes[own] = fit.loading_slopes(solution.errors[k])
-        shape[:, own], size[own], error_slopes[:, own] = fit.errors(shape[:, own], size[own])
+        shape[:, own], size[own], error_slopes[:, own] = (fit.errors if persistent else fit.sizes)(
+            shape[:, own], size[own]
+        )
         loadings[own] += fit.loading_step(Precision(group, error_parameters(shape, size)[:, own]))
 
     means = [solution.mean[windows] for windows in smoother.windows[1:]]
@@ -82,6 +84,12 @@ class _GroupFit:
         gram[:, 1:, 1:] += uncertainty
         slopes = self.loading_slopes(precision, uncertainty)
         return np.asarray(np.linalg.solve(gram, slopes[:, :, None])[:, :, 0], float)
+
+    def sizes(self, shape: Floats, size: Floats) -> tuple[Floats, Floats, Floats]:
+        """`errors` with the shape held."""
+        squares, count = self._terms(shape)[1], self._group.count
+        slopes = np.vstack([0 * shape, (squares / size - count) / 2])
+        return shape, (squares / count).clip(min=SMALLEST_VARIANCE), slopes
 
     def errors(self, shape: Floats, size: Floats) -> tuple[Floats, Floats, Floats]:
         """A guarded Newton step in the shape with the size profiled out; and the three slopes."""

@@ -1,6 +1,6 @@
 """The levels model behind the protocol: fitting it, saving it and restoring it."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from nowcast_cli.gaussian.autoregression import companion, stationary_covariance
 from nowcast_cli.gaussian.kalman import StateSpace
 from nowcast_cli.models.em import Point, run_em
 from nowcast_cli.models.levels.maximise import maximise
-from nowcast_cli.models.levels.parameters import PRESAMPLE, START_STD, Parameters
+from nowcast_cli.models.levels.parameters import LIMITS, PRESAMPLE, START_STD, Parameters
 from nowcast_cli.models.levels.posterior import LevelsPosterior, factor_names, smoother_for
 from nowcast_cli.models.levels.smoother import Smoother
 from nowcast_cli.models.levels.start import starting_values
@@ -124,21 +124,25 @@ class LevelsModel(Model):
 
 
 class LevelsPoint(Point[Parameters]):
-    def __init__(self, smoother: Smoother, parameters: Parameters) -> None:
+    def __init__(self, smoother: Smoother, parameters: Parameters, persistent: bool = True) -> None:
+        self._persistent = persistent
         self._smoother, self._solution = smoother, smoother.solve(parameters)
         self.parameters, self.loglik = parameters, self._solution.loglik
 
     def improved(self) -> tuple[Parameters, Floats]:
-        return maximise(self._smoother, self._solution)
+        return maximise(self._smoother, self._solution, self._persistent)
 
     def at(self, parameters: Parameters) -> "LevelsPoint":
-        return LevelsPoint(self._smoother, parameters)
+        return LevelsPoint(self._smoother, parameters, self._persistent)
 
 
-def first_point(model: LevelsSpec, sample: Panel, scaling: Scaling) -> LevelsPoint:
+def _first_point(model: LevelsSpec, sample: Panel, scaling: Scaling) -> LevelsPoint:
     quarterly = np.array(sample.frequencies) == "quarterly"
     start = starting_values(scaling.standardise(sample), quarterly, model.factors, model.lags)
-    return LevelsPoint(smoother_for(sample, scaling, model.factors, model.lags), start)
+    if model.idiosyncratic == "iid":
+        start = replace(start, shape=np.ones_like(start.shape) * LIMITS * [[0], [-1]])
+    smoother = smoother_for(sample, scaling, model.factors, model.lags)
+    return LevelsPoint(smoother, start, model.idiosyncratic == "ar1")
 
 
 def fit(spec: Spec, model: LevelsSpec, sample: Panel, progress: Progress | None) -> Fit:
@@ -155,7 +159,7 @@ def fit(spec: Spec, model: LevelsSpec, sample: Panel, progress: Progress | None)
                 f"{name} has {count} observations, too few for the trend and its errors: "
                 f"{needed} are needed. Start the sample earlier, lower model.factors or remove it."
             )
-    parameters, report = run_em(first_point(model, sample, scaling), spec.estimation, progress)
+    parameters, report = run_em(_first_point(model, sample, scaling), spec.estimation, progress)
     spans = tuple(periods.MONTHS_IN[one] for one in sample.frequencies)
     return Fit(LevelsModel(sample.series, spans, sample.start, scaling, parameters), report)
 

@@ -16,6 +16,7 @@ import numpy as np
 from nowcast_cli.arrays import Floats
 from nowcast_cli.gaussian.autoregression import (
     from_log_cholesky,
+    least_roots,
     log_cholesky,
     stationary_covariance,
 )
@@ -64,7 +65,9 @@ class Parameters:
             loadings.reshape(self.loadings.shape),
             float(drift[0]),
             transition.reshape(self.transition.shape),
-            from_log_cholesky(shocks.reshape(self.shocks.shape)),
+            from_log_cholesky(
+                shocks.reshape(self.shocks.shape), least_roots(self.shocks, self.stationary)
+            ),
             shape.reshape(self.shape.shape).clip(-LIMITS, LIMITS),
             np.exp(size).clip(min=SMALLEST_VARIANCE),
         )
