@@ -2,6 +2,7 @@
 
 import base64
 import html
+import os
 import re
 import shutil
 import subprocess
@@ -90,7 +91,9 @@ def test_the_page_fits_the_window(economy, width):
         [...d.images].filter(e => !e.naturalWidth).length, d.images.length])" """
     frame = f'<iframe width="{width}" srcdoc="{html.escape(page(economy))}" {probe}></iframe>'
     file = economy.write("frame.html", f'<meta charset="utf-8"><body>{frame}')
-    flags = ["--headless", "--no-sandbox", "--disable-gpu", "--disable-background-networking"]
+    flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"]
+    flags += ["--disable-background-networking", "--disable-component-update"]
+    flags += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
     flags += [f"--user-data-dir={economy.folder / 'profile'}", "--dump-dom", file.as_uri()]
     found = subprocess.run([CHROMIUM, *flags], capture_output=True, text=True, timeout=90).stdout
     overflow, cut_tables, broken, images = map(

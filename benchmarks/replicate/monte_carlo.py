@@ -14,6 +14,7 @@ from nowcast_cli.models.protocol import Targets
 from nowcast_cli.models.simulation import FactorDesign, simulate_factors
 
 DRAWS = 500
+PAPER_STOP = {"tolerance": 1e-4, "accelerate": False}
 _EVEN = (0.5, 0.5)
 TRACE = (
     (FactorDesign(10, 50), 0.84),
@@ -49,7 +50,9 @@ FORECAST = (
 def _fitted(design: FactorDesign, data: np.ndarray, errors: str = "iid"):
     logging.disable(logging.WARNING)
     model = factor_model(design.factors, 1, errors)
-    spec, panel = spec_and_panel(data, ("monthly",) * design.series, model=model)
+    spec, panel = spec_and_panel(
+        data, ("monthly",) * design.series, model=model, estimation=PAPER_STOP
+    )
     return fit_model(spec, panel).model, panel
 
 
