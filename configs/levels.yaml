@@ -17,7 +17,7 @@ model:
 report:
   recessions: [1990-07..1991-03, 2001-03..2001-11, 2007-12..2009-06, 2020-02..2020-04]    # NBER
 series:
-  GDPC1: {name: Real GDP, frequency: quarterly, transform: log, group: Output and income, release: {lag_days: 30}}
+  GDPC1: {name: Real GDP (log), frequency: quarterly, transform: log, group: Output and income, release: {lag_days: 30}}
   RPI: {frequency: monthly, transform: log, group: Output and income, release: {months_after: 1, day: 28}}
   W875RX1: {frequency: monthly, transform: log, group: Output and income, release: {months_after: 1, day: 28}}
   DPCERA3M086SBEA: {frequency: monthly, transform: log, group: Consumption and orders, release: {months_after: 1, day: 28}}

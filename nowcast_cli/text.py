@@ -80,9 +80,12 @@ def number(value: float, decimals: int | None = None, sign: str = "") -> str:
 
 
 def alike(*values: float) -> list[str]:
-    """Figures in one unit, with the decimals that suit the largest."""
+    """Figures in one unit, with the decimals that suit the largest and still show the last."""
     largest = max((abs(value) for value in values if value == value), default=0.0)
-    return [number(value, decimals_for(largest, 3)) for value in values]
+    decimals = decimals_for(largest, 3)
+    if values[-1] == values[-1]:
+        decimals = min(max(decimals, decimals_for(values[-1], 1)), decimals + 3)
+    return [number(value, decimals) for value in values]
 
 
 def decimals_for(size: float, digits: int) -> int:

@@ -73,10 +73,13 @@ def monthly_path(posterior: Posterior, panel: Panel, series: str) -> pd.DataFram
 
 
 def recent_scores(
-    panel: Panel, exclude: tuple[str, ...], vintage: int, months: int = 19
+    panel: Panel, exclude: tuple[str, ...], vintage: int, changes: bool, months: int = 19
 ) -> pd.DataFrame:
     """(series, months) Each month's figure in standard deviations from the series' average. A
     quarter fills its three months, and days and weeks are averaged."""
+    if changes:
+        earlier = pd.DataFrame(panel.values).ffill().shift().to_numpy()
+        panel = replace(panel, values=panel.values - earlier)
     sample = pd.DataFrame(panel.excluding(exclude).values)
     scores = (pd.DataFrame(panel.values) - sample.mean()) / sample.std()
     scores = scores.groupby(panel.period("monthly", np.arange(panel.start, panel.stop))).mean()

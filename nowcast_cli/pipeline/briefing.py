@@ -91,7 +91,7 @@ def briefing(session: Session, vintage: int, target: str | None, period: str | N
         nowcasts=table,
         tracks=[one for one in tracks if len(one.path)],
         history=history,
-        scores=recent_scores(panel, spec.sample.exclude, vintage),
+        scores=recent_scores(panel, spec.sample.exclude, vintage, spec.has_trends),
         factors=factor_table(posterior, whole),
         loadings=pd.DataFrame(model.loadings(), list(panel.series)),
         monthly=monthly,
@@ -188,6 +188,4 @@ def _warnings(session: Session, vintage: int, news: News, fit: dict[str, Any]) -
         found.append(
             f"Figures were withdrawn from {listing(map(session.spec.name_of, withdrawn))}."
         )
-    if (later := session.vintages()[-1]) > vintage:
-        found.append(f"The store has later data, up to {periods.iso(later)}.")
     return found

@@ -31,6 +31,8 @@ def draw_charts(briefing: Briefing) -> dict[str, Chart]:
 def _paths(briefing: Briefing) -> dict[str, Chart]:
     spec, found = briefing.spec, {}
     for track in briefing.tracks:
+        if len(track.path) == 1 and not track.published:
+            continue
         unit, own = unit_of(spec, briefing.target), track.period == briefing.period
         caption = "The estimate at each update, with its 68% band"
         caption += ", over what moved it." if len(track.impacts) else "."
@@ -60,18 +62,19 @@ def _target(briefing: Briefing) -> dict[str, Chart]:
     if spec.clock == "daily":
         index = briefing.factors[briefing.factors["factor"] == briefing.factors["factor"].iloc[0]]
         caption = f"In standard deviations, with a 90% band; zero is average.{shaded}"
-        found["index"] = Chart(
-            "The daily index", caption, lines.band_chart(index, 731, spec.report.recessions)
+        figures = (
+            lines.band_chart(index, 731, spec.report.recessions, wide) for wide in (True, False)
         )
+        found["index"] = Chart("The daily index", caption, *figures)
     if len(briefing.monthly):
         series = spec.series_behind(briefing.target)
         back = np.exp if spec.series[series].transform in LOGS else np.asarray
-        figure = lines.band_chart(briefing.monthly, 30, spec.report.recessions, back)
-        found["monthly"] = Chart(
-            f"{spec.name_of(series)}, month by month",
-            f"In its published units, with a 90% band.{shaded}",
-            figure,
+        figures = (
+            lines.band_chart(briefing.monthly, 30, spec.report.recessions, wide, back)
+            for wide in (True, False)
         )
+        caption = f"{series} in its published units, with a 90% band.{shaded}"
+        found["monthly"] = Chart("The level, month by month", caption, *figures)
     if len(briefing.accuracy):
         caption = "Root mean squared error, by the month of the estimate. "
         caption += "Q(0)M2 is the second month of the quarter itself."
@@ -91,7 +94,8 @@ def _model(briefing: Briefing) -> dict[str, Chart]:
         found["factors"] = Chart("Factors", caption, lines.factor_chart(briefing.factors, names))
     series = list(spec.series)[:MOST_SERIES]
     more = f" The first {MOST_SERIES} series are shown." * (len(series) < len(spec.series))
-    caption = f"Standard deviations from each series' average. Grey is not yet published.{more}"
+    caption = f"Standard deviations from each series' average{' change' * spec.has_trends}."
+    caption += f" Grey is not published.{more}"
     found["indicators"] = Chart(
         "The indicators and the ragged edge",
         caption,

@@ -42,11 +42,12 @@ def band_chart(
     table: pd.DataFrame,
     recent: int,
     recessions: Sequence[str],
+    wide: bool,
     back: Callable[[Any], Any] = np.asarray,
 ) -> Figure:
     """The whole sample, and its last rows enlarged. `back` undoes a transform."""
-    figure, panels = _panels(2, 4.2)
-    for axes, rows in zip(panels, (table[:: 1 + len(table) // 3000], table[-recent:]), strict=True):
+    figure, panels = _panels(2, 4.2, width=10.4 if wide else 5.0)
+    for axes, rows in zip(panels, (table[:: 1 + len(table) // 4000], table[-recent:]), strict=True):
         days, spread = _days(rows["period"]), BANDS[90] * rows["std"]
         axes.fill_between(
             days,
@@ -99,12 +100,14 @@ def accuracy_chart(scores: pd.DataFrame) -> Figure:
     return figure
 
 
-def _panels(count: int, height: float, shared: bool = False) -> tuple[Figure, list[Axes]]:
+def _panels(
+    count: int, height: float, shared: bool = False, width: float = 5.0
+) -> tuple[Figure, list[Axes]]:
     """Fixed margins, since an automatic layout draws everything twice."""
-    figure = Figure((5.0, height))
+    figure = Figure((width, height))
     margins = {
-        "left": 0.13,
-        "right": 0.95,
+        "left": 0.65 / width,
+        "right": 1 - 0.25 / width,
         "top": 1 - 0.22 / height,
         "bottom": 0.45 / height,
         "hspace": 0.4 if shared else 0.25,

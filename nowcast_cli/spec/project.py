@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from nowcast_cli import limits
 from nowcast_cli.spec.base import Month, MonthRanges, Names, Section, SpecProblem, require_known
 from nowcast_cli.spec.fitness import check_derived, check_differences, check_kinds
-from nowcast_cli.spec.model import DailySpec, FactorModelSpec, ModelSpec
+from nowcast_cli.spec.model import DailySpec, FactorModelSpec, LevelsSpec, ModelSpec
 from nowcast_cli.spec.release import Release
 from nowcast_cli.spec.series import DAILY_KEYS, Series
 
@@ -116,6 +116,14 @@ class Spec(Section):
         """The frequency of the model's steps."""
         daily = any(isinstance(part, DailySpec) for part in self.model.parts())
         return "daily" if daily else "monthly"
+
+    @property
+    def has_trends(self) -> bool:
+        """Whether the model takes series that trend."""
+        return any(
+            isinstance(part, LevelsSpec) or (isinstance(part, DailySpec) and part.trend > 0)
+            for part in self.model.parts()
+        )
 
     def is_index(self, target: str) -> bool:
         return target == INDEX and target not in self.series and self.clock == "daily"
