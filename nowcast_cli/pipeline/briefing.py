@@ -19,7 +19,6 @@ from nowcast_cli.pipeline.updating import read_nowcasts
 from nowcast_cli.pipeline.watching import with_outlook
 from nowcast_cli.spec import Spec
 from nowcast_cli.spec.model import LevelsSpec
-from nowcast_cli.vintages import periods
 
 _WATCHED_DAYS = 31
 _WATCHED_DATES = 12  # each takes a pass of the smoother

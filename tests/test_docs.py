@@ -1,0 +1,77 @@
+"""What the README and the manual show must work."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from support import ROOT
+
+from nowcast_cli.pipeline.starting import example_files, examples, write_project
+from nowcast_cli.spec import load_spec, parse_spec
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"(?s)```{language}\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"))
+
+
+def shell(script, folder):
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    line, env = ["sh", "-ec", script], os.environ | {"PATH": path}
+    result = subprocess.run(line, cwd=folder, env=env, capture_output=True, text=True)
+    assert result.returncode == 0, result.stderr
+    return result.stdout
+
+
+def test_the_readme(tmp_path):
+    (script,) = (block for block in blocks("README.md", "sh") if "nowcast init" in block)
+    output = shell(re.sub(r"(?m)^pip .*\n", "", script), tmp_path)
+    shown = [line.rstrip() for line in blocks("README.md", "text")[0].splitlines()]
+    assert all(re.sub(" +", " ", line) in re.sub(" +", " ", output) for line in shown)
+
+
+def test_the_demo_ends_with_the_report(tmp_path):
+    recipe = re.search(r"(?ms)^demo:.*?\n(.*?)\n\n", (ROOT / "Makefile").read_text())[1]
+    script = recipe.replace("$(BIN)/", "").replace("configs/", f"{ROOT}/configs/")
+    assert (
+        (tmp_path / shell(script, tmp_path).split()[-1])
+        .read_text()
+        .strip()
+        .startswith("<!DOCTYPE html>")
+    )
+
+
+def test_the_tutorial(tmp_path):
+    cron = re.search(r"nowcast update.*", blocks("docs/tutorial.md", "text")[0])[0]
+    shell("".join(blocks("docs/tutorial.md", "sh")) + cron, tmp_path)
+    (workdir,) = (tmp_path / "mine/runs").iterdir()
+    for name in ("news/2016-07-29.csv", "reports/2016-07-29.html", "backtest/scores.csv"):
+        assert (workdir / name).stat().st_size > 1000
+
+
+def test_the_python_example(tmp_path, monkeypatch):
+    write_project(tmp_path, example_files("nyfed"))
+    monkeypatch.chdir(tmp_path)
+    exec(blocks("docs/commands.md", "python")[0])
+    assert (tmp_path / "briefing.html").exists() and (tmp_path / "tables.xlsx").exists()
+
+
+def test_every_spec_is_valid():
+    assert parse_spec(blocks("docs/spec.md", "yaml")[0]).name == "us_gdp"
+    assert all(load_spec(file).series for file in (ROOT / "configs").rglob("*.yaml"))
+    assert all(parse_spec(example_files(name)["nowcast.yaml"].decode()) for name in examples())
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for file, anchor in re.findall(
+        r"\]\(([\w./-]+)(?:#([\w-]+))?\)", page.read_text(encoding="utf-8")
+    ):
+        assert (page.parent / file).exists(), file
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", (page.parent / file).read_text(encoding="utf-8"))
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
