@@ -1,5 +1,6 @@
 """The `nowcast` command. Numerical libraries load only once a command runs."""
 
+import gc
 import io
 import os
 import sys
@@ -71,7 +72,12 @@ for function in (
 def main() -> None:
     # The matrices are small, so a BLAS thread pool costs start-up time and gains nothing.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Importing the libraries would otherwise set off the collector hundreds of times.
+    gc.set_threshold(200_000)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # cron's locale may be plain ASCII
             stream.reconfigure(encoding="utf-8", errors="replace")
-    app(prog_name="nowcast")
+    try:
+        app(prog_name="nowcast")
+    finally:
+        gc.freeze()  # spares a last sweep over every object at exit

@@ -186,6 +186,7 @@ def _way_of_reading(name: str, series: Series) -> str:
 
 def _describe(session: Session, file: Path, reading: Reading) -> list[tuple[object, ...]]:
     rows: list[tuple[object, ...]] = []
+    path, short = str(file), file.name
     for name, own in reading.supplies.items():
         table, heading = reading.found_in[name]
         span: tuple[object, ...] = ("", "", "", np.nan)
@@ -193,14 +194,13 @@ def _describe(session: Session, file: Path, reading: Reading) -> list[tuple[obje
             frequency, latest = session.stored.series[name].frequency, own[-1]
             dates = periods.iso(latest.vintage)
             dates = f"{len(own)} to {dates}" if len(own) > 1 else dates
-            given = np.flatnonzero(latest.values == latest.values)
+            given = (latest.values == latest.values).nonzero()[0]
             span = (dates, "", "", np.nan)
             if len(given):
-                ends = [periods.label(frequency, latest.periods[k]) for k in (given[0], given[-1])]
-                span = (dates, *ends, latest.values[given[-1]])
-        rows.append(
-            (table.grid.name.replace(str(file), file.name), table.layout, name, heading, *span)
-        )
+                first, last = latest.periods.item(given[0]), latest.periods.item(given[-1])
+                ends = periods.label(frequency, first), periods.label(frequency, last)
+                span = (dates, *ends, latest.values.item(given[-1]))
+        rows.append((table.grid.name.replace(path, short), table.layout, name, heading, *span))
     return rows
 
 

@@ -5,6 +5,7 @@ A week is the day on which it ends. Vintages are days.
 
 import re
 from datetime import date
+from functools import lru_cache
 from typing import TypeVar
 
 import numpy as np
@@ -27,6 +28,7 @@ def to_date(day: int) -> date:
     return date.fromordinal(int(day) + EPOCH)
 
 
+@lru_cache(2**12)
 def iso(day: int) -> str:
     return to_date(day).isoformat()
 
@@ -55,6 +57,7 @@ def last_day(frequency: str, period: Period) -> Period:
     return first_day(frequency, period + 1) - 1 if frequency in MONTHS_IN else period
 
 
+@lru_cache(2**14)
 def label(frequency: str, period: int) -> str:
     """2016, 2016Q4, 2016-11 or 2016-11-23."""
     if frequency not in MONTHS_IN:
@@ -70,6 +73,7 @@ def labels(frequency: str, periods: Ints) -> list[str]:
     return list(names[which])
 
 
+@lru_cache(2**14)
 def parse(text: str) -> tuple[str, int]:
     """The frequency and number of a period written as `label` writes it."""
     found = re.fullmatch(r"(\d{4})(?:-?Q([1-4])|-(\d\d)(?:-(\d\d))?)?", text.strip().upper())

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 from functools import partial
+from itertools import compress
 
 from nowcast_cli.errors import NowcastError
 from nowcast_cli.spec.project import Data
@@ -96,17 +97,19 @@ def _periods_down(grid: Grid, options: Data, columns: Columns) -> Table | None:
 def _date_columns(rows: Sequence[Sequence[Cell]], columns: Columns) -> list[int]:
     """Columns of periods, the plainest first. Bare numbers count only under a fitting heading
     or in the first column that is used."""
-    filled = [i for i, row in enumerate(rows) if any(row)]
+    filled = list(compress(range(len(rows)), map(any, rows)))
     top, spread = filled[:10], filled[:: len(filled) // 25 + 1]
     spelled, bare, leftmost = {}, {}, True
     for j in sorted({*range(min(_LEFT, len(columns))), len(columns) - 1}):
-        sample = [cell for i in spread if (cell := columns[j][i]) != ""]
-        headings = (as_key(cell) for i in top if isinstance(cell := columns[j][i], str) and cell)
-        if count := sum(is_period(cell) for cell in sample if type(cell) is not float):
+        column = columns[j]
+        words = [cell for i in spread if type(cell := column[i]) is not float and cell]
+        if count := sum(map(is_period, words)):
             spelled[j] = count
+        headings = [as_key(cell) for i in top if type(cell := column[i]) is str]
         if leftmost or not _DATED_HEADINGS.isdisjoint(headings):
+            sample = [cell for i in spread if (cell := column[i]) != ""]
             bare[j] = sum(is_period(cell, weak=True) for cell in sample)
-        leftmost &= not sample
+            leftmost &= not sample
     # A date or two in the metadata do not make a column of periods.
     enough = max([1, *spelled.values(), *bare.values()]) / 2
     return list(dict.fromkeys(j for kind in (spelled, bare) for j in kind if kind[j] >= enough))

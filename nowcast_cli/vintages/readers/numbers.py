@@ -1,7 +1,7 @@
 """Cells as numbers: missing marks, flags, and decimal and thousands marks."""
 
 import re
-from array import array
+import struct
 from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
 from typing import Any
@@ -79,8 +79,11 @@ def parse_numbers(
     `elsewhere`. Failing all, 1.234 has a decimal point where that is `usual` for the format.
     """
     try:
-        values = np.frombuffer(array("d", [np.nan if cell == "" else cell for cell in cells]))
-    except (TypeError, OverflowError):
+        # Comparing a number with text is slow, and an empty string is nearly always this one.
+        empty, missing = "", np.nan
+        plain = [missing if cell is empty else cell for cell in cells]
+        values = np.frombuffer(struct.pack(f"{len(plain)}d", *plain))
+    except (struct.error, OverflowError):
         values = _from_text(cells, stated or decimal_mark(cells) or elsewhere(), usual)
         if np.isinf(values).any():
             position = int(np.isinf(values).argmax())

@@ -59,7 +59,7 @@ class Placing:
                 )
             values = self.table.values(column, None if rows.whole else rows.index)
             period, values = self._snapshot(rows, values)
-            if not np.isnan(values[-1:]).all() or not np.isnan(values).all():
+            if not np.isnan(np.fmax.reduce(values, initial=np.nan)):
                 supplies.append(Supply(day, period, values, bool(supplies), self.table.grid.file))
         return supplies
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from unicodedata import normalize
 
 import numpy as np
@@ -30,11 +30,13 @@ SERIES_HEADINGS = {
 }  # fmt: skip
 
 
+@lru_cache(4096, typed=True)
 def as_text(cell: Cell) -> str:
     whole = isinstance(cell, float) and cell.is_integer()
     return " ".join(str(int(cell) if whole else cell).split())
 
 
+@lru_cache(4096, typed=True)
 def as_key(cell: Cell) -> str:
     """A name for comparing: letter case, spacing and a final full stop do not count."""
     return normalize("NFKC", as_text(cell)).casefold().replace(" ", "_").rstrip(".")
@@ -50,7 +52,7 @@ class Column:
     transform: str | None = None  # FRED-MD's code
     row: int | None = None  # where the column is a row of the file
 
-    @cached_property
+    @property
     def key(self) -> str:
         return as_key(self.heading)
 
@@ -137,10 +139,14 @@ class Table:
     def values(self, column: Column, rows: Ints | None = None) -> Floats:
         cells = column.cells if rows is None else [column.cells[row] for row in rows.tolist()]
         stated = {"point": ".", "comma": ","}.get(self.options.decimal or "", self.options.decimal)
-        with self._locating(column, rows):
+        try:
             return parse_numbers(
                 cells, stated, lambda: self._decimal_mark, self.grid.delimiter != ";"
             )
+        except CellError as error:
+            position = error.position if rows is None else int(rows[error.position])
+            heading = f", {column.heading}" if column.heading else ""
+            raise NowcastError(f"{self.where(position, column)}{heading}: {error}") from None
 
     @cached_property
     def _decimal_mark(self) -> str | None:
@@ -166,13 +172,11 @@ class Table:
         return day
 
     @contextmanager
-    def _locating(self, column: Column | None = None, rows: Ints | None = None) -> Iterator[None]:
+    def _locating(self) -> Iterator[None]:
         try:
             yield
         except CellError as error:
-            position = error.position if rows is None else int(rows[error.position])
-            heading = f", {column.heading}" if column and column.heading else ""
-            raise NowcastError(f"{self.where(position, column)}{heading}: {error}") from None
+            raise NowcastError(f"{self.where(error.position)}: {error}") from None
 
 
 def heading_parts(heading: str) -> list[str]:
