@@ -41,7 +41,10 @@ class LinearPosterior(Posterior):
         self.panel, self.scaling = panel, scaling
         self._rows, self._data_rows, self._solve_once = on_unknowns, on_cells, solve
         self._cells = np.nan_to_num(scaling.standardise(panel)).ravel()
-        self.unknowns = -self._solve(on_unknowns.T @ (on_cells @ self._cells + constants))
+        self.unknowns = np.zeros(on_unknowns.shape[1])
+        known = on_cells @ self._cells + constants
+        for _ in range(3):  # each round corrects the last from the equations' own residuals
+            self.unknowns -= solve(on_unknowns.T @ (on_unknowns @ self.unknowns + known))
 
     @abstractmethod
     def _express(self, terms: Targets) -> tuple[Sparse, Sparse]:

@@ -130,8 +130,8 @@ def _with_levels(session: Session, vintage: int, assumptions: Sequence[Assumptio
             0 <= row < len(panel.values) and any(panel.observed[row, panel.column(k)] for k in fed)
         ):
             raise NowcastError(
-                f"{one.where}: this level gives the model no figure, since one that its transform "
-                "needs is unknown or it lies outside the sample. Assume the periods before it too."
+                f"{one.where}: this level gives the model no figure. Assume the periods before it "
+                "too (and the rest of a daily series' month), or check that it is in the sample."
             )
     return panel
 
