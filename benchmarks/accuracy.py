@@ -9,7 +9,7 @@ from joblib import Parallel, delayed
 from threadpoolctl import threadpool_limits
 
 from benchmarks.output import run, table
-from benchmarks.panels import EURO_DATA, REFERENCE, ROOT, require_reference, variant
+from benchmarks.panels import EURO_DATA, REFERENCE, ROOT, pseudo_archive, require_reference, variant
 from nowcast_cli import Project
 from nowcast_cli.analysis.nowcasts import nowcast_rows
 from nowcast_cli.analysis.quantities import open_questions, quantities
@@ -75,7 +75,7 @@ def _replay(spec: Spec, archive: Archive, days: list[int], ways: dict[str, Any])
 
 def _compare(title: str, project: Project, first: str, last: str, ways: dict[str, Any]) -> None:
     actual = project.export("data").query("series == @project.spec.target[0]").set_index("period")
-    archive = Archive.pseudo(project.spec, project._session().store)
+    archive = pseudo_archive(project)
     days = [day for day in archive.days if first <= periods.iso(day)[:4] <= last]
     runs = Parallel(-1)(
         delayed(_replay)(project.spec, archive, own, ways)

@@ -10,10 +10,13 @@ import yaml
 
 from nowcast_cli import Project
 from nowcast_cli.models.simulation import FactorDesign, simulate_factors
+from nowcast_cli.pipeline.backtest.archive import Archive
+from nowcast_cli.pipeline.session import STORE_FILE
 from nowcast_cli.spec import Spec
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.panel import Panel, build_panel
 from nowcast_cli.vintages.parquet import from_parquet
+from nowcast_cli.vintages.store import Store
 
 ROOT = Path(__file__).parents[1]
 REFERENCE = Path(os.environ.get("NOWCAST_REFERENCE_DATA", ROOT.parent / "shared/data")).resolve()
@@ -47,10 +50,17 @@ def factor_model(
     return {"blocks": {"global": block}, "idiosyncratic": errors, "loadings": loadings}
 
 
-def panel_of(project: Project, vintage: str, until: str = "2199") -> Panel:
+def _store(project: Project) -> Store:
     project.load()
-    store = from_parquet((project.workdir / "store/vintages.parquet").read_bytes(), "store")
-    day = periods.parse_day(vintage)
+    return from_parquet((project.workdir / STORE_FILE).read_bytes(), STORE_FILE)
+
+
+def pseudo_archive(project: Project) -> Archive:
+    return Archive.pseudo(project.spec, _store(project))
+
+
+def panel_of(project: Project, vintage: str, until: str = "2199") -> Panel:
+    store, day = _store(project), periods.parse_day(vintage)
     panel = build_panel(project.spec, lambda name: store.as_of(name, day))
     rows = periods.containing(panel.clock, periods.parse_day(until)) + 1 - panel.start
     return panel.rows(0, rows)

@@ -175,7 +175,7 @@ def test_derived_targets(economy):
     }
     economy.configure(derived=derived, target=["yoy", "year", "sales", "gdp"], model=BRIDGE)
     now = economy.project.update(catch_up=True).nowcasts.set_index(["target", "period"])
-    levels = 100 * np.log(known_on("2016-08-15"))
+    levels = 100 * np.log(known_on("2016-08-15").drop(columns="survey"))
     eleven = levels["sales"]["2016-07"] - levels["sales"]["2015-08"]
     assert now["nowcast"]["yoy", "2016-08"] == pytest.approx(
         eleven + now["nowcast"]["sales", "2016-08"]

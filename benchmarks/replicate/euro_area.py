@@ -6,8 +6,15 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.output import table
-from benchmarks.panels import EURO_DATA, ROOT, factor_model, require_reference, scratch, variant
-from nowcast_cli.pipeline.backtest.archive import Archive
+from benchmarks.panels import (
+    EURO_DATA,
+    ROOT,
+    factor_model,
+    pseudo_archive,
+    require_reference,
+    scratch,
+    variant,
+)
 from nowcast_cli.vintages import periods
 
 # The best factors and lags, their average RMSE, and the combination's (Table 5).
@@ -83,8 +90,7 @@ def news_2008() -> None:
     """The calendar's vintages, written out as files and put through `update`."""
     require_reference()
     source = variant("euro_area/small", EURO_DATA)
-    source.load()
-    archive = Archive.pseudo(source.spec, source._session().store)
+    archive = pseudo_archive(source)
     folder = scratch()
     for day in (
         periods.parse_day(f"{month}-15")

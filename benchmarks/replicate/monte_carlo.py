@@ -10,8 +10,9 @@ from joblib import Parallel, delayed
 from benchmarks.output import table
 from benchmarks.panels import factor_model, spec_and_panel
 from nowcast_cli.models.kinds import fit_model
-from nowcast_cli.models.protocol import Targets
+from nowcast_cli.models.protocol import Model, Targets
 from nowcast_cli.models.simulation import FactorDesign, simulate_factors
+from nowcast_cli.vintages.panel import Panel
 
 DRAWS = 500
 PAPER_STOP = {"tolerance": 1e-4, "accelerate": False}
@@ -47,7 +48,7 @@ FORECAST = (
 )
 
 
-def _fitted(design: FactorDesign, data: np.ndarray, errors: str = "iid"):
+def _fitted(design: FactorDesign, data: np.ndarray, errors: str = "iid") -> tuple[Model, Panel]:
     logging.disable(logging.WARNING)
     model = factor_model(design.factors, 1, errors)
     spec, panel = spec_and_panel(

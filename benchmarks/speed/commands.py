@@ -10,11 +10,18 @@ from pathlib import Path
 from python_calamine import CalamineWorkbook
 
 from benchmarks.output import table
-from benchmarks.panels import EURO_DATA, REFERENCE, ROOT, factor_model, scratch, variant
+from benchmarks.panels import (
+    EURO_DATA,
+    REFERENCE,
+    ROOT,
+    factor_model,
+    pseudo_archive,
+    scratch,
+    variant,
+)
 from benchmarks.peers import statsmodels_model
 from benchmarks.speed.timing import Task, against, medians, seconds, shown
 from nowcast_cli import Project
-from nowcast_cli.pipeline.backtest.archive import Archive
 from nowcast_cli.vintages import periods
 
 _NOWCAST = Path(sys.executable).with_name("nowcast")
@@ -92,7 +99,7 @@ def backtest() -> None:
         return
     project = variant("euro_area/small", EURO_DATA)
     project.load()
-    archive = Archive.pseudo(project.spec, project._session().store)
+    archive = pseudo_archive(project)
     days = [day for day in archive.days if "1999-10" <= periods.iso(day) < "2008-02"]
 
     def peer() -> None:

@@ -45,9 +45,9 @@ def init(
     if sum(map(bool, (example, from_nyfed, from_data))) > 1:
         raise NowcastError("Give only one of --example, --from-nyfed and --from-data.")
     if from_nyfed or from_data:
-        from nowcast_cli.pipeline import drafting
+        from nowcast_cli.pipeline import converting, drafting
     if from_nyfed:
-        files = drafting.from_nyfed(from_nyfed, folder)
+        files = converting.from_nyfed(from_nyfed, folder)
     elif from_data:
         files = drafting.from_data(from_data, date, decimal, date_order)
     else:

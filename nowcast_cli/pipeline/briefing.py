@@ -7,31 +7,20 @@ import numpy as np
 import pandas as pd
 
 from nowcast_cli.analysis.fitted import factor_table, monthly_path, recent_scores
-from nowcast_cli.analysis.quantities import Quantity, Question, chosen, pose
+from nowcast_cli.analysis.quantities import Question, chosen, pose
 from nowcast_cli.errors import listing
 from nowcast_cli.pipeline import schedule
 from nowcast_cli.pipeline.bands import stored_backtest
 from nowcast_cli.pipeline.estimating import nowcasts
 from nowcast_cli.pipeline.explaining import News, news_between, preceding, view
 from nowcast_cli.pipeline.session import Session
-from nowcast_cli.pipeline.tables import from_csv
-from nowcast_cli.pipeline.updating import read_nowcasts
+from nowcast_cli.pipeline.tracking import Track, Tracker
 from nowcast_cli.pipeline.watching import with_outlook
 from nowcast_cli.spec import Spec
 from nowcast_cli.spec.model import LevelsSpec
 
 _WATCHED_DAYS = 31
 _WATCHED_DATES = 12  # each takes a pass of the smoother
-
-
-@dataclass(frozen=True)
-class Track:
-    """One period's nowcast through the updates."""
-
-    period: str
-    path: pd.DataFrame  # vintage, nowcast, lower_68, upper_68
-    impacts: pd.DataFrame  # vintage, group, impact; a re-estimation has no group
-    published: tuple[str, float] | None  # the vintage and the figure
 
 
 @dataclass(frozen=True)
@@ -75,9 +64,9 @@ def briefing(session: Session, vintage: int, target: str | None, period: str | N
         coming = coming[coming["date"].isin(coming["date"].unique()[:_WATCHED_DATES])]
         watch = with_outlook(session, coming, new.saved, vintage, quantity, None)
 
-    records = _Records(session, news, table, quantity)
+    tracker = Tracker(session, news, table, quantity.name)
     earlier = [key for key in list(history)[-1:] if key < label]
-    tracks = [records.track(key, key in history) for key in (label, *earlier)]
+    tracks = [tracker.track(key, key in history) for key in (label, *earlier)]
     fit = {
         key: new.saved.document[key]
         for key in ("vintage", "loglik", "iterations", "converged", "stop_reason")
@@ -99,66 +88,6 @@ def briefing(session: Session, vintage: int, target: str | None, period: str | N
         fit=fit,
         warnings=_warnings(session, vintage, news, fit),
     )
-
-
-class _Records:
-    """One target's past updates, with today's whether or not it has been written."""
-
-    def __init__(
-        self, session: Session, news: News, table: pd.DataFrame, quantity: Quantity
-    ) -> None:
-        self._session, self._news, self._target = session, news, quantity.name
-        past = read_nowcasts(session)
-        parts = [] if past is None else [past[past["vintage"] < news.vintage]]
-        rows = pd.concat([one for one in (*parts, table) if len(one)])
-        self._nowcasts = rows[rows["target"] == quantity.name]
-
-    def track(self, period: str, is_published: bool) -> Track:
-        rows = self._nowcasts[self._nowcasts["period"] == period]
-        path = rows[["vintage", "nowcast", "lower_68", "upper_68"]].reset_index(drop=True)
-        days, published = sorted(set(self._nowcasts["vintage"])), None
-        news = {day: self._rows(day, period) for day in path["vintage"]}
-        if is_published:
-            day = next((day for day in days if day > max(path["vintage"], default="")), days[-1])
-            own, changes = self._rows(day, period), self._news.changes
-            if len(path):
-                published = day, path["nowcast"].iloc[-1] + own["impact"].sum()
-            elif day == self._news.vintage and len(own.query("kind == 'release'")):
-                change = changes[
-                    (changes["target"] == self._target) & (changes["target_period"] == period)
-                ]
-                for was, now in change[["previous", "nowcast"]].to_numpy():
-                    published = day, now
-                    path = pd.DataFrame({"vintage": [self._news.previous_vintage], "nowcast": was})
-        elif len(path) and len(first := news[path["vintage"][0]]):
-            start = {
-                "vintage": first["previous_vintage"].iloc[:1],
-                "nowcast": path["nowcast"][0] - first["impact"].sum(),
-            }
-            path = pd.concat([pd.DataFrame(start), path], ignore_index=True)
-        totals = [
-            (day, group, impact)
-            for day in path["vintage"][1:]
-            for group, impact in news[day].groupby("group")["impact"].sum().items()
-        ]
-        impacts = pd.DataFrame(totals, columns=["vintage", "group", "impact"])
-        return Track(
-            period,
-            path.reindex(columns=["vintage", "nowcast", "lower_68", "upper_68"]),
-            impacts,
-            published,
-        )
-
-    def _rows(self, day: str, period: str) -> pd.DataFrame:
-        rows, name = self._news.news, f"news/{day}.csv"
-        if day != self._news.vintage:
-            content = self._session.workdir.read(name)
-            text = "previous_vintage", "target", "target_period", "kind", "series"
-            rows = from_csv(content, name, text, ["impact"]) if content else rows[:0]
-        rows = rows[(rows["target"] == self._target) & (rows["target_period"] == period)]
-        return rows.assign(
-            group=[name and self._session.spec.group_of(name) for name in rows["series"]]
-        )
 
 
 def _accuracy(session: Session, target: str) -> pd.DataFrame:

@@ -163,7 +163,7 @@ class Project:
             return supposing.scenario(session, session.vintage(vintage), given, names, period)
 
     def export(self, what: str, vintage: When | None = None, raw: bool = False) -> Any:
-        """A DataFrame of data, factors or fitted; a dict of parameters or state-space."""
+        """A DataFrame, or for "parameters" and "state-space" a dict."""
         with self._running("export") as session:
             return exporting.export(session, what, session.vintage(vintage), raw)
 

@@ -128,10 +128,9 @@ class Session:
         if absent := self.absent(spec, vintage):
             raise NowcastError(
                 f"No data for {listing(absent)} as of {periods.iso(vintage)}: absent from the "
-                f"files "
-                "loaded, or empty in them. Check the id against `nowcast load --dry-run FILE` "
-                "and set "
-                "`column` if it differs, load a file that has it, or remove it from the spec."
+                "files loaded, or empty in them. Check the id against `nowcast load --dry-run "
+                "FILE` and set `column` if it differs, load a file that has it, or remove it from "
+                "the spec."
             )
 
     def panel(self, spec: Spec, vintage: int) -> Panel:

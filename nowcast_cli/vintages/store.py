@@ -40,8 +40,8 @@ class Store:
         if history.frequency != frequency:
             raise NowcastError(
                 f"{series} is {frequency} in the spec but {history.frequency} in the store. "
-                f"Correct "
-                f"the spec, or drop the stored series with `nowcast load --forget {series}`."
+                "Correct the spec, or drop the stored series with `nowcast load --forget "
+                f"{series}`."
             )
         return history
 

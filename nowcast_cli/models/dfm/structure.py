@@ -98,8 +98,7 @@ class _Rules:
         if known == known and known != value:
             raise NowcastError(
                 f"model.restrictions contradict each other: '{text}' cannot be {value:g}, since "
-                f"the "
-                f"blocks, their lags or another restriction make it {known:g}. Remove one."
+                f"the blocks, their lags or another restriction make it {known:g}. Remove one."
             )
         self._fixed[matrix].flat[at] = value
 

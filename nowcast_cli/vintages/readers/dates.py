@@ -88,6 +88,14 @@ class Dates:
     day: Ints  # its first day
     order: str | None = None  # dmy, mdy or ymd, where the column had to show it
 
+    def last_days(self) -> Ints:
+        """As vintages: a month or a quarter stands for its last day, so nothing is seen early."""
+        day = self.day
+        for kind, frequency in ((MONTH, "monthly"), (QUARTER, "quarterly")):
+            last = periods.last_day(frequency, periods.containing(frequency, day))
+            day = np.where(self.kind == kind, last, day)
+        return day
+
 
 def is_period(cell: Any, weak: bool = False) -> bool:
     if isinstance(cell, str):

@@ -1,251 +1,20 @@
-"""Where a grid has its header, its periods and its values."""
+"""Which way a grid's periods run."""
 
-import re
-from collections import Counter
-from collections.abc import Sequence
-from dataclasses import replace
-from datetime import date
-from functools import partial
-from itertools import compress
-
-from nowcast_cli.errors import NowcastError
 from nowcast_cli.spec.project import Data
-from nowcast_cli.vintages import periods
-from nowcast_cli.vintages.readers import dates
+from nowcast_cli.vintages.readers.across import periods_across
 from nowcast_cli.vintages.readers.dates import is_period
-from nowcast_cli.vintages.readers.grid import Cell, Grid
-from nowcast_cli.vintages.readers.numbers import CellError, is_number
-from nowcast_cli.vintages.readers.table import Column, Table, as_key, as_text, heading_parts
-
-_PERIOD_HEADINGS = {
-    "period", "date", "time_period", "time", "observation_date", "obs_date", "ref_date",
-    "reference_period", "sasdate", "month", "quarter", "datum",
-}  # fmt: skip
-_VINTAGE_HEADINGS = {
-    "vintage", "realtime_start", "realtime_start_date", "vintage_date", "release_date", "as_of",
-    "asof", "published", "released", "publication_date", "pub_date", "valid_from",
-}  # fmt: skip
-_UNTIL_HEADINGS = {"realtime_end", "realtime_end_date", "valid_to"}
-_DATED_HEADINGS = _PERIOD_HEADINGS | _VINTAGE_HEADINGS | _UNTIL_HEADINGS
-_LOOKS_DATED = re.compile(r"\d{3,}|\d[-/.]\d")
-_ALFRED = re.compile(r"(.+)[_ ]((?:19|20)\d\d)-?(\d\d)-?(\d\d)")
-_PHILADELPHIA = re.compile(r"(.*?[A-Z])(\d\d)([QM])(\d\d?)", re.IGNORECASE)
-_TOP = 100  # rows in which a header is sought
-_LEFT = 60  # columns in which periods are sought
-
-Columns = list[Sequence[Cell]]
+from nowcast_cli.vintages.readers.down import LEFT, TOP, Columns, periods_down
+from nowcast_cli.vintages.readers.grid import Grid
+from nowcast_cli.vintages.readers.table import Table, as_text
 
 
 def find_table(grid: Grid, options: Data) -> Table | None:
     columns: Columns = list(zip(*grid.rows, strict=True))
     _join_year_and_period(grid, columns)
-    down = _periods_down(grid, options, columns) if columns else None
+    down = periods_down(grid, options, columns) if columns else None
     if down and not _is_turned(down):
         return down
-    return _periods_across(grid, options) or down
-
-
-def _periods_down(grid: Grid, options: Data, columns: Columns) -> Table | None:
-    dated = _date_columns(grid.rows, columns)
-    if not dated:
-        return None
-    first = _first_data_row(grid.rows, columns[dated[0]], dated)
-    if first is None:
-        return None
-    above = grid.rows[:first]
-    header = max(
-        above, key=partial(_header_score, grid.rows[first:][-_TOP:]), default=[""] * len(columns)
-    )
-    keys = [as_key(cell) for cell in header] + [""] * (len(columns) - len(header))
-    vintage = next((j for j in dated if keys[j] in _VINTAGE_HEADINGS), None)
-    until = next((j for j, key in enumerate(keys) if key in _UNTIL_HEADINGS), None)
-    dated = [j for j in dated if j not in (vintage, until)] or dated
-    period = next((j for j in dated if keys[j] in _PERIOD_HEADINGS), dated[0])
-    vintage = None if vintage == period else vintage
-
-    rows = _data_rows(grid, columns[period], first, header)
-    body: Columns = [
-        column[rows.start : rows.stop] if isinstance(rows, range) else [column[i] for i in rows]
-        for column in columns
-    ]
-    others = [row for row in above if row is not header]
-    codes = next((row for row in others if as_key(row[0]).startswith(("transform", "tcode"))), None)
-    found = [
-        Column(
-            heading := as_text(header[j]),
-            body[j],
-            heading_parts(heading) + [as_text(row[j]) for row in others if _is_text(row[j])],
-            transform=f"tcode{as_text(codes[j])}" if codes else None,
-        )
-        for j in range(len(header))
-        if j not in (period, vintage, until)
-    ]
-    found = _with_vintages(found, options)
-    return Table(
-        grid,
-        options,
-        "vintages across the columns" if any(c.vintage for c in found) else "periods down the rows",
-        range(rows.start + 1, rows.stop + 1) if isinstance(rows, range) else [i + 1 for i in rows],
-        body[period],
-        found,
-        None if vintage is None else body[vintage],
-        None if vintage is None or until is None else body[until],
-        period if keys[period] == "time_period" else 0,
-    )
-
-
-def _date_columns(rows: Sequence[Sequence[Cell]], columns: Columns) -> list[int]:
-    """Columns of periods, the plainest first. Bare numbers count only under a fitting heading
-    or in the first column that is used."""
-    filled = list(compress(range(len(rows)), map(any, rows)))
-    top, spread = filled[:10], filled[:: len(filled) // 25 + 1]
-    spelled, bare, leftmost = {}, {}, True
-    for j in sorted({*range(min(_LEFT, len(columns))), len(columns) - 1}):
-        column = columns[j]
-        words = [cell for i in spread if type(cell := column[i]) is not float and cell]
-        if count := sum(map(is_period, words)):
-            spelled[j] = count
-        headings = [as_key(cell) for i in top if type(cell := column[i]) is str]
-        if leftmost or not _DATED_HEADINGS.isdisjoint(headings):
-            sample = [cell for i in spread if (cell := column[i]) != ""]
-            bare[j] = sum(is_period(cell, weak=True) for cell in sample)
-            leftmost &= not sample
-    # A date or two in the metadata do not make a column of periods.
-    enough = max([1, *spelled.values(), *bare.values()]) / 2
-    return list(dict.fromkeys(j for kind in (spelled, bare) for j in kind if kind[j] >= enough))
-
-
-def _first_data_row(
-    rows: Sequence[Sequence[Cell]], labels: Sequence[Cell], dated: list[int]
-) -> int | None:
-    def has_value(row: Sequence[Cell]) -> bool:
-        return any(is_number(cell) for j, cell in enumerate(row[: len(rows[0])]) if j not in dated)
-
-    candidates = [i for i in range(min(_TOP, len(rows))) if is_period(labels[i], weak=True)]
-    first = next(
-        (i for i, row in enumerate(rows) if is_period(labels[i], True) and has_value(row)), None
-    )
-    if first is None:  # a file without values still has its layout
-        first = candidates[-1] if len(candidates) > 1 else None
-    if first is None:
-        return None
-    top = first
-    for i in range(first - 1, -1, -1):
-        if is_period(labels[i], weak=True) or (_is_mistyped(labels[i], rows[i]) and i):
-            top = i
-        elif any(cell != "" for cell in rows[i]):
-            break
-    return top
-
-
-def _data_rows(
-    grid: Grid, labels: Sequence[Cell], first: int, header: Sequence[Cell]
-) -> Sequence[int]:
-    """The rows that have a period. Notes are passed over, but no row of figures is."""
-    rows: Sequence[int] = range(first, len(labels))
-    if set(map(type, labels[first:])) != {date}:
-        is_dated = {label: is_period(label, weak=True) for label in set(labels[first:])}
-        rows = [i for i in rows if is_dated[labels[i]]]
-        for i in sorted(set(range(first, len(labels))).difference(rows)):
-            figures = i < rows[-1] and any(map(is_number, grid.rows[i])) and grid.rows[i] != header
-            if _is_mistyped(labels[i], grid.rows[i]) or (figures and not _is_total(labels[i])):
-                raise NowcastError(
-                    f"{grid.name}, row {i + 1}: '{labels[i]}' is not a date or period. "
-                    "Write it as 2016-11-23, 2016-11 or 2016Q4, or delete the row."
-                )
-    if grid.lengths:
-        _check_lengths(grid, rows, header)
-    return rows
-
-
-def _check_lengths(grid: Grid, rows: Sequence[int], header: Sequence[Cell]) -> None:
-    usual = Counter(grid.lengths[i] for i in rows).most_common(1)[0][0]
-    headed = next(
-        (n for row, n in zip(grid.rows, grid.lengths, strict=True) if row is header), usual
-    )
-    for i in rows:
-        if grid.lengths[i] > headed and any(map(is_number, grid.rows[i][headed:])):
-            raise NowcastError(
-                f"{grid.name}, row {i + 1}: {grid.lengths[i]} cells under a header of {headed}. "
-                f"Quote any value that holds a '{grid.delimiter}', or remove the extra cell."
-            )
-    short = [i for i in rows if grid.lengths[i] < headed]
-    if short == [len(grid.rows) - 1] and len(rows) > 1 and grid.ends_abruptly:
-        raise NowcastError(
-            f"{grid.name}, row {short[0] + 1}: the file stops in the middle of this row. "
-            "Download it again, or complete the row."
-        )
-
-
-def _is_mistyped(label: Cell, row: Sequence[Cell]) -> bool:
-    text = as_text(label)
-    figures = sum(map(is_number, row)) - is_number(label)
-    return (
-        figures > 0 and len(text) < 25 and bool(_LOOKS_DATED.search(text)) and not _is_total(label)
-    )
-
-
-def _is_total(label: Cell) -> bool:
-    return bool(re.search(r"total|sum|average|mean|annual|year|source|note|updated", as_key(label)))
-
-
-def _is_text(cell: Cell) -> bool:
-    return cell != "" and not is_number(cell)
-
-
-def _header_score(data: Sequence[Sequence[Cell]], row: Sequence[Cell]) -> tuple[bool, int]:
-    """Of the rows above the data, the header heads the periods, or else names most columns."""
-    names = [
-        cell
-        for j, cell in enumerate(row[:_LEFT])
-        if cell != "" and any(line[j] != "" for line in data)
-    ]
-    labelled = len(names) > 1 and not (_PERIOD_HEADINGS | {"cdid"}).isdisjoint(map(as_key, names))
-    return labelled, sum(map(_is_text, names)) + (row[0] == "")
-
-
-def _with_vintages(columns: list[Column], options: Data) -> list[Column]:
-    """Headings such as GDPC1_20160729 (ALFRED), ROUTPUT16Q3 (Philadelphia Fed) or a bare date."""
-    stems = Counter(found[1] for c in columns if (found := _PHILADELPHIA.fullmatch(c.heading)))
-    bare = [c for c in columns if c.heading[:1].isdigit() and is_period(c.heading)]
-    bare = bare if len(bare) == len(columns) > 1 else []
-    result = []
-    try:
-        days = (
-            dates.parse_dates([c.heading for c in bare], options.date_order, False)
-            if bare
-            else None
-        )
-    except CellError:
-        days = None
-    for j, column in enumerate(columns):
-        name, day = None, None
-        try:
-            if days:
-                frequency = {dates.MONTH: "monthly", dates.QUARTER: "quarterly"}.get(
-                    days.kind[j], "daily"
-                )
-                name, day = (
-                    "value",
-                    periods.last_day(frequency, periods.containing(frequency, int(days.day[j]))),
-                )
-            elif found := _ALFRED.fullmatch(column.heading):
-                name, day = found[1], periods.day_number(date(*map(int, found.groups()[1:])))
-            elif (
-                stems and (found := _PHILADELPHIA.fullmatch(column.heading)) and stems[found[1]] > 1
-            ):
-                # These vintages are taken in the middle of their quarter or month.
-                month = 3 * int(found[4]) - 1 if found[3] in "Qq" else int(found[4])
-                name, day = (
-                    found[1],
-                    periods.day_number(date(dates.full_year(int(found[2])), month, 15)),
-                )
-        except ValueError:
-            pass
-        result.append(
-            replace(column, heading=name, aliases=[column.heading], vintage=day) if name else column
-        )
-    return result
+    return periods_across(grid, options) or down
 
 
 def _join_year_and_period(grid: Grid, columns: Columns) -> None:
@@ -260,7 +29,7 @@ def _join_year_and_period(grid: Grid, columns: Columns) -> None:
                 f"{as_text(y)} {letter * as_text(p).isdigit()}{as_text(p)}".replace(" M13", "")
                 for y, p in zip(columns[year], columns[within], strict=True)
             ]
-            if any(map(is_period, joined[:_TOP])) and "day" not in keys:
+            if any(map(is_period, joined[:TOP])) and "day" not in keys:
                 columns[year], columns[within] = joined, [""] * len(joined)
             return
 
@@ -269,47 +38,9 @@ def _is_turned(table: Table) -> bool:
     """Whether the dates down the rows are mere labels, with the real periods in the header."""
     headed = sum(
         is_period(column.heading)
-        for column in table.columns[:_LEFT]
+        for column in table.columns[:LEFT]
         if column.heading[-1:].isdigit() or column.heading[:1].isdigit()
     )
     return headed > 1 or (
         len(table.period_cells) == 1 and sum(is_period(c.cells[0]) for c in table.columns) > 3
     )
-
-
-def _periods_across(grid: Grid, options: Data) -> Table | None:
-    def count(row: Sequence[Cell], weak: bool) -> int:
-        return sum(is_period(cell, weak) for cell in row[:200])
-
-    top = grid.rows[:_TOP]
-    header = max(top, key=lambda row: count(row, False), default=[])
-    if not count(header, False):
-        header = next((row for row in top if 2 * count(row, True) > max(2, len(row[:200]))), [])
-    at = [j for j, cell in enumerate(header) if is_period(cell, weak=True)]
-    named = [
-        j for j in sorted({*range(len(header))} - {*at}) if header[j] or j < min(at, default=0)
-    ]
-    if not at or not named:
-        return None
-    for cell in header[at[0] :]:
-        if _is_mistyped(cell, [cell, 0]) and not is_period(cell, weak=True):
-            raise NowcastError(f"{grid.name}: '{cell}' in the header is not a period. Correct it.")
-
-    def labels(row: Sequence[Cell]) -> list[str]:
-        """Eurostat packs all dimensions into the first cell."""
-        cells = [as_text(row[j]) for j in named]
-        return [part for cell in cells for part in cell.split(",")] if packed else cells
-
-    packed = {"\\", ","} <= set(as_text(header[named[0]]))
-    names = [as_key(name.partition("\\")[0]) for name in labels(header)]
-    start = next(i for i, row in enumerate(top) if row is header) + 1
-    columns = []
-    for number, row in enumerate(grid.rows[start:], start + 1):
-        parts = labels(row)
-        if any(parts):
-            heading = ",".join(parts) if packed else next(part for part in parts if part)
-            aliases = [*parts, ".".join(parts), *heading_parts(heading)]
-            dimensions = dict(zip(names, parts, strict=False))
-            columns.append(Column(heading, [row[j] for j in at], aliases, dimensions, row=number))
-    cells = [header[j] for j in at]
-    return Table(grid, options, "periods across the columns", [start] * len(at), cells, columns)

@@ -162,8 +162,7 @@ class Placing:
         problem = (
             f"{table.where(index[1])}: {self.name} has two values for "
             f"{periods.label(self.frequency, rows.period[pair[0]])}, {values[pair[1]]:.10g} here "
-            f"and "
-            f"{values[pair[0]]:.10g} in row {table.row_numbers[index[0]]}."
+            f"and {values[pair[0]]:.10g} in row {table.row_numbers[index[0]]}."
         )
         if rows.day[pair[0]] != rows.day[pair[1]]:
             raise NowcastError(f"{problem} It is not {self.frequency}: correct its frequency.")

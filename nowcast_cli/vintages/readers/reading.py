@@ -31,8 +31,8 @@ def find_tables(grids: Sequence[Grid], options: Data) -> list[Table]:
     if not tables:
         raise NowcastError(
             f"{grids[0].file if grids else 'The workbook'}: found no dates with numbers beside "
-            f"them. A file "
-            "needs a column (or a header row) of periods such as 2016-11-23, 2016-11 or 2016Q4."
+            "them. A file needs a column (or a header row) of periods such as 2016-11-23, 2016-11 "
+            "or 2016Q4."
         )
     return tables
 
@@ -60,20 +60,11 @@ def read_series(
             and not fnmatch(file.lower(), PurePath(series.file).name.lower())
         ):
             continue
-        found = [
-            (table, match)
-            for table in _on_sheet(reading.tables, series.sheet, spec.data.sheet)
-            if (
-                match := find_series(
-                    table,
-                    name,
-                    series,
-                    meant
-                    or bool(series.file and series.column is None and len(names_in(table)) == 1),
-                    len(spec.series) == 1,
-                )
-            )
-        ]
+        found = []
+        for table in _on_sheet(reading.tables, series.sheet, spec.data.sheet):
+            its_own = bool(series.file and series.column is None and len(names_in(table)) == 1)
+            if match := find_series(table, name, series, meant or its_own, len(spec.series) == 1):
+                found.append((table, match))
         if len(found) > 1:
             raise NowcastError(
                 f"{file}: {name} is on the sheets {listing(str(t.grid.sheet) for t, _ in found)}. "

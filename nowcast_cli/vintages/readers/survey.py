@@ -79,23 +79,22 @@ def _by_labels(table: Table, value: Column, labels: list[Column]) -> Iterator[_P
     groups: dict[tuple[str, ...], list[int]] = {}
     for row, combination in enumerate(zip(*(column.cells for column in labels), strict=True)):
         groups.setdefault(tuple(map(as_text, combination)), []).append(row)
+
+    def kinds(chosen: list[int]) -> int:
+        return len({tuple(key[k] for k in chosen) for key in groups})
+
     needed: list[int] = []
     for k in range(len(labels)):
-        if len({(*(key[j] for j in needed), key[k]) for key in groups}) > len(
-            {tuple(key[j] for j in needed) for key in groups}
-        ):
+        if kinds([*needed, k]) > kinds(needed):
             needed.append(k)
     for key, rows in groups.items():
         where = {labels[k].heading: key[k] for k in needed}
         if table.series_column:
             yield key[0], {}, value, np.array(rows)
+        elif where:
+            yield "_".join(where.values()), {"where": where}, value, np.array(rows)
         else:
-            yield (
-                "_".join(where.values()) or _file_stem(table),
-                {"where": where} if where else {"file": f"{_file_stem(table)}*"},
-                value,
-                np.array(rows),
-            )
+            yield _file_stem(table), {"file": f"{_file_stem(table)}*"}, value, np.array(rows)
 
 
 def _file_stem(table: Table) -> str:

@@ -12,7 +12,6 @@ import numpy as np
 from nowcast_cli.arrays import Floats, Ints
 from nowcast_cli.errors import NowcastError
 from nowcast_cli.spec.project import Data
-from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.readers import dates
 from nowcast_cli.vintages.readers.grid import Cell, Grid
 from nowcast_cli.vintages.readers.numbers import (
@@ -165,11 +164,7 @@ class Table:
             if unusable.any():
                 at = int(unusable.argmax())
                 raise CellError(at, f"the vintage '{cells[at]}' is not a date. Write 2016-11-23.")
-        day = found.day
-        for kind, frequency in ((dates.MONTH, "monthly"), (dates.QUARTER, "quarterly")):
-            last = periods.last_day(frequency, periods.containing(frequency, day))
-            day = np.where(found.kind == kind, last, day)
-        return day
+        return found.last_days()
 
     @contextmanager
     def _locating(self) -> Iterator[None]:
