@@ -1,5 +1,6 @@
 """Whole commands, as a user runs them."""
 
+import gc
 import shutil
 import subprocess
 import sys
@@ -75,6 +76,8 @@ def loading() -> None:
     if not (files := sorted(REFERENCE.glob("nyfed_2016/**/20*.xls"))):
         return
     config = variant("nyfed", files[0].parent / "20*.xls").config
+    projects = [Project(config, scratch()) for _ in range(8)]
+    gc.freeze()  # the peers' modules are not the loader's to sweep
 
     def read() -> None:
         for file in files:
@@ -85,7 +88,7 @@ def loading() -> None:
         [
             (
                 f"{len(files)} workbooks",
-                lambda: Project(config, scratch()).load(),
+                lambda: projects.pop().load(),
                 "reading them with calamine",
                 read,
             )

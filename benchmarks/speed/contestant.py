@@ -82,7 +82,7 @@ class Statsmodels:
             )
         )
         month = pd.Period(ordinal=(old.stop - 1) // 3 * 3 + 2, freq="M")
-        # Without this limit it weighs every revised cell, which takes hours.
+        # It is spared the weight of each revised cell, which ours includes.
         after.news(
             before,
             impact_date=month,

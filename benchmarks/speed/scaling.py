@@ -27,7 +27,8 @@ def _archive(vintages: int, months: int) -> Path:
     days = pd.date_range("2001-01-15", periods=vintages).strftime("%Y-%m-%d")
     keys = [(n, p, d) for k, d in enumerate(days) for n in names for p in labels[-12 * bool(k) :]]
     rows = pd.DataFrame(keys, columns=["series", "period", "vintage"])
-    rows.assign(value=100 + rng.normal(size=len(rows))).to_csv(
+    level = dict(zip(labels, 1000 + rng.normal(size=months).cumsum(), strict=True))
+    rows.assign(value=rows["period"].map(level) + 0.01 * rng.normal(size=len(rows))).to_csv(
         (folder := scratch()) / "all.csv", index=False
     )
     series = {name: {"frequency": "monthly", "transform": "level"} for name in names}

@@ -90,7 +90,7 @@ def _shifted(known: Floats, old: Floats, new: Floats) -> str | None:
             np.median(np.abs(np.diff(gap))) for gap in (moved - original, new - old)
         )
         if np.mean(moved == original) > 0.8 or (
-            len(moved) >= 8 and apart < 0.1 * unshifted and rough
+            len(moved) >= 12 and apart < 0.1 * unshifted and rough
         ):
             way = "later" if shift > 0 else "earlier"
             return (
