@@ -91,3 +91,8 @@ def alike(*values: float) -> list[str]:
 def decimals_for(size: float, digits: int) -> int:
     """The decimals that show so many digits of a number of this size."""
     return min(max(digits - 1 - math.floor(math.log10(abs(size))), 0), 8) if size else 2
+
+
+def estimate_decimals(size: float) -> int:
+    """Two digits of a figure or its standard deviation, and at least two decimals below ten."""
+    return max(decimals_for(size, 2), 2 if abs(size) < 10 else 0)

@@ -43,6 +43,10 @@ def report(
     run.finish({"report": files[0], "files": files}, lambda: show.report(files))
 
 
+def default_page(run: Run, vintage: str) -> Path:
+    return run.project.workdir / "reports" / f"{vintage}.html"
+
+
 def write(
     run: Run,
     vintage: str | None,
@@ -55,7 +59,7 @@ def write(
     run.status("Drawing the charts")
     from nowcast_cli.report.writing import write_report
 
-    page = output or run.project.workdir / "reports" / f"{briefing.news.vintage}.html"
+    page = output or default_page(run, briefing.news.vintage)
     return write_report(briefing, page, **more)
 
 

@@ -55,7 +55,7 @@ def update(
       nowcast update --fetch --vintage today --report --quiet
     """
     result = run.project.update(vintage, date=date, catch_up=catch_up, fetch=fetch, force=force)
-    page = run.project.workdir / "reports" / f"{result.vintage}.html"
+    page = briefing_commands.default_page(run, result.vintage)
     if report and (result.updated or not page.exists()):
         briefing_commands.write(run, result.vintage)
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from nowcast_cli.cli.terminal import line, table
 from nowcast_cli.errors import listing
-from nowcast_cli.text import alike, decimals_for, number
+from nowcast_cli.text import alike, decimals_for, estimate_decimals, number
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -65,7 +65,7 @@ def updated(project: Project, result: Updated, by: str) -> None:
 
 def nowcasts(spec: Spec, rows: pd.DataFrame) -> None:
     def cells(row: dict[Any, Any]) -> list[str]:
-        decimals = max(decimals_for(row["std"], 2), 2 if row["std"] < 10 else 0)
+        decimals = estimate_decimals(row["std"])
         shown = {
             key: number(value, decimals) for key, value in row.items() if isinstance(value, float)
         }

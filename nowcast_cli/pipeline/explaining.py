@@ -138,15 +138,11 @@ def tabulate(
 
 
 def _means_the_same(quantity: Quantity, old: SavedModel, new: SavedModel) -> bool:
+    if old.spec.clock != new.spec.clock:
+        return False
     if isinstance(quantity, Index):
-        return old.spec.clock == new.spec.clock
+        return True
     before, now = old.spec.series.get(quantity.series), new.spec.series[quantity.series]
-    return (
-        old.spec.clock == new.spec.clock
-        and before is not None
-        and (before.frequency, before.transform)
-        == (
-            now.frequency,
-            now.transform,
-        )
-    )
+    if before is None:
+        return False
+    return (before.frequency, before.transform) == (now.frequency, now.transform)

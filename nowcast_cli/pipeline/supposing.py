@@ -125,7 +125,7 @@ def _with_levels(session: Session, vintage: int, assumptions: Sequence[Assumptio
     panel = build_panel(spec, known)
     for (name, period), one in given.items():
         row = panel.step(stored[name].frequency, period) - panel.start
-        fed = [k for k, own in spec.series.items() if name in (k, *(own.difference or ()))]
+        fed = spec.fed_by(name)
         if not (
             0 <= row < len(panel.values) and any(panel.observed[row, panel.column(k)] for k in fed)
         ):

@@ -81,8 +81,4 @@ def _extended(known: Ints, values: Floats, period: int) -> tuple[Ints, Floats]:
 def _cells(saved: SavedModel, panel: Panel, name: str, label: str) -> list[tuple[int, int]]:
     """Those that a stored series' period feeds: its own, and those of differences."""
     row = periods.containing(panel.clock, periods.parse_day(label)) - panel.start
-    series = saved.spec.series
-    fed = [name] * (name in series) + [
-        k for k, one in series.items() if name in (one.difference or ())
-    ]
-    return [(row, panel.column(one)) for one in fed]
+    return [(row, panel.column(one)) for one in saved.spec.fed_by(name)]

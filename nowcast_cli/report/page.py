@@ -14,7 +14,7 @@ from nowcast_cli.pipeline.briefing import Briefing
 from nowcast_cli.report.charts import Chart
 from nowcast_cli.report.style import as_image, group_styles
 from nowcast_cli.report.words import spoken, summary, unit_of
-from nowcast_cli.text import alike, decimals_for, number, printable
+from nowcast_cli.text import alike, estimate_decimals, number, printable
 from nowcast_cli.version import __version__
 
 _MOST_ROWS = 15
@@ -31,8 +31,8 @@ def render_page(briefing: Briefing, charts: Mapping[str, Chart]) -> str:
         own(news.changes, "target_period").to_dict("records")[0],
     )
     band = next(iter(own(briefing.nowcasts, "period").to_dict("records")), None)
-    decimals = _decimals(band["std"] if band else change["nowcast"])
-    moves, watch = condensed(rows), briefing.watch
+    decimals = estimate_decimals(band["std"] if band else change["nowcast"])
+    moves, watch, styles = condensed(rows), briefing.watch, group_styles(spec)
     if len(watch):
         watch = watch.sort_values("move", key=abs, ascending=False)[:_MOST_ROWS].sort_values(
             "date", kind="stable"
@@ -47,7 +47,7 @@ def render_page(briefing: Briefing, charts: Mapping[str, Chart]) -> str:
         "spoken": spoken,
         "image": _image,
         "name": spec.name_of,
-        "decimals": _decimals,
+        "decimals": estimate_decimals,
     }
     template = environment.from_string(
         files(__package__).joinpath("page.html").read_text(encoding="utf-8")
@@ -60,9 +60,7 @@ def render_page(briefing: Briefing, charts: Mapping[str, Chart]) -> str:
         decimals=decimals,
         unit=unit_of(spec, briefing.target),
         summary=summary(spec, change, rows, decimals),
-        colours={
-            name: group_styles(spec)[spec.group_of(name)]["facecolor"] for name in {*rows["series"]}
-        },
+        colours={name: styles[spec.group_of(name)]["facecolor"] for name in {*rows["series"]}},
         releases=_largest(moves[moves["kind"] == "release"]),
         revisions=_largest(moves[moves["kind"].isin(["revision", "withdrawal"])], _MOST_ROWS // 2),
         refit=moves["impact"][moves["kind"] == "reestimation"].tolist(),
@@ -83,10 +81,6 @@ def _largest(rows: pd.DataFrame, most: int = _MOST_ROWS) -> dict[str, Any]:
         "rest": rest.sum(),
         "total": rows["impact"].sum(),
     }
-
-
-def _decimals(size: float) -> int:
-    return max(decimals_for(size, 2), 2 * (abs(size) < 10))
 
 
 def _number(value: float, decimals: int | None = None, sign: str = "") -> str:

@@ -141,6 +141,11 @@ class Spec(Section):
         release = self.series[series].release
         return self.calendar[release] if isinstance(release, str) else release
 
+    def fed_by(self, stored: str) -> list[str]:
+        """The model's series that a stored series enters: itself, then any differences."""
+        differences = [k for k, one in self.series.items() if stored in (one.difference or ())]
+        return [stored, *differences] if stored in self.series else differences
+
     def series_behind(self, target: str) -> str:
         return self.derived[target].series if target in self.derived else target
 
@@ -151,7 +156,7 @@ class Spec(Section):
         if self.is_index(name):
             return "daily"
         series = self.series[self.series_behind(name)]
-        return self.clock if series.is_dated and self.clock == "monthly" else series.frequency
+        return "monthly" if series.is_dated and self.clock == "monthly" else series.frequency
 
     def limited_to(self, names: Collection[str]) -> Self:
         series = {name: one for name, one in self.series.items() if name in names}

@@ -33,7 +33,7 @@ def staged_search(
     chosen = slow if len(slow) > 1 else list(range(len(panel.series)))
     small = _part(structure, scaling, panel, chosen)
     factor = rough_factor(small)
-    groups = [factor_coordinates(1), *(regress(small, k, factor) for k in range(len(chosen)))]
+    groups = [factor_coordinates(), *(regress(small, k, factor) for k in range(len(chosen)))]
     found, early = maximise(small, np.concatenate(groups), _EARLY_STAGE, None)
 
     factor = small.solve(found)[1].values[small.grid[:, 0]]

@@ -9,8 +9,8 @@ from nowcast_cli.models.daily.parameters import Indicator, predictors
 PERSISTENCE = 0.99  # of the factor from day to day
 
 
-def factor_coordinates(lags: int) -> Floats:
-    return np.append(np.arctanh(PERSISTENCE), np.zeros(lags - 1))
+def factor_coordinates() -> Floats:
+    return np.arctanh([PERSISTENCE])
 
 
 def rough_factor(likelihood: Likelihood) -> Floats:
@@ -25,7 +25,7 @@ def rough_factor(likelihood: Likelihood) -> Floats:
     vectors, _, weights = np.linalg.svd(np.column_stack(paths), full_matrices=False)
     signs = [one.sign for one in likelihood.structure.indicators]
     agreement = weights[0] @ signs if any(signs) else weights[0].sum()
-    spread = np.sqrt(predictors(factor_coordinates(1))[0][1])
+    spread = np.sqrt(predictors(factor_coordinates())[0][1])
     return np.asarray(np.copysign(spread, agreement) * vectors[:, 0] / vectors[:, 0].std())
 
 

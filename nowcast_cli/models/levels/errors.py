@@ -32,9 +32,9 @@ class Group:
         gap = np.where(self.follows, np.diff(period, prepend=0), 1)
         kinds, self.kind = np.unique(self.series * (len(rows) + 1) + gap, return_inverse=True)
         self.kind_series, self.kind_gap = np.divmod(kinds, len(rows) + 1)
-        self.inside = (self.seen.cumsum(axis=1) > 0) & (self.seen[:, ::-1].cumsum(axis=1) > 0)[
-            :, ::-1
-        ]
+        since_first = self.seen.cumsum(axis=1) > 0
+        until_last = self.seen[:, ::-1].cumsum(axis=1)[:, ::-1] > 0
+        self.gaps = since_first & until_last & ~self.seen
 
     def spread(self, values: Floats) -> Floats:
         """One value for each observation, as a table with zeros elsewhere."""
@@ -76,7 +76,7 @@ class Precision:
     def depths(self) -> Ints:
         """By series, the number of diagonals beyond which W is lost in rounding."""
         fading = np.abs(self._carry).max(axis=1).clip(1e-30, 1 - 1e-9)
-        gaps = (self._group.inside & ~self._group.seen).sum(axis=1)
+        gaps = self._group.gaps.sum(axis=1)
         depth = np.maximum(np.log(_NEGLIGIBLE) / np.log(fading) + 3, _LEAST_DEPTH) + gaps
         return np.asarray(np.minimum(depth, len(self._group.rows)), np.int64)
 
@@ -84,7 +84,7 @@ class Precision:
         """For d = 0, 1, …: the series that reach so far, and their W[s, s+d] + W[s+d, s]."""
         order = np.argsort(-depths, kind="stable")
         yield order, self._middle[order]
-        passing = self._group.inside & ~self._group.seen
+        passing = self._group.gaps
         running, right = 2 * self._left[order], self._right[order]
         carry = (self._carry + passing)[order]
         counts = (depths > np.arange(1, depths.max())[:, None]).sum(axis=1)

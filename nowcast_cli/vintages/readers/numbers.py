@@ -2,13 +2,15 @@
 
 import re
 import struct
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from nowcast_cli.arrays import Floats
+from nowcast_cli.errors import NowcastError
 
 _MISSING_MARKS = (
     "", ".", "..", "...", "…", ":", "-", "--", "---", "–", "—", "x", "[x]", "[z]", "[c]", "na",
@@ -33,6 +35,15 @@ class CellError(ValueError):
     def __init__(self, position: int, message: str) -> None:
         super().__init__(message)
         self.position = position
+
+
+@contextmanager
+def locating(where: Callable[[int], str]) -> Iterator[None]:
+    """Report a `CellError` to the user, headed by the place that `where` gives its position."""
+    try:
+        yield
+    except CellError as error:
+        raise NowcastError(f"{where(error.position)}: {error}") from None
 
 
 @lru_cache(maxsize=1 << 16)

@@ -1,7 +1,6 @@
 """A small table with named columns, such as outside forecasts or a scenario's assumptions."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +11,7 @@ from nowcast_cli.errors import NowcastError
 from nowcast_cli.text import read_bytes
 from nowcast_cli.vintages.readers.dates import NOT_A_DATE, parse_dates
 from nowcast_cli.vintages.readers.grid import read_grids
-from nowcast_cli.vintages.readers.numbers import CellError, parse_numbers
+from nowcast_cli.vintages.readers.numbers import CellError, locating, parse_numbers
 from nowcast_cli.vintages.readers.table import as_key, as_text
 
 
@@ -47,21 +46,14 @@ class Records:
         return [as_text(cell) for cell in self._cells.get(role, [""] * len(self.places))]
 
     def numbers(self, role: str) -> Floats:
-        with self._naming_rows():
+        with locating(self.places.__getitem__):
             return parse_numbers(self._cells[role], None, lambda: None, True)
 
     def days(self, role: str, are_periods: bool) -> Ints:
         """A day within each date or period."""
-        with self._naming_rows():
+        with locating(self.places.__getitem__):
             found = parse_dates(self._cells[role], None, are_periods)
             for at in np.flatnonzero(found.kind == NOT_A_DATE):
                 problem = f"'{self._cells[role][at]}' is not a date or period. Correct it."
                 raise CellError(int(at), problem)
         return found.day
-
-    @contextmanager
-    def _naming_rows(self) -> Iterator[None]:
-        try:
-            yield
-        except CellError as error:
-            raise NowcastError(f"{self.places[error.position]}: {error}") from None

@@ -1,8 +1,7 @@
 """A table: one column of periods, and beside it columns of values and of labels."""
 
 import re
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from unicodedata import normalize
@@ -10,7 +9,6 @@ from unicodedata import normalize
 import numpy as np
 
 from nowcast_cli.arrays import Floats, Ints
-from nowcast_cli.errors import NowcastError
 from nowcast_cli.spec.project import Data
 from nowcast_cli.vintages.readers import dates
 from nowcast_cli.vintages.readers.grid import Cell, Grid
@@ -19,6 +17,7 @@ from nowcast_cli.vintages.readers.numbers import (
     decimal_mark,
     is_missing,
     is_number,
+    locating,
     parse_numbers,
 )
 
@@ -123,7 +122,7 @@ class Table:
 
     def periods(self, one_a_month: bool) -> dates.Dates:
         if one_a_month not in self._dates:
-            with self._locating():
+            with locating(self.where):
                 found = dates.parse_dates(self.period_cells, self.options.date_order, one_a_month)
             self._dates[one_a_month] = found
         return self._dates[one_a_month]
@@ -138,14 +137,15 @@ class Table:
     def values(self, column: Column, rows: Ints | None = None) -> Floats:
         cells = column.cells if rows is None else [column.cells[row] for row in rows.tolist()]
         stated = {"point": ".", "comma": ","}.get(self.options.decimal or "", self.options.decimal)
-        try:
+
+        def where(at: int) -> str:
+            heading = f", {column.heading}" if column.heading else ""
+            return self.where(at if rows is None else int(rows[at]), column) + heading
+
+        with locating(where):
             return parse_numbers(
                 cells, stated, lambda: self._decimal_mark, self.grid.delimiter != ";"
             )
-        except CellError as error:
-            position = error.position if rows is None else int(rows[error.position])
-            heading = f", {column.heading}" if column.heading else ""
-            raise NowcastError(f"{self.where(position, column)}{heading}: {error}") from None
 
     @cached_property
     def _decimal_mark(self) -> str | None:
@@ -158,20 +158,13 @@ class Table:
         if cells is None:
             return None
         order = next((found.order for found in self._dates.values()), self.options.date_order)
-        with self._locating():
+        with locating(self.where):
             found = dates.parse_dates([blank if is_missing(c) else c for c in cells], order, False)
             unusable = np.isin(found.kind, (dates.NOT_A_DATE, dates.YEAR))
             if unusable.any():
                 at = int(unusable.argmax())
                 raise CellError(at, f"the vintage '{cells[at]}' is not a date. Write 2016-11-23.")
         return found.last_days()
-
-    @contextmanager
-    def _locating(self) -> Iterator[None]:
-        try:
-            yield
-        except CellError as error:
-            raise NowcastError(f"{self.where(error.position)}: {error}") from None
 
 
 def heading_parts(heading: str) -> list[str]:
