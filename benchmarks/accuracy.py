@@ -13,12 +13,12 @@ from benchmarks.panels import EURO_DATA, REFERENCE, ROOT, pseudo_archive, requir
 from nowcast_cli import Project
 from nowcast_cli.analysis.nowcasts import nowcast_rows
 from nowcast_cli.analysis.quantities import open_questions, quantities
+from nowcast_cli.backtest.archive import Archive
+from nowcast_cli.backtest.replay import between_refits, with_enough_history
 from nowcast_cli.models import bridge
 from nowcast_cli.models.kinds import fit_model
-from nowcast_cli.pipeline.backtest.archive import Archive
-from nowcast_cli.pipeline.backtest.replay import between_refits, with_enough_history
 from nowcast_cli.spec import Spec
-from nowcast_cli.spec.model import BridgeSpec
+from nowcast_cli.spec.models.bridge import BridgeSpec
 from nowcast_cli.vintages import periods
 
 VINTAGES = REFERENCE / "us_weekly/vintages.csv"

@@ -9,14 +9,14 @@ import numpy as np
 import yaml
 
 from nowcast_cli import Project
-from nowcast_cli.models.simulation import FactorDesign, simulate_factors
-from nowcast_cli.pipeline.backtest.archive import Archive
-from nowcast_cli.pipeline.session import STORE_FILE
+from nowcast_cli.backtest.archive import Archive
+from nowcast_cli.scaffold.designs import FactorDesign, simulate_factors
 from nowcast_cli.spec import Spec
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.panel import Panel, build_panel
-from nowcast_cli.vintages.parquet import from_parquet
 from nowcast_cli.vintages.store import Store
+from nowcast_cli.vintages.store.parquet import from_parquet
+from nowcast_cli.workdir.session import STORE_FILE
 
 ROOT = Path(__file__).parents[1]
 REFERENCE = Path(os.environ.get("NOWCAST_REFERENCE_DATA", ROOT.parent / "shared/data")).resolve()

@@ -6,7 +6,7 @@ from nowcast_cli.errors import NowcastError
 from nowcast_cli.version import __version__
 
 if TYPE_CHECKING:
-    from nowcast_cli.pipeline.project import Project
+    from nowcast_cli.project import Project
     from nowcast_cli.report.writing import write_report
 
 __all__ = ["NowcastError", "Project", "__version__", "write_report"]
@@ -14,7 +14,7 @@ __all__ = ["NowcastError", "Project", "__version__", "write_report"]
 
 def __getattr__(name: str) -> Any:
     if name == "Project":  # on demand, so that `nowcast --help` loads no numerics
-        from nowcast_cli.pipeline.project import Project
+        from nowcast_cli.project import Project
 
         return Project
     if name == "write_report":

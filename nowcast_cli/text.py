@@ -2,11 +2,13 @@
 
 import codecs
 import math
+import os
 import re
 from pathlib import Path
 
 from nowcast_cli.errors import NowcastError
 
+File = str | os.PathLike[str]
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),

@@ -10,7 +10,7 @@ from nowcast_cli.models.dfm.model import FactorModel
 from nowcast_cli.models.dfm.parameters import Parameters
 from nowcast_cli.models.dfm.state_space import textbook_form
 from nowcast_cli.models.dfm.structure import build_structure, factor_names
-from nowcast_cli.models.scaling import Scaling
+from nowcast_cli.models.parts.scaling import Scaling
 from nowcast_cli.spec import Spec
 from nowcast_cli.vintages.panel import Panel
 

@@ -17,6 +17,16 @@ from nowcast_cli.cli.app import app
 
 ROOT = Path(__file__).parents[1]
 DELAY = {"sales": 14, "output": 40, "jobs": 5, "survey": -20, "gdp": 28}  # days after the period
+BRIDGE = {
+    "kind": "bridge",
+    "inner": {"kind": "pool", "members": [{"kind": "dfm"}, {"kind": "ar"}]},
+    "regressors": [
+        {"series": "gdp", "common": True},
+        {"series": "gdp", "lag": 1},
+        {"series": "sales", "difference": True},
+        "output",
+    ],
+}
 
 
 @cache
@@ -124,6 +134,10 @@ class Site:
     def raw(self, series, vintage=None):
         table = self.project.export("data", vintage, raw=True).query("series == @series")
         return dict(zip(table["period"], table["value"], strict=True))
+
+
+def transformed(site, name):
+    return site.project.export("data").query("series == @name").set_index("period")["value"]
 
 
 def assert_news_adds_up(site):

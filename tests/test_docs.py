@@ -9,7 +9,8 @@ from pathlib import Path
 import pytest
 from support import ROOT
 
-from nowcast_cli.pipeline.starting import example_files, examples, write_project
+from nowcast_cli.scaffold.examples import example_files, examples
+from nowcast_cli.scaffold.files import write_project
 from nowcast_cli.spec import load_spec, parse_spec
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

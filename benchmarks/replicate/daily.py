@@ -5,9 +5,9 @@ import pandas as pd
 from benchmarks.output import table
 from benchmarks.panels import REFERENCE, require_reference, scratch, variant
 from nowcast_cli import Project
-from nowcast_cli.models.simulation import DAILY_PERSISTENCE, DAILY_TRUTH
-from nowcast_cli.pipeline.simulating import daily_project
-from nowcast_cli.pipeline.starting import write_project
+from nowcast_cli.scaffold.designs import DAILY_PERSISTENCE, DAILY_TRUTH
+from nowcast_cli.scaffold.files import write_project
+from nowcast_cli.scaffold.simulate import daily_project
 
 PAPER_END = "2007-02-20"
 

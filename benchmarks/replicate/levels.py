@@ -10,7 +10,7 @@ from benchmarks.output import table
 from benchmarks.panels import ROOT, factor_model, spec_and_panel, variant
 from nowcast_cli.models.kinds import fit_model
 from nowcast_cli.models.protocol import MONTHLY, Targets
-from nowcast_cli.models.simulation import simulate_growth
+from nowcast_cli.scaffold.designs import simulate_growth
 
 DRAWS, QUARTERLY, MONTHS = 20, 5, (60, 120, 400, 600)
 PAPER = {  # by series: the levels' error, that of their differences, and the differenced model's

@@ -11,7 +11,7 @@ from benchmarks.output import table
 from benchmarks.panels import factor_model, spec_and_panel
 from nowcast_cli.models.kinds import fit_model
 from nowcast_cli.models.protocol import Model, Targets
-from nowcast_cli.models.simulation import FactorDesign, simulate_factors
+from nowcast_cli.scaffold.designs import FactorDesign, simulate_factors
 from nowcast_cli.vintages.panel import Panel
 
 DRAWS = 500

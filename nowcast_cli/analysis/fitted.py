@@ -38,9 +38,7 @@ def fitted_table(posterior: Posterior, panel: Panel) -> pd.DataFrame:
     parts = [_estimates(posterior, panel, row, column, 0)]
     quarterly = np.flatnonzero(np.array(panel.frequencies) == "quarterly")
     if posterior.interpolates and len(quarterly):
-        months = replace(panel, frequencies=("monthly",) * len(panel.series))
-        column, row = np.divmod(np.arange(len(quarterly) * len(panel.values)), len(panel.values))
-        parts.append(_estimates(posterior, months, row, quarterly[column], MONTHLY))
+        parts.append(_months(posterior, panel, quarterly))
     return pd.concat(parts, ignore_index=True)
 
 
@@ -65,11 +63,13 @@ def with_levels(fitted: pd.DataFrame, logged: Collection[str]) -> pd.DataFrame:
 
 
 def monthly_path(posterior: Posterior, panel: Panel, series: str) -> pd.DataFrame:
-    rows = np.arange(len(panel.values))
+    return _months(posterior, panel, np.array([panel.column(series)]))[["period", "value", "std"]]
+
+
+def _months(posterior: Posterior, panel: Panel, columns: Ints) -> pd.DataFrame:
     months = replace(panel, frequencies=("monthly",) * len(panel.series))
-    return _estimates(posterior, months, rows, 0 * rows + panel.column(series), MONTHLY)[
-        ["period", "value", "std"]
-    ]
+    column, row = np.divmod(np.arange(len(columns) * len(panel.values)), len(panel.values))
+    return _estimates(posterior, months, row, columns[column], MONTHLY)
 
 
 def recent_scores(

@@ -5,7 +5,7 @@ releases. Within a step the nowcast is affine in the cells that change, so impac
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -24,6 +24,7 @@ class Change:
 
     before: Floats  # (questions,)
     after: Floats
+    published: Bools
     rows: pd.DataFrame  # question, kind, series, period, the FIGURES, standard_errors
 
 
@@ -50,7 +51,7 @@ def explain(model: Model, old: Panel, new: Panel, questions: Sequence[Question])
         "period": new.labels(row, column) * count,
     }
     table |= dict(zip((*FIGURES, "standard_errors"), figures.reshape(6, -1), strict=True))
-    return Change(before, after, pd.DataFrame(table))
+    return Change(before, after, targets.wholly_published(new), pd.DataFrame(table))
 
 
 def _explain_part(
@@ -100,11 +101,13 @@ def _arrival(
     )
 
 
-def reestimated(change: Change, after: Floats) -> Change:
-    """The change carried on to new parameters, which give `after` on the new data."""
+def reestimated(change: Change, model: Model, new: Panel, questions: Sequence[Question]) -> Change:
+    """The change carried on to new parameters."""
+    targets, new = pose(questions, new)
+    after = model.condition(new).mean(targets)
     step = {"question": np.arange(len(after)), "kind": "reestimation", "series": "", "period": ""}
     rows = pd.concat([change.rows, pd.DataFrame(step | {"impact": after - change.after})])
-    return replace(change, after=after, rows=rows)
+    return Change(change.before, after, targets.wholly_published(new), rows)
 
 
 def summed(news: pd.DataFrame, by: str) -> pd.DataFrame:

@@ -11,7 +11,7 @@ from nowcast_cli.spec import Spec
 from nowcast_cli.spec.series import LOGS
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.panel import Panel
-from nowcast_cli.vintages.transforms import TRANSFORMS
+from nowcast_cli.vintages.panel.transforms import TRANSFORMS
 
 
 @dataclass(frozen=True)

@@ -1,1 +1,1 @@
-"""Commands, terminal tables and exit codes. The work is done in `pipeline`."""
+"""Commands, terminal tables and exit codes. The work is done in the packages below."""

@@ -8,7 +8,23 @@ from typing import Annotated
 
 import typer
 
-from nowcast_cli.cli import briefing_commands, data_commands, model_commands, study_commands
+from nowcast_cli.cli.commands import (
+    backtest,
+    calendar,
+    estimate,
+    export,
+    fetch,
+    init,
+    load,
+    news,
+    report,
+    scenario,
+    schema,
+    select,
+    simulate,
+    status,
+    update,
+)
 from nowcast_cli.cli.run import command
 from nowcast_cli.version import __version__
 
@@ -50,21 +66,21 @@ def nowcast(
 
 
 for function in (
-    data_commands.init,
-    data_commands.load,
-    data_commands.fetch,
-    model_commands.estimate,
-    model_commands.update,
-    model_commands.news,
-    briefing_commands.report,
-    briefing_commands.scenario,
-    model_commands.export,
-    data_commands.status,
-    data_commands.calendar,
-    study_commands.backtest,
-    study_commands.select,
-    study_commands.simulate,
-    data_commands.schema,
+    init.init,
+    load.load,
+    fetch.fetch,
+    estimate.estimate,
+    update.update,
+    news.news,
+    report.report,
+    scenario.scenario,
+    export.export,
+    status.status,
+    calendar.calendar,
+    backtest.backtest,
+    select.select,
+    simulate.simulate,
+    schema.schema,
 ):
     app.command()(command(function))
 

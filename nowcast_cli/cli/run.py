@@ -7,7 +7,6 @@ import logging
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass, field, is_dataclass
-from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -17,7 +16,7 @@ from nowcast_cli.errors import NowcastError
 from nowcast_cli.text import printable
 
 if TYPE_CHECKING:
-    from nowcast_cli.pipeline.project import Project
+    from nowcast_cli.project import Project
 
 NOT_CONVERGED, STALE = 3, 5
 
@@ -42,7 +41,7 @@ class Run:
 
     @functools.cached_property
     def project(self) -> "Project":
-        from nowcast_cli.pipeline.project import Project
+        from nowcast_cli.project import Project
 
         return Project(self.config, self.workdir, self.status)
 
@@ -124,26 +123,3 @@ def plain(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]
     return None if value != value else value
-
-
-def option(*names: str, help: str, metavar: str | None = None, **limits: Any) -> Any:
-    return typer.Option(*names, help=help, metavar=metavar, **limits)
-
-
-Vintage = Annotated[
-    str | None, option(metavar="DATE", help="As known on this day. Default: the latest vintage.")
-]
-Force = Annotated[bool, option("--force", help="Accept data that a guard refuses.")]
-FileDate = Annotated[
-    str | None, option("--date", metavar="DATE", help="The vintage of a file whose rows have none.")
-]
-Target = Annotated[str | None, option(metavar="ID", help="One target. Default: the spec's first.")]
-Period = Annotated[str | None, option(metavar="P", help="One target period, such as 2016Q3.")]
-
-
-class Grouping(StrEnum):
-    series = "series"
-    group = "group"
-
-
-By = Annotated[Grouping, option(help="How to list the news.")]

@@ -1,26 +1,28 @@
-"""Projects, data and the calendar, for a person to read."""
+"""What several commands print, for a person to read."""
 
 from __future__ import annotations
 
 import re
 import shlex
+from collections.abc import Collection
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from nowcast_cli.cli.terminal import line, table
 from nowcast_cli.errors import listing
-from nowcast_cli.text import alike, decimals_for, number
+from nowcast_cli.text import alike, decimals_for, estimate_decimals, number
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from nowcast_cli.pipeline.fetching import Fetched
-    from nowcast_cli.pipeline.loading import Loaded
-    from nowcast_cli.pipeline.schedule import State
+    from nowcast_cli.pipeline.news import News
+    from nowcast_cli.spec import Spec
+
+_MOST_ROWS = 30
 
 
 def csv(rows: pd.DataFrame) -> None:
-    from nowcast_cli.pipeline.tables import to_csv
+    from nowcast_cli.workdir.tables import to_csv
 
     line(to_csv(rows).rstrip("\n"))
 
@@ -37,92 +39,97 @@ def new_project(folder: Path, files: list[str]) -> None:
         line(f"  {step}")
 
 
-def loaded(result: Loaded, dry_run: bool) -> None:
-    for (file, layout), rows in (
-        result.series.groupby(["file", "layout"], sort=False) if dry_run else ()
-    ):
-        line(f"{file}: {layout}")
-        table(
-            ["Series", "Read from", "Vintages", "First", "Last", "Last value"],
-            ([*row[2:7], f"{row[7]:.10g}".replace("nan", "empty")] for row in rows.to_numpy()),
-            5,
-        )
-        line()
-    if not result.vintages:
-        line("No new files.")
-        return
-    span = result.vintages[0]
-    if len(result.vintages) > 1:
-        span = f"{len(result.vintages)} vintages, {span} to {result.vintages[-1]}"
-    verb = "would gain" if dry_run else "gained"
-    line(
-        f"Read {result.series['series'].nunique()} series ({span}). The store {verb} "
-        f"{result.changes:,} rows."
-    )
-
-
-def fetched(result: Fetched) -> None:
-    new = [f"{name} ({count})" for name, count in result.new_vintages.items() if count]
-    line(f"New vintages: {listing(new, 30)}." if new else "Nothing new.")
-
-
-def state(result: State) -> None:
-    line(
-        f"As of {result.date}. Latest vintage: {result.vintage or 'none'}. Last update: "
-        f"{result.last_update or 'none'}."
-    )
-    notes = {
-        "it no longer matches the spec": result.model_matches_spec is False,
-        "it did not converge": result.converged is False,
-        "a refit is due": result.refit_due,
-    }
-    about = "".join(f"; {note}" for note, applies in notes.items() if applies)
-    line(
-        f"Model: {result.model}, {result.model_age_days} days old{about}.\n"
-        if result.model
-        else "Model: none.\n"
-    )
-    keys = ("series", "name", "last_period", "last_change", "next_period", "due")
-    table(
-        ["Series", "Name", "Latest", "Changed", "Next", "Due", "Overdue"],
-        (
-            [
-                *(row[key] for key in keys),
-                (f"{row['days_late']} days" if row["last_period"] else "no data") * row["overdue"],
-            ]
-            for row in result.series.to_dict("records")
-        ),
-        6,
-    )
-
-
-def releases(rows: pd.DataFrame) -> None:
-    if rows.empty:
-        line("No releases are due in these days.")
-        return
-    keys, headings = ["date", "series", "name", "period"], ["Date", "Series", "Name", "Period"]
-    if rows["expected"].isna().all():
-        table(headings, rows[keys].to_numpy(), 4)
-        line("\nWith a model (`nowcast estimate`), this also shows what each release would do.")
-        return
-    decimals = decimals_for(rows["move"].abs().max(), 2) + 1
-    cells = (
-        [
-            *(row[key] for key in ("date", "name", "period", "target_period")),
-            *alike(row["expected"], row["std"]),
-            number(row["move"], decimals, "+"),
-            number(100 * row["variance_removed"], 1),
-        ]
-        for row in rows.to_dict("records")
-    )
-    table(
-        ["Date", "Series", "Period", "Affects", "Expected", "Std", "Move", "Variance %"], cells, 4
-    )
-    line(f"\nMove: of {rows['target'].iloc[0]}, if the release is one standard error higher.")
-    line("Variance %: the share of that estimate's variance which the release will remove.")
-
-
 def report(files: list[str]) -> None:
     if files[1:]:
         line(f"Wrote {listing(files[1:])}")
     line(f"Report: {files[0]}")
+
+
+def nowcasts(spec: Spec, rows: pd.DataFrame) -> None:
+    def cells(row: dict[Any, Any]) -> list[str]:
+        decimals = estimate_decimals(row["std"])
+        shown = {
+            key: number(value, decimals) for key, value in row.items() if isinstance(value, float)
+        }
+        bands = [f"{shown[f'lower_{level}']} to {shown[f'upper_{level}']}" for level in (68, 90)]
+        return [
+            spec.name_of(row["target"]),
+            row["period"],
+            row["horizon"],
+            shown["nowcast"],
+            shown["std"],
+            *bands,
+        ]
+
+    headings = ["Target", "Period", "Horizon", "Estimate", "Std", "68% band", "90% band"]
+    table(headings, map(cells, rows.to_dict("records")), 3)
+
+
+def news(
+    spec: Spec,
+    result: News,
+    by: str,
+    skip: Collection[tuple[str, str]] = (),
+    sides: tuple[str, str] | None = None,
+) -> None:
+    from nowcast_cli.analysis.news import condensed, summed
+
+    if result.news.empty:
+        since = (
+            "is the starting point"
+            if result.vintage == result.previous_vintage
+            else f"has the same data as {result.previous_vintage}"
+        )
+        line(f"No news: {result.vintage} {since}.")
+        return
+    for change in result.changes.to_dict("records"):
+        target, period = change["target"], change["target_period"]
+        if (target, period) in skip:
+            continue
+        rows = result.news[
+            (result.news["target"] == target) & (result.news["target_period"] == period)
+        ]
+        decimals = max(decimals_for(max(abs(change["previous"]), abs(change["nowcast"])), 3), 3)
+        before, after = sides or (f"on {result.previous_vintage}", f"on {result.vintage}")
+        published = "published as " * (change["published"] and not sides)
+        line(
+            f"{spec.name_of(target)}, {period}: {number(change['previous'], decimals)} {before}, "
+            f"{published}{number(change['nowcast'], decimals)} {after} "
+            f"({number(change['change'], decimals, '+')})"
+        )
+        if by == "group":
+            totals = summed(rows, "group").replace({"reestimation": "Re-estimation"})
+            table(
+                ["Group", "Impact"],
+                (
+                    [g, number(i, decimals, "+")]
+                    for g, i in zip(totals["group"], totals["impact"], strict=True)
+                ),
+                1,
+            )
+        else:
+            _news_by_series(spec, condensed(rows), decimals)
+        line()
+
+
+def _news_by_series(spec: Spec, rows: pd.DataFrame, decimals: int) -> None:
+    moved = rows[rows["impact"] != 0]
+    shown, rest = moved[:_MOST_ROWS], moved[_MOST_ROWS:]
+    cells = [
+        [
+            spec.name_of(row["series"]) or "Re-estimation",
+            row["period"],
+            row["kind"].replace("reestimation", "") + (" (outlier!)" if row["flag"] else ""),
+            *alike(row["expected"], row["actual"], row["surprise"]),
+            number(row["weight"]),
+            number(row["impact"], decimals, "+"),
+        ]
+        for row in shown.to_dict("records")
+    ]
+    if len(rest):
+        cells.append(
+            [f"{len(rest)} smaller items", *[""] * 6, number(rest["impact"].sum(), decimals, "+")]
+        )
+    table(
+        ["Series", "Period", "Kind", "Expected", "Actual", "Surprise", "Weight", "Impact"], cells, 3
+    )

@@ -12,11 +12,11 @@ import numpy as np
 
 from nowcast_cli.arrays import Bools, Floats, Ints
 from nowcast_cli.errors import NowcastError
-from nowcast_cli.models.dfm.parameters import AGGREGATION
+from nowcast_cli.models.parts.aggregation import AGGREGATION
 from nowcast_cli.models.protocol import COMMON, Factors, Fit, Model, Posterior, Targets, Term
 from nowcast_cli.spec import Spec
-from nowcast_cli.spec.model import BridgeSpec, Regressor
-from nowcast_cli.spec.series import CHANGES
+from nowcast_cli.spec.models.bridge import BridgeSpec, Regressor
+from nowcast_cli.spec.series import CHANGES, SIGNS
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.panel import Panel
 
@@ -69,6 +69,14 @@ class Bridge(Model):
             np.tile(one.view, count),
         )
 
+    def equation_at(self, steps: Ints) -> Targets:
+        """The right-hand side for each quarter."""
+        terms = self.regressors_at(steps)
+        quarter, regressor = np.divmod(terms.target, len(self.labels) or 1)
+        scaled = terms.coefficient * np.array(self.coefficients)[regressor]
+        constant = np.full(len(steps), self.intercept)
+        return replace(terms, constant=constant, target=quarter, coefficient=scaled)
+
 
 @dataclass(frozen=True)
 class BridgePosterior(Posterior):
@@ -119,15 +127,13 @@ class BridgePosterior(Posterior):
     def _substituted(self, targets: Targets) -> Targets:
         chosen = self._is_bridged(targets)
         bridged, rest = targets.terms(chosen), targets.terms(~chosen)
-        terms = self.bridge.regressors_at(bridged.step)
-        quarter, regressor = np.divmod(terms.target, max(len(self.bridge.labels), 1))
-        scale = bridged.coefficient[quarter] * np.array(self.bridge.coefficients)[regressor]
+        terms = self.bridge.equation_at(bridged.step)
         return Targets(
-            targets.constant + bridged.total(np.full(len(bridged.step), self.bridge.intercept)),
-            np.append(rest.target, bridged.target[quarter]),
+            targets.constant + bridged.total(terms.constant),
+            np.append(rest.target, bridged.target[terms.target]),
             np.append(rest.column, terms.column),
             np.append(rest.step, terms.step),
-            np.append(rest.coefficient, terms.coefficient * scale),
+            np.append(rest.coefficient, terms.coefficient * bridged.coefficient[terms.target]),
             np.append(rest.view, terms.view),
         )
 
@@ -155,11 +161,7 @@ def fit(spec: Spec, model: BridgeSpec, panel: Panel, sample: Panel, inner: Fit) 
 
     # Where an indicator did not exist yet, a residual holds the error of filling it in. A nowcast's
     # variance counts that error already.
-    quarter, regressor = np.divmod(terms.target, len(bridge.labels) or 1)
-    scaled = terms.coefficient * np.array(bridge.coefficients)[regressor]
-    filling = posterior.variance(
-        replace(terms, constant=0.0 * values, target=quarter, coefficient=scaled)
-    )
+    filling = posterior.variance(bridge.equation_at(steps))
     weight = _fading(steps, model.residual_half_life or model.half_life)
     gross = float(weight @ residuals**2)
     variance = max(gross - float(weight @ filling), _LEAST_RESIDUAL * gross)
@@ -195,9 +197,7 @@ def _regress(
     prior = np.array([one.prior for one in model.regressors]) * spread
     right = np.append(root * (values - weight @ values), penalty @ prior)
     slopes = np.linalg.lstsq(rows, right)[0]
-    sign = np.array(
-        [{"positive": 1, "negative": -1}.get(one.sign or "", 0) for one in model.regressors]
-    )
+    sign = np.array([SIGNS[one.sign] for one in model.regressors])
     if (slopes * sign < 0).any():
         from scipy.optimize import lsq_linear  # slow to import
 

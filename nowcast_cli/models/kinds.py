@@ -1,25 +1,19 @@
-"""The one place that knows every kind of model."""
+"""The one place that knows every kind of model. Each is imported when it is first used."""
 
 from typing import Any
 
 import numpy as np
 
-from nowcast_cli.models import bridge, pool, univariate
-from nowcast_cli.models.daily import model as daily
-from nowcast_cli.models.dfm import model as dfm
-from nowcast_cli.models.levels import model as levels
-from nowcast_cli.models.outliers import Fences, Screened
+from nowcast_cli.models.parts.outliers import Fences, Screened
 from nowcast_cli.models.protocol import Fit, Model, Progress
 from nowcast_cli.spec import Spec
-from nowcast_cli.spec.model import (
-    BridgeSpec,
-    DailySpec,
-    FactorModelSpec,
-    LevelsSpec,
-    ModelSpec,
-    PoolSpec,
-    UnivariateSpec,
-)
+from nowcast_cli.spec.models import ModelSpec
+from nowcast_cli.spec.models.bridge import BridgeSpec
+from nowcast_cli.spec.models.daily import DailySpec
+from nowcast_cli.spec.models.dfm import FactorModelSpec
+from nowcast_cli.spec.models.levels import LevelsSpec
+from nowcast_cli.spec.models.pool import PoolSpec
+from nowcast_cli.spec.models.univariate import UnivariateSpec
 from nowcast_cli.vintages.panel import Panel
 
 
@@ -39,16 +33,28 @@ def fit_model(spec: Spec, panel: Panel, progress: Progress | None = None) -> Fit
     def fit_anew(model: ModelSpec) -> Fit:
         match model:
             case FactorModelSpec():
+                from nowcast_cli.models.dfm import model as dfm
+
                 return dfm.fit(spec, model, sample, progress)
             case UnivariateSpec():
+                from nowcast_cli.models import univariate
+
                 return univariate.fit(model, sample)
             case DailySpec():
+                from nowcast_cli.models.daily import model as daily
+
                 return daily.fit(spec, model, sample, progress)
             case LevelsSpec():
+                from nowcast_cli.models.levels import model as levels
+
                 return levels.fit(spec, model, sample, progress)
             case PoolSpec():
+                from nowcast_cli.models import pool
+
                 return pool.combine(model, [fit(member) for member in model.models()])
             case BridgeSpec():
+                from nowcast_cli.models import bridge
+
                 return bridge.fit(spec, model, panel, sample, fit(model.inner))
 
     result = fit(spec.model)
@@ -65,17 +71,29 @@ def restore_model(spec: Spec, saved: dict[str, Any]) -> Model:
 def _restore(spec: Spec, model: ModelSpec, saved: dict[str, Any]) -> Model:
     match model:
         case FactorModelSpec():
+            from nowcast_cli.models.dfm import model as dfm
+
             return dfm.restore(spec, model, saved)
         case UnivariateSpec():
+            from nowcast_cli.models import univariate
+
             return univariate.restore(saved)
         case DailySpec():
+            from nowcast_cli.models.daily import model as daily
+
             return daily.restore(spec, model, saved)
         case LevelsSpec():
+            from nowcast_cli.models.levels import model as levels
+
             return levels.restore(saved)
         case PoolSpec():
+            from nowcast_cli.models import pool
+
             members = zip(model.models(), saved["members"], strict=True)
             return pool.Pool.of(model, [_restore(spec, *member) for member in members])
         case BridgeSpec():
+            from nowcast_cli.models import bridge
+
             return bridge.restore(spec, model, saved, _restore(spec, model.inner, saved["inner"]))
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from nowcast_cli.arrays import Floats
 from nowcast_cli.models.protocol import Factors, Fit, FitReport, Model, Posterior, Targets
-from nowcast_cli.spec.model import PoolSpec
+from nowcast_cli.spec.models.pool import PoolSpec
 from nowcast_cli.vintages.panel import Panel
 
 

@@ -88,6 +88,10 @@ class Targets:
         values = panel.values[self.step - panel.start, self.column]
         return np.asarray(~np.isnan(values) & (self.view == 0))
 
+    def wholly_published(self, panel: Panel) -> Bools:
+        """Which targets have only such terms."""
+        return np.asarray(np.bincount(self.target, ~self.published(panel), len(self)) == 0)
+
     def total(self, values: Floats) -> Floats:
         """Σ coefficient · value for each target, given one value per term."""
         return np.bincount(self.target, self.coefficient * values, len(self)).astype(float)

@@ -9,10 +9,10 @@ from scipy.sparse import vstack
 
 from nowcast_cli.arrays import Floats, Ints
 from nowcast_cli.gaussian.autoregression import companion, stationary_covariance
-from nowcast_cli.models.linear import LinearPosterior, Sparse, sparse
+from nowcast_cli.models.parts.linear import LinearPosterior, Sparse, sparse
+from nowcast_cli.models.parts.scaling import Scaling
 from nowcast_cli.models.protocol import Fit, FitReport, Model, Targets
-from nowcast_cli.models.scaling import Scaling
-from nowcast_cli.spec.model import UnivariateSpec
+from nowcast_cli.spec.models.univariate import UnivariateSpec
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.panel import Panel
 

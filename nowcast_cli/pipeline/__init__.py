@@ -1,1 +1,1 @@
-"""The use cases and the workdir. `project.Project` offers them as the Python API."""
+"""Release day: from new figures to the nowcast and its news."""

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from nowcast_cli.errors import listing
-from nowcast_cli.pipeline.session import Session
-from nowcast_cli.pipeline.tables import from_csv
+from nowcast_cli.workdir.session import Session
+from nowcast_cli.workdir.tables import from_csv
 
 log = logging.getLogger(__name__)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from matplotlib.figure import Figure
 
-from nowcast_cli.pipeline.briefing import Briefing
+from nowcast_cli.outlook.briefing import Briefing
 from nowcast_cli.report import grids, lines
 from nowcast_cli.report.path import path_chart
 from nowcast_cli.report.style import styled

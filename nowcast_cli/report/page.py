@@ -10,7 +10,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from nowcast_cli.analysis.news import condensed
-from nowcast_cli.pipeline.briefing import Briefing
+from nowcast_cli.outlook.briefing import Briefing
 from nowcast_cli.report.charts import Chart
 from nowcast_cli.report.style import as_image, group_styles
 from nowcast_cli.report.words import spoken, summary, unit_of

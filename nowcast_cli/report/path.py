@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from nowcast_cli.pipeline.tracking import Track
+from nowcast_cli.outlook.track import Track
 from nowcast_cli.report.style import ACCENT, INK, WARM, group_styles, shortened
 from nowcast_cli.spec import Spec
 from nowcast_cli.text import decimals_for, number

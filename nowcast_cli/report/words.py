@@ -9,7 +9,7 @@ import pandas as pd
 from nowcast_cli.spec import Spec
 from nowcast_cli.text import number
 from nowcast_cli.vintages import periods
-from nowcast_cli.vintages.transforms import TRANSFORMS
+from nowcast_cli.vintages.panel.transforms import TRANSFORMS
 
 
 def unit_of(spec: Spec, target: str) -> str:

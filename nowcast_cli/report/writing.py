@@ -1,17 +1,14 @@
 """A briefing as files."""
 
 import io
-import os
 from pathlib import Path
 
 from nowcast_cli.errors import NowcastError
-from nowcast_cli.pipeline.briefing import Briefing
+from nowcast_cli.outlook.briefing import Briefing
 from nowcast_cli.report.charts import draw_charts
 from nowcast_cli.report.page import render_page
 from nowcast_cli.report.style import as_image
-from nowcast_cli.text import write_file
-
-File = str | os.PathLike[str]
+from nowcast_cli.text import File, write_file
 
 
 def write_report(

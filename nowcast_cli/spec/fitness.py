@@ -3,7 +3,10 @@
 from collections.abc import Mapping
 
 from nowcast_cli.spec.base import SpecProblem
-from nowcast_cli.spec.model import DailySpec, Kind, LevelsSpec, PoolSpec
+from nowcast_cli.spec.models.daily import DailySpec
+from nowcast_cli.spec.models.kind import Kind
+from nowcast_cli.spec.models.levels import LevelsSpec
+from nowcast_cli.spec.models.pool import PoolSpec
 from nowcast_cli.spec.series import CHANGES, DAILY_KEYS, LEVELS, LOGS, Series
 
 

@@ -8,7 +8,10 @@ from pydantic import Field, model_validator
 from nowcast_cli import limits
 from nowcast_cli.spec.base import Month, MonthRanges, Names, Section, SpecProblem, require_known
 from nowcast_cli.spec.fitness import check_derived, check_differences, check_kinds
-from nowcast_cli.spec.model import DailySpec, FactorModelSpec, LevelsSpec, ModelSpec
+from nowcast_cli.spec.models import ModelSpec
+from nowcast_cli.spec.models.daily import DailySpec
+from nowcast_cli.spec.models.dfm import FactorModelSpec
+from nowcast_cli.spec.models.levels import LevelsSpec
 from nowcast_cli.spec.release import Release
 from nowcast_cli.spec.series import DAILY_KEYS, Series
 

@@ -20,6 +20,7 @@ CHANGES = (
 )  # fmt: skip
 LOGS = ("log", "tcode4")
 LEVELS = ("level", "lin", "tcode1", *LOGS)
+SIGNS = {"positive": 1, "negative": -1, None: 0}
 DAILY_KEYS = ("trend", "lags", "distributed_lag", "sign")
 _lower = BeforeValidator(lambda word: word.lower() if isinstance(word, str) else word)
 

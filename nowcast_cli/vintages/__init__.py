@@ -1,1 +1,1 @@
-"""From files and services to the data as they were known on a date."""
+"""Two stages: `store` keeps figures as published, and `panel` prepares them for a model."""

@@ -36,7 +36,16 @@ def release_days(spec: Spec, series: str, period: Ints) -> Ints:
     return days
 
 
-def open_days(spec: Spec, series: str, days: Ints) -> Ints:
+def following_periods(spec: Spec, name: str, period: int, days: int) -> Ints:
+    """The periods after `period`, for at least so many days."""
+    frequency = spec.series[name].frequency
+    if frequency == "daily":
+        return _open_days(spec, name, np.arange(period + 1, period + max(days, 15)))
+    step = 7 if frequency == "weekly" else 1
+    return period + step * np.arange(1, max(days, 0) * periods.PER_YEAR[frequency] // 365 + 2)
+
+
+def _open_days(spec: Spec, series: str, days: Ints) -> Ints:
     """Those of `days` on which a daily series is expected to have a value."""
     rule = spec.release_of(series)
     holidays = rule.holidays if rule and rule.holidays is not None else spec.holidays

@@ -19,7 +19,7 @@ from nowcast_cli.models.daily.parameters import (
     derivatives,
     predictors,
 )
-from nowcast_cli.models.scaling import Scaling
+from nowcast_cli.models.parts.scaling import Scaling
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.panel import Panel
 

@@ -15,11 +15,11 @@ from nowcast_cli.models.daily.likelihood import Likelihood, period_weights, scal
 from nowcast_cli.models.daily.parameters import Indicator, Structure, derivatives, predictors
 from nowcast_cli.models.daily.posterior import DailyPosterior
 from nowcast_cli.models.daily.search import covariance, staged_search
-from nowcast_cli.models.origin import FromOrigin
+from nowcast_cli.models.parts.origin import FromOrigin
+from nowcast_cli.models.parts.scaling import Scaling
 from nowcast_cli.models.protocol import Fit, Model, Progress
-from nowcast_cli.models.scaling import Scaling
 from nowcast_cli.spec import Spec
-from nowcast_cli.spec.model import DailySpec
+from nowcast_cli.spec.models.daily import DailySpec
 from nowcast_cli.spec.project import INDEX
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.panel import Panel

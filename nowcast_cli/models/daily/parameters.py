@@ -19,7 +19,8 @@ import numpy as np
 
 from nowcast_cli.arrays import Floats
 from nowcast_cli.spec import Series
-from nowcast_cli.spec.model import DailySpec
+from nowcast_cli.spec.models.daily import DailySpec
+from nowcast_cli.spec.series import SIGNS
 
 TREND_DAYS = 1000.0  # the unit of time in a trend, as in the paper
 _LARGEST_CORRELATION = 0.99999
@@ -60,7 +61,7 @@ class Indicator:
             model.series_lags if series.lags is None else series.lags,
             spread.days if spread else 0,
             spread.degree if spread else 0,
-            {"positive": 1, "negative": -1}.get(series.sign or "", 0),
+            SIGNS[series.sign],
             first,
         )
 

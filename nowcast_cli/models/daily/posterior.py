@@ -7,7 +7,7 @@ from nowcast_cli.arrays import Floats, Ints
 from nowcast_cli.gaussian.banded import ABSENT
 from nowcast_cli.models.daily.likelihood import Likelihood
 from nowcast_cli.models.daily.parameters import predictors
-from nowcast_cli.models.linear import LinearPosterior, Sparse, sparse
+from nowcast_cli.models.parts.linear import LinearPosterior, Sparse, sparse
 from nowcast_cli.models.protocol import FACTOR, Factors, Targets
 from nowcast_cli.spec.project import INDEX
 

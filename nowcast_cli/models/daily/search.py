@@ -10,8 +10,8 @@ from nowcast_cli.arrays import Floats
 from nowcast_cli.models.daily.likelihood import Likelihood
 from nowcast_cli.models.daily.parameters import Structure
 from nowcast_cli.models.daily.start import factor_coordinates, regress, rough_factor
+from nowcast_cli.models.parts.scaling import Scaling
 from nowcast_cli.models.protocol import FitReport, Progress
-from nowcast_cli.models.scaling import Scaling
 from nowcast_cli.spec.project import Estimation
 from nowcast_cli.vintages.panel import Panel
 
@@ -52,15 +52,15 @@ def maximise(
 ) -> tuple[Floats, FitReport]:
     from scipy.optimize import minimize  # slow to import
 
-    axes = _axes(likelihood, start)
-    trace, passes, settled = [likelihood.solve(start)[0]], 1, False
+    axes, first = _axes(likelihood, start), likelihood.solve(start)
+    trace, passes, settled = [first[0]], 1, False
 
     def loss(move: Floats) -> tuple[float, Floats]:
         nonlocal passes
         passes += 1
         try:
             with np.errstate(over="raise", invalid="raise", divide="raise"):
-                loglik, solved = likelihood.solve(start + axes @ move)
+                loglik, solved = likelihood.solve(start + axes @ move) if move.any() else first
                 return -loglik, -likelihood.slopes(start + axes @ move, solved) @ axes
         except (np.linalg.LinAlgError, FloatingPointError):
             return abs(trace[0]) * 10 + 1e6, np.zeros(len(move))

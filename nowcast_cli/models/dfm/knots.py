@@ -17,7 +17,8 @@ import numpy as np
 from nowcast_cli.arrays import Bools, Ints
 from nowcast_cli.gaussian.autoregression import NO_NEIGHBOUR
 from nowcast_cli.gaussian.banded import ABSENT
-from nowcast_cli.models.dfm.parameters import SPAN, Structure
+from nowcast_cli.models.dfm.parameters import Structure
+from nowcast_cli.models.parts.aggregation import SPAN
 
 _LONGEST_STEP = SPAN - 1
 AROUND_PIVOT = np.array([0, 1, 3, 4])  # lags of a quarter's latent errors

@@ -15,7 +15,8 @@ from nowcast_cli.arrays import Bools, Floats, Ints
 from nowcast_cli.gaussian.autoregression import NO_NEIGHBOUR
 from nowcast_cli.gaussian.banded import ABSENT
 from nowcast_cli.models.dfm.knots import AROUND_PIVOT, Knots
-from nowcast_cli.models.dfm.parameters import SPAN, Structure
+from nowcast_cli.models.dfm.parameters import Structure
+from nowcast_cli.models.parts.aggregation import SPAN
 
 _SPARSE_ABOVE = 20  # entries of a table for each one that is used
 

@@ -13,7 +13,7 @@ from nowcast_cli.models.dfm.parameters import (
     Structure,
 )
 from nowcast_cli.models.dfm.smoother import Moments, link_coefficients
-from nowcast_cli.models.dynamics import improve_dynamics
+from nowcast_cli.models.parts.dynamics import DynamicsStep
 
 _PROBE = 5e-4 * np.array([[-1.0], [0.0], [1.0]])  # stays inside ±1 at the largest persistence
 _STEP_LENGTHS = np.array([[1.0], [0.5], [0.1], [0.0]])
@@ -27,13 +27,12 @@ def maximise(
     totals = _differenced(structure, current, moments)
     gram, cross = totals[:, 1:, 1:], totals[:, 1:, 0]
     loadings = current.loadings if hold_loadings else structure.loadings.solve_rows(gram, cross)
-    transition, shocks, dynamics_slopes = improve_dynamics(
-        current, moments.factors, structure.transition, structure.same_block
-    )
+    dynamics = DynamicsStep(current, moments.factors)
+    transition, shocks = dynamics.improved(structure.transition, structure.same_block)
     errors = _errors(structure, current, moments, _error_products(moments, loadings))
     slopes = [
         cross - (gram @ current.loadings[:, :, None])[:, :, 0],
-        *dynamics_slopes,
+        *dynamics.slopes(),
         _error_slopes(current, moments),
     ]
     better = Parameters(loadings, transition, shocks, *errors)

@@ -13,11 +13,11 @@ from nowcast_cli.models.dfm.smoother import Smoother
 from nowcast_cli.models.dfm.start import starting_values, two_step
 from nowcast_cli.models.dfm.state_space import textbook_form
 from nowcast_cli.models.dfm.structure import build_structure, factor_names
-from nowcast_cli.models.em import Point, run_em
+from nowcast_cli.models.parts.em import Point, run_em
+from nowcast_cli.models.parts.scaling import Scaling, warn_of_near_duplicates
 from nowcast_cli.models.protocol import Fit, FitReport, Model, Progress
-from nowcast_cli.models.scaling import Scaling, warn_of_near_duplicates
 from nowcast_cli.spec import Spec
-from nowcast_cli.spec.model import FactorModelSpec
+from nowcast_cli.spec.models.dfm import FactorModelSpec
 from nowcast_cli.vintages.panel import Panel
 
 # Extrapolation amplifies rounding. On this grid, the same data in other units give the same path.

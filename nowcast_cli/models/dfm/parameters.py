@@ -19,15 +19,9 @@ from nowcast_cli.gaussian.autoregression import (
     log_cholesky,
     stationary_covariance,
 )
-from nowcast_cli.models.restrictions import Restriction
+from nowcast_cli.models.parts.aggregation import AGGREGATION
+from nowcast_cli.models.parts.restrictions import Restriction
 
-SPAN = 5  # the months that one observation can depend on
-AGGREGATION = {
-    "growth": (1.0, 2.0, 3.0, 2.0, 1.0),
-    "mean": (1 / 3, 1 / 3, 1 / 3, 0.0, 0.0),
-    "sum": (1.0, 1.0, 1.0, 0.0, 0.0),
-    "last": (1.0, 0.0, 0.0, 0.0, 0.0),
-}
 SMALLEST_VARIANCE = 1e-6  # of a standardised series' error
 LARGEST_PERSISTENCE = 0.999
 

@@ -11,9 +11,9 @@ from nowcast_cli.gaussian.banded import ABSENT
 from nowcast_cli.models.dfm.knots import AROUND_PIVOT
 from nowcast_cli.models.dfm.parameters import Parameters, Structure
 from nowcast_cli.models.dfm.smoother import Smoother, link_coefficients
-from nowcast_cli.models.linear import LinearPosterior, Sparse, sparse
+from nowcast_cli.models.parts.linear import LinearPosterior, Sparse, sparse
+from nowcast_cli.models.parts.scaling import Scaling
 from nowcast_cli.models.protocol import MONTHLY, Factors, Targets
-from nowcast_cli.models.scaling import Scaling
 from nowcast_cli.vintages.panel import Panel
 
 

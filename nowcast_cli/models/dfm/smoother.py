@@ -10,7 +10,7 @@ from nowcast_cli.gaussian.banded import ABSENT, Band, Factored
 from nowcast_cli.models.dfm.knots import place_knots
 from nowcast_cli.models.dfm.links import group_links
 from nowcast_cli.models.dfm.parameters import Parameters, Structure
-from nowcast_cli.models.dynamics import FactorMoments, whitened_rows
+from nowcast_cli.models.parts.dynamics import FactorMoments, whitened_rows
 
 
 @dataclass(frozen=True)

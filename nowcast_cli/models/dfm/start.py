@@ -1,25 +1,22 @@
 """Deterministic starting values: principal components, block by block, then regressions."""
 
 import numpy as np
-from scipy.linalg import block_diag
 
 from nowcast_cli.arrays import Bools, Floats
 from nowcast_cli.errors import NowcastError
-from nowcast_cli.gaussian.autoregression import companion
-from nowcast_cli.models.components import fill_by_components, principal_components
-from nowcast_cli.models.dfm.parameters import SMALLEST_VARIANCE, SPAN, Parameters, Structure
-from nowcast_cli.models.restrictions import Restriction
+from nowcast_cli.models.dfm.parameters import SMALLEST_VARIANCE, Parameters, Structure
+from nowcast_cli.models.parts.aggregation import SPAN
+from nowcast_cli.models.parts.components import fill_by_components, principal_components
+from nowcast_cli.models.parts.start import RIDGE, autoregression, with_lags
 
-_LARGEST_ROOT = 0.98
 _LONGEST_EDGE = 6  # months; a series that stops earlier does not shorten the sample
-_RIDGE = 1e-6  # keeps the regressions solvable for a series with very few observations
 
 
 def starting_values(structure: Structure, data: Floats) -> Parameters:
     """Parameters for standardised `data` (months, series). Gaps count as the mean."""
     filled = np.nan_to_num(data)
     quarterly = filled[::-1, structure.aggregated]
-    filled[:, structure.aggregated] = _lagged(quarterly, 3).sum(axis=1)[::-1]
+    filled[:, structure.aggregated] = with_lags(quarterly, 3).sum(axis=1)[::-1]
     return regress_on_factors(structure, data, _block_components(structure, filled))
 
 
@@ -44,7 +41,7 @@ def regress_on_factors(structure: Structure, data: Floats, factors: Floats) -> P
     """Parameters by least squares, as if `factors` (months, factors) were observed."""
     seen = ~np.isnan(data)
     values = np.nan_to_num(data)
-    lagged = _lagged(factors, SPAN)
+    lagged = with_lags(factors, SPAN)
     grams = np.empty((data.shape[1], structure.factors, structure.factors))
     cross = np.empty(structure.loadings.fixed.shape)
     patterns, pattern = np.unique(structure.aggregation, axis=0, return_inverse=True)
@@ -53,7 +50,7 @@ def regress_on_factors(structure: Structure, data: Floats, factors: Floats) -> P
         squares = regressors[:, :, None] * regressors[:, None, :]
         grams[members] = np.tensordot(seen[:, members].T, squares, axes=1)
         cross[members] = values[:, members].T @ regressors
-    loadings = structure.loadings.solve_rows(grams + _RIDGE * np.eye(structure.factors), cross)
+    loadings = structure.loadings.solve_rows(grams + RIDGE * np.eye(structure.factors), cross)
 
     errors = values.copy()
     for members, regressors in groups:
@@ -63,7 +60,7 @@ def regress_on_factors(structure: Structure, data: Floats, factors: Floats) -> P
     if structure.autoregressive:
         pairs = (seen[1:] & seen[:-1]).sum(axis=0)
         covariance = (errors[1:] * errors[:-1]).sum(axis=0) / np.maximum(pairs, 1)
-        persistence = (covariance / (spread + _RIDGE)).clip(-0.95, 0.95) * ~structure.exact
+        persistence = (covariance / (spread + RIDGE)).clip(-0.95, 0.95) * ~structure.exact
     variance = spread.clip(min=0.01) * (1 - persistence**2)
     variance /= (structure.error_aggregation**2).sum(axis=1)
     variance[structure.exact] = SMALLEST_VARIANCE
@@ -95,33 +92,3 @@ def _block_components(structure: Structure, filled: Floats) -> Floats:
             factors[:, factor] = series / scale
         rest[:, members] -= components @ (components.T @ rest[:, members]) / len(rest)
     return factors
-
-
-def autoregression(
-    factors: Floats, restriction: Restriction, correlated: Bools
-) -> tuple[Floats, Floats]:
-    """A stationary VAR's transition and shocks."""
-    count = factors.shape[1]
-    past = _lagged(factors, restriction.fixed.shape[1] // count + 1)[:, 1:].reshape(
-        len(factors), -1
-    )
-    gram = past.T @ past + _RIDGE * np.eye(past.shape[1])
-    transition = restriction.solve(block_diag(*[gram] * count), factors.T @ past)
-    for _ in range(200):
-        if np.abs(np.linalg.eigvals(companion(transition))).max() < _LARGEST_ROOT:
-            break
-        transition = restriction.impose(0.97 * transition)
-    else:
-        if np.abs(np.linalg.eigvals(companion(transition))).max() >= 1:
-            raise NowcastError(
-                "model.restrictions make the VAR explosive. Fix it at smaller values."
-            )
-    shocks = factors - past @ transition.T
-    covariance = correlated * (shocks.T @ shocks) / len(shocks)
-    return transition, covariance + _RIDGE * np.eye(count)
-
-
-def _lagged(values: Floats, count: int) -> Floats:
-    """(months, count, columns): lags 0 to count − 1, with zeros before the sample."""
-    padded = np.pad(values, ((count, 0), (0, 0)))
-    return np.stack([padded[count - lag : len(padded) - lag] for lag in range(count)], axis=1)

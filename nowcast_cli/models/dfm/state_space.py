@@ -7,7 +7,8 @@ from scipy.linalg import block_diag, solve_discrete_lyapunov
 
 from nowcast_cli.gaussian.autoregression import companion
 from nowcast_cli.gaussian.kalman import StateSpace
-from nowcast_cli.models.dfm.parameters import SPAN, Parameters, Structure
+from nowcast_cli.models.dfm.parameters import Parameters, Structure
+from nowcast_cli.models.parts.aggregation import SPAN
 
 
 def textbook_form(

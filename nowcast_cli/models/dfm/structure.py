@@ -4,10 +4,11 @@ import numpy as np
 
 from nowcast_cli.arrays import Bools
 from nowcast_cli.errors import NowcastError, listing, suggest
-from nowcast_cli.models.dfm.parameters import AGGREGATION, Structure
-from nowcast_cli.models.restrictions import Restriction
+from nowcast_cli.models.dfm.parameters import Structure
+from nowcast_cli.models.parts.aggregation import AGGREGATION
+from nowcast_cli.models.parts.restrictions import Restriction
 from nowcast_cli.spec import Series, Spec
-from nowcast_cli.spec.model import Block, Coefficient, FactorModelSpec
+from nowcast_cli.spec.models.dfm import Block, Coefficient, FactorModelSpec
 
 
 def factor_names(model: FactorModelSpec) -> list[str]:

@@ -3,7 +3,6 @@
 import numpy as np
 
 from nowcast_cli.arrays import Floats, Ints
-from nowcast_cli.models.dynamics import FactorMoments, improve_dynamics, whitened_rows
 from nowcast_cli.models.levels.errors import Group, Precision
 from nowcast_cli.models.levels.parameters import (
     LIMITS,
@@ -13,7 +12,8 @@ from nowcast_cli.models.levels.parameters import (
     stationary_part,
 )
 from nowcast_cli.models.levels.smoother import Smoother, Solution
-from nowcast_cli.models.restrictions import Restriction
+from nowcast_cli.models.parts.dynamics import DynamicsStep, FactorMoments, whitened_rows
+from nowcast_cli.models.parts.restrictions import Restriction
 
 _PROBE = 1e-3
 _AROUND = np.array([[0, 0], [1, 0], [-1, 0], [0, 1], [0, -1]])[:, :, None]
@@ -45,12 +45,11 @@ def maximise(smoother: Smoother, solution: Solution, persistent: bool) -> tuple[
     drift, drift_slope = _drift(current, means)
     free = Restriction(np.full(current.transition.shape, np.nan))
     correlated = np.ones(current.shocks.shape, bool)
-    *_, slopes = improve_dynamics(
-        current, _moments(current.factors, current.drift, means, var_covariances), free, correlated
+    here, moved = (
+        DynamicsStep(current, _moments(current.factors, one, means, var_covariances))
+        for one in (current.drift, drift)
     )
-    transition, shocks, _ = improve_dynamics(
-        current, _moments(current.factors, drift, means, var_covariances), free, correlated
-    )
+    slopes, (transition, shocks) = here.slopes(), moved.improved(free, correlated)
     gradient = np.concatenate([loading_slopes, drift_slope, *slopes, error_slopes], axis=None)
     return Parameters(loadings, drift, transition, shocks, shape, size), gradient
 

@@ -10,17 +10,17 @@ from nowcast_cli.arrays import Floats
 from nowcast_cli.errors import NowcastError, listing
 from nowcast_cli.gaussian.autoregression import companion, stationary_covariance
 from nowcast_cli.gaussian.kalman import StateSpace
-from nowcast_cli.models.em import Point, run_em
 from nowcast_cli.models.levels.maximise import maximise
 from nowcast_cli.models.levels.parameters import LIMITS, PRESAMPLE, START_STD, Parameters
 from nowcast_cli.models.levels.posterior import LevelsPosterior, factor_names, smoother_for
 from nowcast_cli.models.levels.smoother import Smoother
 from nowcast_cli.models.levels.start import starting_values
-from nowcast_cli.models.origin import FromOrigin
+from nowcast_cli.models.parts.em import Point, run_em
+from nowcast_cli.models.parts.origin import FromOrigin
+from nowcast_cli.models.parts.scaling import Scaling
 from nowcast_cli.models.protocol import Fit, Model, Progress
-from nowcast_cli.models.scaling import Scaling
 from nowcast_cli.spec import Spec
-from nowcast_cli.spec.model import LevelsSpec
+from nowcast_cli.spec.models.levels import LevelsSpec
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.panel import Panel
 

@@ -10,9 +10,9 @@ from scipy.sparse import vstack
 from nowcast_cli.arrays import Floats, Ints
 from nowcast_cli.models.levels.parameters import PRESAMPLE, Parameters
 from nowcast_cli.models.levels.smoother import Smoother
-from nowcast_cli.models.linear import LinearPosterior, Sparse, sparse
+from nowcast_cli.models.parts.linear import LinearPosterior, Sparse, sparse
+from nowcast_cli.models.parts.scaling import Scaling
 from nowcast_cli.models.protocol import COMMON, MONTHLY, Factors, Targets
-from nowcast_cli.models.scaling import Scaling
 from nowcast_cli.vintages.panel import Panel
 
 

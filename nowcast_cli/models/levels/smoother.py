@@ -6,7 +6,6 @@ import numpy as np
 
 from nowcast_cli.arrays import Bools, Floats, Ints
 from nowcast_cli.gaussian.banded import Band, Factored
-from nowcast_cli.models.dynamics import whitened_rows
 from nowcast_cli.models.levels.errors import Group, Precision
 from nowcast_cli.models.levels.parameters import (
     PRESAMPLE,
@@ -14,6 +13,7 @@ from nowcast_cli.models.levels.parameters import (
     Parameters,
     stationary_part,
 )
+from nowcast_cli.models.parts.dynamics import whitened_rows
 
 _DEPTH_STEP = 24  # months; the band's width moves in these steps, so that it is seldom rebuilt
 

@@ -3,10 +3,10 @@
 import numpy as np
 
 from nowcast_cli.arrays import Bools, Floats
-from nowcast_cli.models.components import fill_by_components, principal_components
-from nowcast_cli.models.dfm.start import autoregression
 from nowcast_cli.models.levels.parameters import SMALLEST_VARIANCE, Parameters
-from nowcast_cli.models.restrictions import Restriction
+from nowcast_cli.models.parts.components import fill_by_components, principal_components
+from nowcast_cli.models.parts.restrictions import Restriction
+from nowcast_cli.models.parts.start import autoregression
 
 
 def starting_values(data: Floats, quarterly: Bools, count: int, lags: int) -> Parameters:

@@ -12,7 +12,7 @@ from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.readers import dates
 from nowcast_cli.vintages.readers.matching import Match, distinguishing
 from nowcast_cli.vintages.readers.table import Table
-from nowcast_cli.vintages.supply import Supply
+from nowcast_cli.vintages.store.supply import Supply
 
 log = logging.getLogger(__name__)
 _SPELLINGS = {

@@ -13,7 +13,7 @@ from nowcast_cli.vintages.readers.layout import find_table
 from nowcast_cli.vintages.readers.matching import Match, find_series, named_in_file, names_in
 from nowcast_cli.vintages.readers.placing import Placing
 from nowcast_cli.vintages.readers.table import VALUE_HEADINGS, Table, as_key
-from nowcast_cli.vintages.supply import Supply
+from nowcast_cli.vintages.store.supply import Supply
 
 
 @dataclass

@@ -1,0 +1,103 @@
+"""What was known on each day of the past, and what was published in the end."""
+
+import hashlib
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from nowcast_cli.analysis.quantities import quantities
+from nowcast_cli.arrays import Floats, Ints
+from nowcast_cli.errors import NowcastError, listing
+from nowcast_cli.spec import Spec
+from nowcast_cli.spec.models.univariate import UnivariateSpec
+from nowcast_cli.vintages import periods
+from nowcast_cli.vintages.calendar import NEVER, release_days
+from nowcast_cli.vintages.panel import Panel, build_panel
+from nowcast_cli.vintages.store import Store
+from nowcast_cli.vintages.store.history import History
+
+
+@dataclass(frozen=True)
+class Archive:
+    store: Store
+    days: list[int]  # those on which a nowcast could be made
+
+    @classmethod
+    def true(cls, spec: Spec, store: Store) -> "Archive":
+        spec = spec.as_stored()
+        histories = {name: store.history(name, one.frequency) for name, one in spec.series.items()}
+        return cls(Store(histories), store.vintages(spec.series))
+
+    @classmethod
+    def pseudo(cls, spec: Spec, store: Store) -> "Archive":
+        """The latest values, each dated by its release rule, as seen on the 15th of each month."""
+        spec = spec.as_stored()
+        if ruleless := [name for name, one in spec.series.items() if not one.release]:
+            raise NowcastError(
+                f"--pseudo needs a `release` rule for {listing(ruleless)}, such as "
+                "`release: {lag_days: 30}`."
+            )
+        latest, histories = store.vintages(spec.series)[-1], {}
+        for name, series in spec.series.items():
+            known, values = store.as_of(name, latest)
+            days = release_days(spec, name, known)
+            order = np.argsort(days, kind="stable")
+            histories[name] = History(
+                series.frequency, (), days[order], known[order], values[order]
+            )
+        first = min(int(one.vintages.min(initial=NEVER)) for one in histories.values())
+        months = np.arange(
+            periods.containing("monthly", first), periods.containing("monthly", latest) + 1
+        )
+        days = periods.first_day("monthly", months) + 14
+        return cls(Store(histories), days[days >= first].tolist())
+
+    def known(self, name: str, day: int) -> tuple[Ints, Floats]:
+        return self.store.as_of(name, day)
+
+    def panel(self, spec: Spec, day: int) -> Panel:
+        return build_panel(spec, lambda name: self.known(name, day))
+
+    def digest(self, day: int) -> str:
+        """A fingerprint of everything published up to a day, with its dates."""
+        digest = hashlib.sha256()
+        for name, one in sorted(self.store.histories.items()):
+            known = one.vintages <= day
+            digest.update(name.encode())
+            for part in (one.vintages, one.periods, one.values):
+                digest.update(part[known].tobytes())
+        return digest.hexdigest()
+
+    def outcomes(self, spec: Spec, since: int) -> pd.DataFrame:
+        """target, period, released, first, latest: for what was published after `since`."""
+        found: dict[tuple[str, str], list[object]] = {}
+        for name in dict.fromkeys(map(spec.series_behind, spec.target)):
+            if name not in spec.series:
+                continue
+            own = spec.limited_to([name])
+            parts = [self.store.histories[part].vintages for part in own.as_stored().series]
+            changes = np.unique(np.concatenate(parts))
+            days = changes[(changes > since) & (changes < NEVER)].tolist()
+            for day in days:
+                try:
+                    panel = self.panel(own, day)
+                except NowcastError:
+                    continue  # the replay reports this day
+                for quantity in quantities(own, panel):
+                    for period, value in quantity.published(panel).items():
+                        row = found.setdefault(
+                            (quantity.name, period), [periods.iso(day), value, value]
+                        )
+                        row[2] = value
+        rows = [(*key, *row) for key, row in found.items()]
+        table = pd.DataFrame(rows, columns=["target", "period", "released", "first", "latest"])
+        return table.astype({"target": str, "period": str, "first": float, "latest": float})
+
+
+def univariate(spec: Spec, kind: str, series: list[str]) -> Spec:
+    """A benchmark for some of the spec's targets."""
+    model = UnivariateSpec.model_validate({"kind": kind})
+    kept = {name: spec.series[name] for name in series}
+    target = tuple(name for name in spec.target if spec.series_behind(name) in kept)
+    return spec.model_copy(update={"series": kept, "model": model, "target": target})

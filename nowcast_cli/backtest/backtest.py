@@ -1,0 +1,173 @@
+"""The backtest: forecasts beside outcomes, benchmarks and outside forecasts, and their scores."""
+
+import json
+import logging
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from nowcast_cli.analysis.nowcasts import horizon_of
+from nowcast_cli.analysis.past_errors import months_left, past_error_std
+from nowcast_cli.analysis.scores import KEYS, MAIN, score, within
+from nowcast_cli.backtest.archive import Archive, univariate
+from nowcast_cli.backtest.outside import beside, read_figures
+from nowcast_cli.backtest.replay import Replayed
+from nowcast_cli.backtest.workers import Workers, run_replays
+from nowcast_cli.errors import NowcastError, listing
+from nowcast_cli.spec import Spec
+from nowcast_cli.vintages import periods
+from nowcast_cli.workdir.files import Workdir
+from nowcast_cli.workdir.session import Status
+from nowcast_cli.workdir.tables import to_csv
+
+log = logging.getLogger(__name__)
+BENCHMARKS = ("mean", "random_walk", "ar")
+_COLUMNS = [
+    *KEYS,
+    "model",
+    "nowcast",
+    "std",
+    "actual",
+    "horizon",
+    "months_left",
+    "released",
+    "last",
+]
+
+
+@dataclass(frozen=True)
+class Scoring:
+    actual: str = "first"  # first, latest or a file
+    periods: Sequence[str] = ()  # score only these stretches
+    exclude: Sequence[str] = ()
+    split: Sequence[str] = ()  # where sub-periods start; default: each year
+    compare: Sequence[Path] = ()
+
+
+@dataclass(frozen=True)
+class Backtest:
+    forecasts: pd.DataFrame
+    scores: pd.DataFrame
+    fits: pd.DataFrame
+    failures: list[dict[str, str]]
+    converged: bool
+    folder: str
+
+
+def backtest(
+    spec: Spec,
+    archive: Archive,
+    days: list[int],
+    scoring: Scoring,
+    folder: Workdir,
+    workers: Workers,
+    status: Status,
+) -> Backtest:
+    outcomes = read_outcomes(spec, archive, days, scoring)
+    frequency = spec.frequency_of(spec.target[0])
+    outside = [read_figures(file, frequency, dated=True) for file in scoring.compare]
+    series = [
+        name for name in dict.fromkeys(map(spec.series_behind, spec.target)) if name in spec.series
+    ]
+    series = [name for name in series if spec.frequency_of(name) in periods.MONTHS_IN]
+    models = {MAIN: spec} | {kind: univariate(spec, kind, series) for kind in BENCHMARKS if series}
+    replayed = run_replays(models, archive, days, folder, workers, status)
+
+    rows = joined(replayed, outcomes, MAIN)
+    main = rows[rows["model"] == MAIN]
+    if spec.bands == "backtest":
+        std = past_error_std(main, rows, spec.sample.exclude)
+        rows.loc[main.index, "std"] = np.where(std == std, std, main["std"])
+    rows = rows.merge(
+        main[[*KEYS, "nowcast"]].rename(columns={"nowcast": "main_nowcast"}), "left", KEYS
+    )
+    for file, figures in zip(scoring.compare, outside, strict=True):
+        figures["model"] = figures["model"].replace(
+            {name: f"{file.stem} {name}" for name in models}
+        )
+        paired = beside(figures, main[main["target"] == spec.target[0]], [*map(periods.iso, days)])
+        if paired.empty:
+            log.warning("%s has no forecast for these dates and periods.", file)
+        else:
+            rows = pd.concat([rows, paired], ignore_index=True)
+    rows = described(rows, archive, days)
+
+    fits = pd.DataFrame(replayed.fits).query("model == @MAIN").drop(columns="model")
+    scores = score(scored(rows, scoring), scoring.split)
+    for name, table in (("forecasts", rows[_COLUMNS]), ("scores", scores), ("fits", fits)):
+        folder.write(f"{name}.csv", to_csv(table).encode())
+    about = {"spec": spec.model_part(), "failures": replayed.failures}
+    folder.write("run.json", json.dumps(about, indent=1).encode())
+    folder.commit()
+    converged = bool(fits["converged"].all())
+    return Backtest(rows[_COLUMNS], scores, fits, replayed.failures, converged, str(folder.path))
+
+
+def read_outcomes(spec: Spec, archive: Archive, days: list[int], scoring: Scoring) -> pd.DataFrame:
+    """target, period, released, actual. Also checks the options, before the long work starts."""
+    within(pd.Series(["2000"]), [*scoring.periods, *scoring.exclude, *scoring.split])
+    table = archive.outcomes(spec, days[0])
+    if scoring.actual in ("first", "latest"):
+        return table.assign(actual=table[scoring.actual]).drop(columns=["first", "latest"])
+    if not Path(scoring.actual).is_file():
+        raise NowcastError(
+            f"--actual takes first, latest or a file, and '{scoring.actual}' is none."
+        )
+    target = spec.target[0]
+    given = read_figures(Path(scoring.actual), spec.frequency_of(target), dated=False)
+    given = given.drop_duplicates("period").assign(target=target)
+    table = table.merge(given, "outer", ["target", "period"])
+    dated = table["vintage"].fillna("") != ""
+    return table.assign(
+        actual=table["value"].where(table["target"] == target, table["first"]),
+        released=table["vintage"].where(dated, table["released"]),
+    )[["target", "period", "released", "actual"]]
+
+
+def joined(replayed: Replayed, outcomes: pd.DataFrame, needed: str | None) -> pd.DataFrame:
+    """The forecasts with their outcomes. Failures are reported here."""
+    if not any(needed in (None, row["model"]) for row in replayed.forecasts):
+        first = replayed.failures[0]
+        raise NowcastError(f"Every fit failed. On {first['vintage']}: {first['reason']}")
+    failures = [one for one in replayed.failures if needed in (None, one["model"])]
+    for failure in failures[:20]:
+        log.warning("No forecast from %(model)s on %(vintage)s: %(reason)s", failure)
+    if len(failures) > 20:
+        log.warning("%d more failures are listed in run.json.", len(failures) - 20)
+    if stalled := [fit["vintage"] for fit in replayed.fits if not fit["converged"]]:
+        log.warning(
+            "The fits of %s did not converge. Their best points were used.", listing(stalled)
+        )
+    rows = pd.DataFrame(replayed.forecasts).merge(outcomes, "left", ["target", "period"])
+    return rows.fillna({"released": ""})
+
+
+def described(rows: pd.DataFrame, archive: Archive, days: list[int]) -> pd.DataFrame:
+    """With each forecast's horizon, and whether it was its model's last before the release."""
+    after = next(
+        (periods.iso(day) for day in archive.days if day > days[-1]), periods.iso(days[-1] + 1)
+    )
+    newest = rows.groupby(["model", "target", "period"])["vintage"].transform("max")
+    return rows.assign(
+        horizon=[
+            horizon_of(*periods.parse(p), periods.parse_day(v))
+            for p, v in zip(rows["period"], rows["vintage"], strict=True)
+        ],
+        months_left=months_left(rows),
+        last=(rows["vintage"] == newest) & (rows["released"] != "") & (rows["released"] <= after),
+    )
+
+
+def scored(rows: pd.DataFrame, scoring: Scoring) -> pd.DataFrame:
+    chosen = ~within(rows["period"], scoring.exclude)
+    if scoring.periods:
+        chosen &= within(rows["period"], scoring.periods)
+        if not chosen.any():
+            span = f"{rows['period'].min()} to {rows['period'].max()}"
+            raise NowcastError(f"--periods selects no forecast: they are for {span}. Change it.")
+    if rows["actual"][chosen].isna().all():
+        log.warning("None of these periods has been published yet, so nothing can be scored.")
+    return rows[chosen]

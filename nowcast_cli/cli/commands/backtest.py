@@ -1,0 +1,110 @@
+"""`nowcast backtest`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from nowcast_cli.cli.options import (
+    Actual,
+    End,
+    Exclude,
+    Jobs,
+    Periods,
+    Pseudo,
+    Scheduler,
+    Start,
+    option,
+)
+from nowcast_cli.cli.run import NOT_CONVERGED, Run
+from nowcast_cli.cli.terminal import line, table
+from nowcast_cli.text import decimals_for, number
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from nowcast_cli.backtest.backtest import Backtest
+    from nowcast_cli.spec import Spec
+
+_SUMMARIES = {
+    "current": "every vintage from the start of the period to its release",
+    "last": "the last vintage before the release",
+}
+
+
+def backtest(
+    run: Run,
+    start: Start = None,
+    end: End = None,
+    pseudo: Pseudo = False,
+    actual: Actual = "first",
+    periods: Periods = None,
+    exclude: Exclude = None,
+    split: Annotated[list[str] | None, option(metavar="P", help="Start a sub-period here.")] = None,
+    compare: Annotated[
+        list[Path] | None, option(metavar="FILE", help="Score these forecasts too.")
+    ] = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Replay past vintages, and score the nowcasts against benchmarks.
+
+    \b
+    Examples:
+      nowcast backtest --from 2017-01-01 --to 2022-12-31 --exclude 2020
+      nowcast backtest --pseudo --from 1999-10 --to 2008-01 --periods 2000Q1..2007Q4
+    """
+    result = run.project.backtest(
+        start, end, pseudo=pseudo, actual=actual, periods=periods or (), exclude=exclude or (),
+        split=split or (), compare=compare or (), jobs=jobs, scheduler=scheduler,
+    )  # fmt: skip
+    summary = {key: value for key, value in vars(result).items() if key != "forecasts"}
+    run.finish(summary, lambda: _show(run.project.spec, result, bool(split)))
+    if result.failures or not result.converged:
+        raise typer.Exit(NOT_CONVERGED)
+
+
+def _show(spec: "Spec", result: "Backtest", by_period: bool) -> None:
+    days = result.forecasts["vintage"][result.forecasts["model"] == "main"]
+    line(
+        f"Replayed {days.nunique()} vintages, {days.min()} to {days.max()}, with "
+        f"{len(result.fits)} fits.\n"
+    )
+    for target, scores in result.scores.groupby("target", sort=False):
+        decimals = decimals_for(scores["rmse"].median(), 3)
+        for group, meaning in _SUMMARIES.items():
+            if len(rows := scores[scores["group"] == group]):
+                line(f"{spec.name_of(str(target))}: {meaning}")
+                _in_full(rows, decimals)
+        for by in ("month", "period")[: 1 + by_period]:
+            rows = scores[scores["by"] == by]
+            rmse = rows.pivot(index="group", columns="model", values="rmse")
+            rmse = rmse.reindex(index=rows["group"].unique(), columns=rows["model"].unique())
+            line("RMSE by the month of the vintage" if by == "month" else "RMSE by sub-period")
+            table(
+                ["", *rmse.columns],
+                ([name, *(number(x, decimals) for x in row)] for name, *row in rmse.itertuples()),
+                1,
+            )
+            line()
+    line("Main RMSE is the main model's on that row's dates; p is Diebold-Mariano's for the gap.")
+    line(f"Forecasts and all scores are in {result.folder}")
+
+
+def _in_full(rows: "pd.DataFrame", decimals: int) -> None:
+    table(
+        ["Model", "Count", "RMSE", "MAE", "Bias", "CRPS", "In 68%", "In 90%", "Main RMSE", "p"],
+        (
+            [
+                row["model"],
+                str(row["count"]),
+                *(number(row[key], decimals) for key in ("rmse", "mae", "bias", "crps")),
+                *(number(100 * row[key], 0) for key in ("coverage_68", "coverage_90")),
+                number(row["main_rmse"], decimals) * (row["model"] != "main"),
+                number(row["dm_p_value"], 2),
+            ]
+            for row in rows.to_dict("records")
+        ),
+        1,
+    )
+    line()

@@ -1,0 +1,78 @@
+"""`nowcast update`."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from nowcast_cli.cli import show
+from nowcast_cli.cli.commands.report import default_page, write
+from nowcast_cli.cli.options import By, FileDate, Force, Grouping, option
+from nowcast_cli.cli.run import NOT_CONVERGED, STALE, Run
+from nowcast_cli.cli.terminal import line
+from nowcast_cli.errors import failure_message, listing
+
+if TYPE_CHECKING:
+    from nowcast_cli.pipeline.update import Updated
+    from nowcast_cli.project import Project
+
+
+def update(
+    run: Run,
+    vintage: Annotated[
+        str | None,
+        option(metavar="V", help="A date, a file or 'today'. Default: the latest vintage."),
+    ] = None,
+    date: FileDate = None,
+    catch_up: Annotated[bool, option("--catch-up", help="Also do each earlier vintage.")] = False,
+    fetch: Annotated[bool, option("--fetch", help="Ask the sources first.")] = False,
+    force: Force = False,
+    report: Annotated[bool, option("--report", help="Also write the HTML report.")] = False,
+    by: By = Grouping.series,
+) -> None:
+    """Nowcast at a new vintage, and write which news moved the number.
+
+    \b
+    Examples:
+      nowcast update --vintage 2016-07-29
+      nowcast update --vintage downloads/us_2016-08-05.xlsx
+      nowcast update --fetch --vintage today --report --quiet
+    """
+    result = run.project.update(vintage, date=date, catch_up=catch_up, fetch=fetch, force=force)
+    page = default_page(run, result.vintage)
+    if report and (result.updated or not page.exists()):
+        write(run, result.vintage)
+
+    def summary() -> None:
+        _show(run.project, result, by)
+        if report:
+            show.report([str(page)])
+
+    run.finish(result, summary, report=str(page) if report else None)
+    if result.failures:
+        run.tell("Error", failure_message(result.failures))
+        raise typer.Exit(STALE)
+    if not result.converged:
+        raise typer.Exit(NOT_CONVERGED)
+
+
+def _show(project: "Project", result: "Updated", by: str) -> None:
+    from nowcast_cli.spec.project import INDEX
+
+    if not result.updated:
+        line(f"Nothing new since {result.vintage}.\n")
+        show.nowcasts(project.spec, result.nowcasts)
+        return
+    count = f" ({len(result.updated)} vintages)" if len(result.updated) > 1 else ""
+    refits = f" Estimated on {listing(result.refitted)}." if result.refitted else ""
+    line(f"Updated {project.spec.name} to {result.vintage}{count}.{refits}\n")
+    show.nowcasts(project.spec, result.nowcasts)
+    line()
+    forecasts = result.nowcasts[result.nowcasts["horizon"] == "forecast"]
+    skip = set(zip(forecasts["target"], forecasts["period"], strict=True))
+    skip |= {
+        (INDEX, day)
+        for day in result.changes["target_period"]
+        if day != result.vintage and project.spec.is_index(INDEX)
+    }
+    show.news(project.spec, result, by, skip)
+    line(f"Every row is in {project.workdir / 'news' / result.vintage}.csv")

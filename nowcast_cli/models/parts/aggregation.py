@@ -1,0 +1,9 @@
+"""How a quarter's figure relates to its last month, the one before, and so on."""
+
+SPAN = 5  # the months that one observation can depend on
+AGGREGATION = {
+    "growth": (1.0, 2.0, 3.0, 2.0, 1.0),
+    "mean": (1 / 3, 1 / 3, 1 / 3, 0.0, 0.0),
+    "sum": (1.0, 1.0, 1.0, 0.0, 0.0),
+    "last": (1.0, 0.0, 0.0, 0.0, 0.0),
+}

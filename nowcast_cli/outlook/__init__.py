@@ -1,0 +1,1 @@
+"""Looking around and ahead from the stored state. Nothing here changes a result."""

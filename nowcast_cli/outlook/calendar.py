@@ -1,0 +1,119 @@
+"""The coming releases, with what each would do to the nowcast."""
+
+import numpy as np
+import pandas as pd
+
+from nowcast_cli.analysis.quantities import Quantity, Question, chosen, pose
+from nowcast_cli.analysis.watch import FIGURES, Outlook
+from nowcast_cli.arrays import Floats, Ints
+from nowcast_cli.errors import NowcastError
+from nowcast_cli.vintages import periods
+from nowcast_cli.vintages.calendar import following_periods, release_days
+from nowcast_cli.vintages.panel import Panel, build_panel
+from nowcast_cli.workdir.saved import SavedModel
+from nowcast_cli.workdir.session import Session
+
+_LONGEST_DELAY = 1600  # days; more than any rule allows
+
+
+def calendar(
+    session: Session, first: int, last: int, target: str | None, period: str | None
+) -> pd.DataFrame:
+    """The figures are blank unless a model that matches the spec is in force."""
+    releases, saved = coming_releases(session, first, last), session.model_in_force(first)
+    if saved is None or saved.spec.model_part() != session.spec.model_part():
+        return _blank(releases, "")
+    quantity = chosen(session.spec, session.panel(saved.spec, first), target)
+    number = quantity.parse_period(period) if period else None
+    return with_outlook(session, releases, saved, first, quantity, number)
+
+
+def coming_releases(session: Session, first: int, last: int) -> pd.DataFrame:
+    """What the rules put between two days, less what was already known on the first."""
+    spec, rows = session.stored, []
+    if last < first:
+        raise NowcastError(
+            f"--to {periods.iso(last)} is before {periods.iso(first)}. Choose a later day."
+        )
+    if not any(series.release for series in spec.series.values()):
+        raise NowcastError(
+            "No series has a `release` rule. Add one, such as `release: {lag_days: 30}`."
+        )
+    for name, series in spec.series.items():
+        if not series.release:
+            continue
+        known = session.store.as_of(name, first)[0]
+        # With no data to go by, weeks end on Saturdays.
+        earliest = periods.containing(series.frequency, (first - _LONGEST_DELAY) // 7 * 7 + 2)
+        latest = int(known[-1]) if len(known) else earliest
+        reach = last + 400 - periods.last_day(series.frequency, latest)
+        period = following_periods(spec, name, latest, reach)
+        days = release_days(spec, name, period)
+        rule = series.release if isinstance(series.release, str) else ""
+        for at in np.flatnonzero((days >= first) & (days <= last)):
+            label = periods.label(series.frequency, period[at])
+            rows.append(
+                (periods.iso(days[at]), name, spec.name_of(name), spec.group_of(name), label, rule)
+            )
+    return pd.DataFrame(
+        sorted(rows), columns=["date", "series", "name", "group", "period", "release"]
+    )
+
+
+def _blank(releases: pd.DataFrame, target: str) -> pd.DataFrame:
+    return releases.assign(target=target, target_period="", **dict.fromkeys(FIGURES, np.nan))
+
+
+def with_outlook(
+    session: Session,
+    releases: pd.DataFrame,
+    saved: SavedModel,
+    day: int,
+    quantity: Quantity,
+    period: int | None,
+) -> pd.DataFrame:
+    """Each release is weighed as if those before it had come out on time, for `period` or else
+    for the first one that is still open on its day. One that completes no cell, such as a day of
+    a monthly mean, has no figures."""
+    table = _blank(releases, quantity.name)
+    if table.empty:
+        return table
+    spec, now = saved.spec, session.panel(saved.spec, day)
+    known = {name: session.store.as_of(name, day) for name in spec.as_stored().series}
+    panels, questions = {}, {}
+    before = now
+    for date, rows in table.groupby("date"):
+        for name, label in zip(rows["series"], rows["period"], strict=True):
+            known[name] = _extended(*known[name], periods.parse(label)[1])
+        asked = (
+            quantity.headline(before, periods.parse_day(str(date))) if period is None else period
+        )
+        panels[date] = before = build_panel(spec, known.__getitem__)
+        questions[date] = Question(quantity, asked)
+
+    whole = pose(list(questions.values()), now.spanning(before.start, before.stop))[1]
+    outlook = Outlook(saved.model.as_of(now), whole)
+    for date, rows in table.groupby("date"):
+        cells = panels[date].spanning(whole.start, whole.stop).observed & ~outlook.panel.observed
+        if not cells.any():
+            continue
+        figures = outlook.release(cells, pose([questions[date]], whole)[0])
+        found = dict(zip(map(tuple, np.argwhere(cells).tolist()), figures, strict=True))
+        for index, name, label in rows[["series", "period"]].itertuples():
+            if own := [found[cell] for cell in _cells(saved, whole, name, label) if cell in found]:
+                table.loc[index, list(FIGURES)] = own[0]
+                table.loc[index, "target_period"] = questions[date].label
+    return table
+
+
+def _extended(known: Ints, values: Floats, period: int) -> tuple[Ints, Floats]:
+    """Any value will do that the transforms accept: only the pattern matters."""
+    return np.append(known, period), np.append(
+        values, values[-1] if len(values) and values[-1] else 1.0
+    )
+
+
+def _cells(saved: SavedModel, panel: Panel, name: str, label: str) -> list[tuple[int, int]]:
+    """Those that a stored series' period feeds: its own, and those of differences."""
+    row = periods.containing(panel.clock, periods.parse_day(label)) - panel.start
+    return [(row, panel.column(one)) for one in saved.spec.fed_by(name)]

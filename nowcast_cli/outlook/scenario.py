@@ -1,0 +1,188 @@
+"""What if: the nowcast under assumed figures, or without some data."""
+
+import logging
+import math
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from nowcast_cli.analysis.news import explain
+from nowcast_cli.analysis.nowcasts import nowcast_rows, with_bands
+from nowcast_cli.analysis.quantities import asked_for, open_questions, quantities
+from nowcast_cli.arrays import Bools, Floats, Ints
+from nowcast_cli.errors import NowcastError, listing, suggest
+from nowcast_cli.pipeline.news import News, tabulate, view
+from nowcast_cli.spec import Series, Spec
+from nowcast_cli.vintages import periods
+from nowcast_cli.vintages.panel import Panel, build_panel
+from nowcast_cli.vintages.readers.records import Records
+from nowcast_cli.workdir.session import Session
+
+log = logging.getLogger(__name__)
+_FURTHEST = 3660  # days from the vintage
+_UNITS = {"": None, "transformed": False, "level": True, "levels": True, "raw": True}
+
+
+@dataclass(frozen=True)
+class Assumption:
+    series: str
+    period: str
+    value: float
+    in_levels: bool
+    where: str  # how a message names it
+
+
+@dataclass(frozen=True)
+class Scenario(News):
+    """In `changes`, `previous` is the nowcast on the actual data."""
+
+    nowcasts: pd.DataFrame
+
+
+def parse_assumption(text: str, in_levels: bool) -> Assumption:
+    found = re.fullmatch(r"(.+):([^:=]+)=([^=]+)", text.strip())
+    try:
+        if found and math.isfinite(value := float(found[3])):
+            return Assumption(found[1].strip(), found[2].strip(), value, in_levels, text)
+    except ValueError:
+        pass
+    raise NowcastError(f"Write '{text}' as SERIES:PERIOD=VALUE, such as PAYEMS:2016-12=250.")
+
+
+def read_assumptions(spec: Spec, file: Path, in_levels: bool) -> list[Assumption]:
+    headings = {
+        "series": ("series", "id"),
+        "period": ("period", "date"),
+        "value": ("value",),
+        "units": ("units",),
+    }
+    records = Records(file, headings, required=("series", "period", "value"))
+    days = periods.labels("daily", records.days("period", True))
+    columns = (
+        days,
+        records.text("series"),
+        records.text("period"),
+        records.numbers("value").tolist(),
+    )
+    found = []
+    for where, units, day, series, period, value in zip(
+        records.places, records.text("units"), *columns, strict=True
+    ):
+        if units.lower() not in _UNITS or value != value:
+            raise NowcastError(f"{where}: give a value, in `units` of level or transformed.")
+        # A spreadsheet turns 2016-12 into a date, which then stands for the period that holds it.
+        if series in spec.series and not re.fullmatch(r"(?i)\d{4}(-?Q\d|-\d\d)", period):
+            frequency = spec.series[series].frequency
+            period = periods.label(frequency, periods.containing(frequency, periods.parse_day(day)))
+        own = _UNITS[units.lower()]
+        found.append(Assumption(series, period, value, in_levels if own is None else own, where))
+    return found
+
+
+def scenario(
+    session: Session,
+    vintage: int,
+    assumptions: Sequence[Assumption],
+    without: Sequence[str],
+    period: str | None,
+) -> Scenario:
+    if not assumptions and not without:
+        raise NowcastError(
+            "Give an assumption with --set or --file, or data to drop with --without."
+        )
+    saved = view(session, vintage).saved
+    saved.require_match(spec := session.spec)
+    actual = session.panel(spec, vintage)
+    assumed = _with_levels(session, vintage, [one for one in assumptions if one.in_levels])
+    assumed = assumed.keeping(~_dropped(spec, assumed, without))
+    assumed = _with_cells(spec, assumed, vintage, [one for one in assumptions if not one.in_levels])
+
+    wanted, model = quantities(spec, actual), saved.model.as_of(actual)
+    questions = asked_for(wanted, period) if period else open_questions(wanted, actual, vintage)
+    change = explain(model, actual, assumed, questions)
+    news = tabulate(spec, change, questions, vintage, vintage)
+    table = with_bands(pd.DataFrame(nowcast_rows(model, assumed, questions, vintage)))
+    return Scenario(**vars(news), nowcasts=table)
+
+
+def _with_levels(session: Session, vintage: int, assumptions: Sequence[Assumption]) -> Panel:
+    spec, stored = session.spec, session.stored.series
+    given = _by_cell(
+        assumptions, stored, {name: one.frequency for name, one in stored.items()}, vintage
+    )
+
+    def known(name: str) -> tuple[Ints, Floats]:
+        values = dict(
+            zip(*(part.tolist() for part in session.store.as_of(name, vintage)), strict=True)
+        )
+        values |= {period: one.value for (series, period), one in given.items() if series == name}
+        return np.array(sorted(values), np.int64), np.array([values[key] for key in sorted(values)])
+
+    panel = build_panel(spec, known)
+    for (name, period), one in given.items():
+        row = panel.step(stored[name].frequency, period) - panel.start
+        fed = spec.fed_by(name)
+        if not (
+            0 <= row < len(panel.values) and any(panel.observed[row, panel.column(k)] for k in fed)
+        ):
+            raise NowcastError(
+                f"{one.where}: this level gives the model no figure. Assume the periods before it "
+                "too (and the rest of a daily series' month), or check that it is in the sample."
+            )
+    return panel
+
+
+def _with_cells(spec: Spec, panel: Panel, vintage: int, assumptions: Sequence[Assumption]) -> Panel:
+    frequencies = dict(zip(panel.series, panel.frequencies, strict=True))
+    for (name, period), one in _by_cell(assumptions, spec.series, frequencies, vintage).items():
+        step, column = panel.step(frequencies[name], period), panel.column(name)
+        panel = panel.spanning(panel.start, step + 1)
+        if step < panel.start or not panel.period_ends[step - panel.start, column]:
+            raise NowcastError(
+                f"{one.where}: {name} has no such period in use. Name a week by its last day."
+            )
+        values = panel.values.copy()
+        values[step - panel.start, column] = one.value
+        panel = replace(panel, values=values)
+    return panel
+
+
+def _by_cell(
+    assumptions: Sequence[Assumption],
+    series: Mapping[str, Series],
+    frequencies: Mapping[str, str],
+    vintage: int,
+) -> dict[tuple[str, int], Assumption]:
+    found: dict[tuple[str, int], Assumption] = {}
+    for one in assumptions:
+        if one.series not in series:
+            raise NowcastError(
+                f"{one.where}: unknown series '{one.series}'. {suggest(one.series, series)}"
+            )
+        period = periods.parse_as(frequencies[one.series], one.period, f"{one.where}: {one.series}")
+        if periods.parse_day(one.period) > vintage + _FURTHEST:
+            raise NowcastError(f"{one.where}: that is over ten years ahead. Check the year.")
+        if found.setdefault((one.series, period), one).value != one.value:
+            raise NowcastError(f"{one.where}: this period is assumed twice. Keep one value.")
+    return found
+
+
+def _dropped(spec: Spec, panel: Panel, without: Sequence[str]) -> Bools:
+    """A target's own history stays unless it is named, so that its open periods stay the same."""
+    dropped, targets = set(), set(map(spec.series_behind, spec.target))
+    for name in without:
+        members = {one for one in spec.series if spec.group_of(one).lower() == name.lower()}
+        if name in spec.series:
+            dropped.add(name)
+        elif members:
+            dropped |= members - targets
+            if members & targets:
+                log.warning("%s is kept, as a target.", listing(sorted(members & targets)))
+        else:
+            valid = dict.fromkeys([*map(spec.group_of, spec.series), *spec.series])
+            raise NowcastError(f"--without: no group or series '{name}'. {suggest(name, valid)}")
+    return np.isin(panel.series, list(dropped))

@@ -1,0 +1,70 @@
+"""One period's nowcast through the updates, from the workdir's records."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from nowcast_cli.pipeline.news import News
+from nowcast_cli.pipeline.update import read_nowcasts
+from nowcast_cli.workdir.session import Session
+from nowcast_cli.workdir.tables import from_csv
+
+_PATH = ["vintage", "nowcast", "lower_68", "upper_68"]
+
+
+@dataclass(frozen=True)
+class Track:
+    """One period's nowcast through the updates."""
+
+    period: str
+    path: pd.DataFrame  # vintage, nowcast, lower_68, upper_68
+    impacts: pd.DataFrame  # vintage, group, impact; a re-estimation has no group
+    published: tuple[str, float] | None  # the vintage and the figure
+
+
+class Tracker:
+    """One target's past updates, with the latest whether or not it has been written."""
+
+    def __init__(self, session: Session, news: News, nowcasts: pd.DataFrame, target: str) -> None:
+        self._session, self._news, self._target = session, news, target
+        past = read_nowcasts(session)
+        parts = [] if past is None else [past[past["vintage"] < news.vintage]]
+        rows = pd.concat([one for one in (*parts, nowcasts) if len(one)])
+        self._nowcasts = rows[rows["target"] == target]
+
+    def track(self, period: str, is_published: bool) -> Track:
+        own = self._nowcasts[self._nowcasts["period"] == period]
+        points = own[_PATH].to_dict("records")
+        news = {day: self._rows(day, period) for day in own["vintage"]}
+        published = None
+        if points and len(first := news[points[0]["vintage"]]):
+            before = points[0]["nowcast"] - first["impact"].sum()
+            points.insert(0, {"vintage": first["previous_vintage"].iloc[0], "nowcast": before})
+        if points and is_published:
+            later = self._nowcasts["vintage"][self._nowcasts["vintage"] > points[-1]["vintage"]]
+            miss = self._rows(later.min(), period)["impact"].sum()
+            published = later.min(), points[-1]["nowcast"] + miss
+        elif is_published and "release" in set(self._rows(self._news.vintage, period)["kind"]):
+            # It came out in the very first update, so the only estimate is the model's own.
+            changes = self._news.changes.set_index(["target", "target_period"])
+            before, figure = (changes[key][self._target, period] for key in ("previous", "nowcast"))
+            points = [{"vintage": self._news.previous_vintage, "nowcast": before}]
+            published = self._news.vintage, figure
+        totals = [
+            (day, group, impact)
+            for day, rows in news.items()
+            for group, impact in rows.groupby("group")["impact"].sum().items()
+        ]
+        impacts = pd.DataFrame(totals, columns=["vintage", "group", "impact"])
+        return Track(period, pd.DataFrame(points, columns=_PATH), impacts, published)
+
+    def _rows(self, day: str, period: str) -> pd.DataFrame:
+        rows, name = self._news.news, f"news/{day}.csv"
+        if day != self._news.vintage:
+            content = self._session.workdir.read(name)
+            text = "previous_vintage", "target", "target_period", "kind", "series"
+            rows = from_csv(content, name, text, ["impact"]) if content else rows[:0]
+        rows = rows[(rows["target"] == self._target) & (rows["target_period"] == period)]
+        return rows.assign(
+            group=[name and self._session.spec.group_of(name) for name in rows["series"]]
+        )

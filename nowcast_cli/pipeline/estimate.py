@@ -1,0 +1,99 @@
+"""Fitting a model to a vintage, and keeping it."""
+
+import logging
+import time
+from dataclasses import dataclass
+
+import pandas as pd
+
+from nowcast_cli.analysis.fitted import data_table
+from nowcast_cli.analysis.nowcasts import nowcast_rows, with_bands
+from nowcast_cli.analysis.quantities import open_questions, quantities
+from nowcast_cli.errors import NowcastError
+from nowcast_cli.models.kinds import fit_model
+from nowcast_cli.pipeline.bands import with_past_errors
+from nowcast_cli.spec import Spec
+from nowcast_cli.vintages import periods
+from nowcast_cli.workdir.saved import SavedModel
+from nowcast_cli.workdir.session import Session
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Estimated:
+    vintage: str
+    file: str
+    loglik: float | None
+    iterations: int
+    e_steps: int
+    converged: bool
+    stop_reason: str
+    seconds: float
+    nowcasts: pd.DataFrame
+    outliers: pd.DataFrame  # series, period, value: those given no weight
+
+
+def estimate(session: Session, vintage: int) -> Estimated:
+    saved, seconds = fit(session, session.spec, vintage)
+    keep(session, saved)
+    sample = session.panel(saved.spec, vintage).excluding(saved.spec.sample.exclude)
+    report = ("loglik", "iterations", "e_steps", "converged", "stop_reason")
+    return Estimated(
+        vintage=periods.iso(vintage),
+        file=str(session.workdir.path / saved.file),
+        **{key: saved.document[key] for key in report},
+        seconds=seconds,
+        nowcasts=nowcasts(session, saved, vintage),
+        outliers=data_table(sample.keeping(saved.model.outliers(sample))),
+    )
+
+
+def fit(session: Session, spec: Spec, vintage: int) -> tuple[SavedModel, float]:
+    """Always from the same start, so that a model does not depend on those before it."""
+    session.require_series(spec, vintage)
+    panel, day = session.panel(spec, vintage), periods.iso(vintage)
+
+    def progress(iteration: int, loglik: float) -> None:
+        session.status(f"Estimating {day}: iteration {iteration}, log-likelihood {loglik:.3f}")
+
+    started = time.perf_counter()
+    result = fit_model(spec, panel, progress)
+    seconds = time.perf_counter() - started
+    if not result.report.converged:
+        session.outcome = "not converged"
+        log.warning(
+            "The estimation for %s did not converge (%s after %d iterations). The best fit is kept "
+            "and marked. Raise estimation.max_iterations, or use fewer factors.",
+            day, result.report.stop_reason, result.report.iterations,
+        )  # fmt: skip
+    return SavedModel.of(spec, vintage, session.digest(spec, vintage), result), seconds
+
+
+def keep(session: Session, saved: SavedModel) -> None:
+    """A model that an update used is moved aside, not lost: the next news starts from it."""
+    if session.journal.uses(saved.file) and session.workdir.read(saved.file):
+        try:
+            old = session.model(saved.file)
+        except NowcastError:
+            old = saved  # damaged; estimating again is the cure
+        if old.fingerprint != saved.fingerprint:
+            aside = f"models/superseded/{periods.iso(old.vintage)}.{old.fingerprint}.json"
+            session.workdir.write(aside, old.content)
+            session.journal.model_moved(old.file, aside)
+    session.workdir.write(saved.file, saved.content)
+
+
+def is_refit_due(refit: str, fitted: int, vintage: int) -> bool:
+    if refit in ("never", "always"):
+        return refit == "always" and fitted != vintage
+    return periods.containing(refit, fitted) != periods.containing(refit, vintage)
+
+
+def nowcasts(session: Session, saved: SavedModel, vintage: int) -> pd.DataFrame:
+    panel = session.panel(saved.spec, vintage)
+    questions = open_questions(quantities(session.spec, panel), panel, vintage)
+    table = pd.DataFrame(nowcast_rows(saved.model.as_of(panel), panel, questions, vintage))
+    if session.spec.bands == "backtest":
+        table = with_past_errors(session, table)
+    return with_bands(table).assign(model=periods.iso(saved.vintage))

@@ -1,0 +1,88 @@
+"""The data and the model, as known at a vintage."""
+
+import logging
+from typing import Any
+
+import pandas as pd
+
+from nowcast_cli.analysis.contributions import contribution_table
+from nowcast_cli.analysis.fitted import (
+    data_table,
+    diagnostics_table,
+    factor_table,
+    fitted_table,
+    with_levels,
+)
+from nowcast_cli.analysis.quantities import open_questions, pose, quantities
+from nowcast_cli.errors import NowcastError, listing, suggest
+from nowcast_cli.spec.series import LOGS
+from nowcast_cli.vintages import periods
+from nowcast_cli.workdir.saved import SavedModel
+from nowcast_cli.workdir.session import Session
+
+log = logging.getLogger(__name__)
+EXPORTS = (
+    "data",
+    "factors",
+    "fitted",
+    "contributions",
+    "diagnostics",
+    "outliers",
+    "parameters",
+    "state-space",
+)
+
+
+def export(session: Session, what: str, vintage: int, raw: bool) -> pd.DataFrame | dict[str, Any]:
+    if what not in EXPORTS:
+        raise NowcastError(f"Cannot export '{what}'. {suggest(what, EXPORTS)}")
+    if raw and what != "data":
+        raise NowcastError("--raw is for `export data` only. Leave it out.")
+    if what == "data":
+        return _data(session, vintage, raw)
+    saved = current_model(session, vintage)
+    about = {"vintage": periods.iso(saved.vintage), "loglik": saved.document["loglik"]}
+    if what == "parameters":
+        return about | saved.model.to_json()
+    if what == "state-space":
+        return about | saved.model.state_space()
+    panel = session.panel(saved.spec, vintage)
+    model = saved.model.as_of(panel)
+    questions = open_questions(quantities(session.spec, panel), panel, vintage)
+    if what == "contributions":
+        return contribution_table(model, panel, questions)
+    if what == "outliers":
+        return data_table(panel.keeping(model.outliers(panel)))
+    if what == "diagnostics":
+        sample = panel.keeping(~model.outliers(panel)).excluding(saved.spec.sample.exclude)
+        return diagnostics_table(model.condition(sample), sample)
+    panel = pose(questions, panel)[1]
+    if what == "factors":
+        return factor_table(model.condition(panel), panel)
+    logged = [name for name, one in saved.spec.series.items() if one.transform in LOGS]
+    fitted = fitted_table(model.condition(panel), panel)
+    return with_levels(fitted, logged) if logged else fitted
+
+
+def current_model(session: Session, vintage: int) -> SavedModel:
+    saved = session.model_in_force(vintage)
+    if saved is None:
+        day = periods.iso(vintage)
+        raise NowcastError(
+            f"There is no model as of {day}. Run `nowcast estimate --vintage {day}`."
+        )
+    saved.require_match(session.spec)
+    return saved
+
+
+def _data(session: Session, vintage: int, raw: bool) -> pd.DataFrame:
+    if absent := session.absent(session.spec, vintage):
+        log.warning("No data yet for %s.", listing(absent))
+    if not raw:
+        return data_table(session.panel(session.spec, vintage))
+    parts = []
+    for name, series in sorted(session.stored.series.items()):
+        known, values = session.store.as_of(name, vintage)
+        labels = periods.labels(series.frequency, known)
+        parts.append(pd.DataFrame({"series": name, "period": labels, "value": values}))
+    return pd.concat([part for part in parts if len(part)] or parts, ignore_index=True)

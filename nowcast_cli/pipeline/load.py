@@ -1,0 +1,231 @@
+"""Files into the store."""
+
+import glob
+import hashlib
+import logging
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from nowcast_cli import limits
+from nowcast_cli.errors import NowcastError, listing, suggest
+from nowcast_cli.spec import Series
+from nowcast_cli.text import read_bytes
+from nowcast_cli.vintages import periods
+from nowcast_cli.vintages.readers.dates import date_in_name
+from nowcast_cli.vintages.readers.grid import read_grids
+from nowcast_cli.vintages.readers.reading import Reading, read_series
+from nowcast_cli.vintages.store.supply import Supply
+from nowcast_cli.workdir.session import Session
+
+log = logging.getLogger(__name__)
+_DATA_SUFFIXES = {
+    ".csv",
+    ".tsv",
+    ".txt",
+    ".xls",
+    ".xlsx",
+    ".xlsm",
+    ".ods",
+    ".parquet",
+    ".json",
+    ".gz",
+}
+
+
+@dataclass(frozen=True)
+class Loaded:
+    vintages: list[str]  # those in the files
+    changes: int  # rows that the store gained
+    series: pd.DataFrame  # how each file was understood
+
+
+@dataclass(frozen=True)
+class How:
+    date: int | None = None
+    series: str | None = None  # the files hold this series, whatever they call it
+    replace: bool = False
+    force: bool = False
+
+
+def load_new_files(session: Session, force: bool = False, but: Sequence[Path] = ()) -> Loaded:
+    """The files under data.vintages that have not been read for every series."""
+    base, skipped = session.config.parent, {file.resolve() for file in but}
+    files = []
+    for pattern in session.spec.data.vintages:
+        found = expand(Path(pattern).expanduser(), base)
+        if (
+            not found
+            and not but
+            and not session.store.histories
+            and not glob.has_magic(pattern)
+            and not (base / pattern).exists()
+        ):
+            raise NowcastError(f"data.vintages: {base / pattern} does not exist. Correct the path.")
+        if not found and not but:
+            log.warning("data.vintages: no file matches %s.", base / pattern)
+        files += [file for file in found if not skipped or file.resolve() not in skipped]
+    return _load(session, files, How(force=force), only_new=True)
+
+
+def load_files(session: Session, files: Sequence[Path], how: How) -> Loaded:
+    if how.series and how.series not in session.stored.series:
+        hint = suggest(how.series, session.stored.series)
+        raise NowcastError(f"--series: the spec has no series '{how.series}'. {hint}")
+    return _load(session, files, how, only_new=False)
+
+
+def expand(pattern: Path, base: Path = Path()) -> list[Path]:
+    """A file, the data files in a folder, or the matches of a glob."""
+    path = base / pattern
+    if path.is_dir():
+        found = [file for file in path.iterdir() if file.suffix.lower() in _DATA_SUFFIXES]
+    elif path.exists():
+        return [path]
+    else:
+        found = [base / name for name in glob.glob(str(pattern), root_dir=base, recursive=True)]
+    ignored = (".", "~$", "readme", "licen")  # hidden files, Excel's locks, and notes
+    return sorted(f for f in found if f.is_file() and not f.name.lower().startswith(ignored))
+
+
+def remove_vintage(session: Session, day: int) -> None:
+    stored = session.store.vintages(session.store.histories)
+    if day not in stored:
+        hint = suggest(periods.iso(day), map(periods.iso, stored))
+        raise NowcastError(f"The store has no vintage {periods.iso(day)}. {hint}")
+    session.store.remove(day)
+    session.store_changed(day)
+
+
+def forget_series(session: Session, name: str) -> None:
+    store = session.store
+    if name not in store.histories:
+        raise NowcastError(f"The store has no series '{name}'. {suggest(name, store.histories)}")
+    del store.histories[name]
+    for ledger in (store.files, store.fetched):
+        for key in [key for key in ledger if key.rpartition(" ")[0] == name]:
+            del ledger[key]
+    session.store_changed()
+
+
+def _load(session: Session, files: Sequence[Path], how: How, only_new: bool) -> Loaded:
+    spec, store = session.stored, session.store
+    ways = {name: _way_of_reading(name, series) for name, series in spec.series.items()}
+    supplies: dict[str, list[Supply]] = defaultdict(list)
+    understood: list[tuple[object, ...]] = []
+    snapshots: set[int] = set()
+    for file in files:
+        content = read_bytes(file, limits.FILE_BYTES)
+        digest = hashlib.sha256(content).hexdigest()
+        key = hashlib.sha256(f"{digest} {file.name}".encode(errors="replace")).hexdigest()[:12]
+        wanted = [
+            n for n, way in ways.items() if not only_new or key not in store.files.get(way, ())
+        ]
+        if not wanted:
+            continue
+        session.status(f"Reading {file.name}")
+        session.inputs[str(file)] = digest
+        day = date_in_name(file.name) if how.date is None else how.date
+        grids = read_grids(content, str(file), spec.data.encoding)
+        chosen = [how.series] if how.series else wanted
+        reading = read_series(grids, spec, chosen, day, bool(how.series), how.force)
+        if not reading.supplies and len(wanted) == len(ways):
+            problem = (
+                f"{file}: holds none of the spec's series, but "
+                f"{listing(reading.offered()) or 'nothing'}. "
+                "Set `column` (and `where`) in the spec, or name the series with --series."
+            )
+            if not only_new:
+                raise NowcastError(problem)
+            log.warning("%s", problem)
+        for name, own in reading.supplies.items():
+            supplies[name] += own
+        dates = {supply.vintage for own in reading.supplies.values() for supply in own}
+        if len(dates) == 1 and len(wanted) == len(ways):
+            snapshots |= dates
+        if not dates and reading.supplies:
+            log.warning(
+                "%s has no values for %s; nothing changes.", file, listing(reading.supplies)
+            )
+        understood += _describe(session, file, reading)
+        for name in wanted:
+            store.files.setdefault(ways[name], set()).add(key)
+        session.store_changed()
+
+    before = sum(len(history.values) for history in store.histories.values())
+    for name, own in supplies.items():
+        if own:
+            trust = np.inf if how.force else -np.inf
+            store.add(
+                name,
+                spec.series[name].frequency,
+                own,
+                "replace" if how.replace else "refuse",
+                trust,
+            )
+            session.store_changed(min(supply.vintage for supply in own))
+            _check_frequency(session, name, own[-1])
+    _warn_of_unsupplied(session, snapshots)
+    days = sorted({supply.vintage for own in supplies.values() for supply in own})
+    after = sum(len(history.values) for history in store.histories.values())
+    columns = ["file", "layout", "series", "column", "vintages", "first", "last", "last_value"]
+    return Loaded(
+        [*map(periods.iso, days)], after - before, pd.DataFrame(understood, columns=columns)
+    )
+
+
+def _way_of_reading(name: str, series: Series) -> str:
+    """A file is read again for a series that is new, or is now picked differently."""
+    way = [series.frequency, series.column, sorted(series.where.items()), series.file, series.sheet]
+    return f"{name} {hashlib.sha256(repr(way).encode()).hexdigest()[:8]}"
+
+
+def _describe(session: Session, file: Path, reading: Reading) -> list[tuple[object, ...]]:
+    rows: list[tuple[object, ...]] = []
+    path, short = str(file), file.name
+    for name, own in reading.supplies.items():
+        table, heading = reading.found_in[name]
+        span: tuple[object, ...] = ("", "", "", np.nan)
+        if own:
+            frequency, latest = session.stored.series[name].frequency, own[-1]
+            dates = periods.iso(latest.vintage)
+            dates = f"{len(own)} to {dates}" if len(own) > 1 else dates
+            given = (latest.values == latest.values).nonzero()[0]
+            span = (dates, "", "", np.nan)
+            if len(given):
+                first, last = latest.periods.item(given[0]), latest.periods.item(given[-1])
+                ends = periods.label(frequency, first), periods.label(frequency, last)
+                span = (dates, *ends, latest.values.item(given[-1]))
+        rows.append((table.grid.name.replace(path, short), table.layout, name, heading, *span))
+    return rows
+
+
+def _check_frequency(session: Session, name: str, supply: Supply) -> None:
+    known = session.store.as_of(name, supply.vintage)[0]
+    is_monthly = session.stored.series[name].frequency == "monthly"
+    if is_monthly and len(known) >= 8 and not (np.diff(known) % 3).any():
+        raise NowcastError(
+            f"{supply.origin}: {name} has a value only every third month, but the spec says it "
+            "is monthly. Set its frequency to quarterly."
+        )
+
+
+def _warn_of_unsupplied(session: Session, days: set[int]) -> None:
+    unsupplied: dict[int, list[str]] = defaultdict(list)
+    for name in session.stored.series if days else ():
+        supplied = session.store.vintages([name])
+        for day in days.difference(supplied):
+            if supplied and supplied[0] < day:
+                unsupplied[day].append(name)
+    for day in sorted(unsupplied)[-5:]:
+        log.warning(
+            "Absent or empty in vintage %s, so their earlier values are kept: %s.",
+            periods.iso(day),
+            listing(unsupplied[day], 30),
+        )
+    if len(unsupplied) > 5:
+        log.warning("%d earlier vintages also lack some series.", len(unsupplied) - 5)

@@ -1,0 +1,145 @@
+"""The news between two vintages, each with the model that went with it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from nowcast_cli.analysis.news import FIGURES, Change, explain, reestimated
+from nowcast_cli.analysis.quantities import Index, Quantity, Question, asked_for, quantities
+from nowcast_cli.errors import NowcastError
+from nowcast_cli.pipeline.estimate import fit
+from nowcast_cli.spec import Spec
+from nowcast_cli.vintages import periods
+from nowcast_cli.workdir.saved import SavedModel
+from nowcast_cli.workdir.session import Session, When
+
+
+@dataclass(frozen=True)
+class View:
+    """One vintage through one model."""
+
+    vintage: int
+    saved: SavedModel
+
+
+@dataclass(frozen=True)
+class News:
+    vintage: str
+    previous_vintage: str
+    changes: pd.DataFrame  # target, target_period, previous, nowcast, change, published
+    news: pd.DataFrame  # the rows of the news file
+
+    @property
+    def flagged(self) -> pd.DataFrame:
+        """One row for each release that was far from what was expected."""
+        return self.news[self.news["flag"] != ""].drop_duplicates(["series", "period"])
+
+
+def news(session: Session, start: When | None, end: When | None, period: str | None) -> News:
+    """By default the last update; with only an end, the change since the update before it."""
+    last = session.journal.last()
+    if start is None and end is None and last is None:
+        raise NowcastError(
+            "No update has been run yet. Run `nowcast update`, or give --from and --to."
+        )
+    if (
+        end is None
+        and last
+        and (start is None or session.vintage(start) < periods.parse_day(last.vintage))
+    ):
+        end = last.vintage
+    new = view(session, session.vintage(end))
+    new.saved.require_match(session.spec)
+    if start is not None:
+        old = view(session, session.vintage(start))
+    else:
+        old = preceding(session, new.vintage, new.saved)
+    if old.vintage > new.vintage:
+        raise NowcastError(f"--from {start} is after --to {periods.iso(new.vintage)}. Swap them.")
+    return news_between(session, old, new, period)
+
+
+def view(session: Session, vintage: int) -> View:
+    """With the model of that day's update, or else the one in force, or else a fresh fit."""
+    if entry := session.journal.entries.get(periods.iso(vintage)):
+        current = session.model_in_force(vintage)
+        used = session.model(entry.model)
+        stands = current is None or used.spec.model_part() == session.spec.model_part()
+        return View(vintage, used if stands or current is None else current)
+    return View(vintage, session.model_in_force(vintage) or fit(session, session.spec, vintage)[0])
+
+
+def preceding(session: Session, vintage: int, model: SavedModel) -> View:
+    """What a vintage's news is measured against: the update before, or a model's own vintage."""
+    day = periods.iso(vintage)
+    if entry := session.journal.before(day):
+        return View(periods.parse_day(entry.vintage), session.model(entry.model))
+    own = session.journal.entries.get(day)
+    if own and session.workdir.read(own.previous_model):
+        model = session.model(own.previous_model)
+    return View(model.vintage, model)
+
+
+def news_between(session: Session, old: View, new: View, period: str | None = None) -> News:
+    spec = session.spec
+    latest = session.panel(new.saved.spec, new.vintage)
+    wanted = quantities(spec, latest)
+    if not all(_means_the_same(one, old.saved, new.saved) for one in wanted):
+        old = View(old.vintage, new.saved)  # the old model has no comparable figure
+    first = session.panel(old.saved.spec, old.vintage)
+    if period is None:
+        ends = (first, old.vintage), (latest, new.vintage)
+        questions = [
+            Question(one, number) for one in wanted for number in one.periods_between(*ends)
+        ]
+    else:
+        questions = asked_for(wanted, period)
+
+    models = old.saved.model.as_of(first), new.saved.model.as_of(latest)
+    change = explain(models[0], first, session.panel(old.saved.spec, new.vintage), questions)
+    if old.saved.fingerprint != new.saved.fingerprint or models[0].ignored != models[1].ignored:
+        change = reestimated(change, models[1], latest, questions)
+
+    return tabulate(spec, change, questions, old.vintage, new.vintage)
+
+
+def tabulate(
+    spec: Spec, change: Change, questions: Sequence[Question], before: int, vintage: int
+) -> News:
+    asked = pd.DataFrame(
+        {
+            "target": [one.quantity.name for one in questions],
+            "target_period": [one.label for one in questions],
+        }
+    )
+    changes = asked.assign(
+        previous=change.before,
+        nowcast=change.after,
+        change=change.after - change.before,
+        published=change.published,
+    )
+    rows = change.rows.iloc[np.lexsort((-change.rows["impact"].abs(), change.rows["question"]))]
+    groups = {name: spec.group_of(name) for name in {*rows["series"]}} | {"": ""}
+    days = {"vintage": periods.iso(vintage), "previous_vintage": periods.iso(before)}
+    table = pd.DataFrame(
+        days
+        | {key: asked[key].to_numpy()[rows["question"]] for key in ("target", "target_period")}
+        | {key: rows[key].to_numpy() for key in ("kind", "series")}
+        | {"group": [groups[name] for name in rows["series"]]}
+        | {key: rows[key].to_numpy() for key in ("period", *FIGURES, "standard_errors")}
+        | {"flag": np.where(rows["standard_errors"].abs() > spec.data.flag_above, "outlier", "")}
+    )
+    return News(**days, changes=changes, news=table)
+
+
+def _means_the_same(quantity: Quantity, old: SavedModel, new: SavedModel) -> bool:
+    if old.spec.clock != new.spec.clock:
+        return False
+    if isinstance(quantity, Index):
+        return True
+    before, now = old.spec.series.get(quantity.series), new.spec.series[quantity.series]
+    if before is None:
+        return False
+    return (before.frequency, before.transform) == (now.frequency, now.transform)

@@ -1,0 +1,223 @@
+"""Release-day updates, and keeping earlier ones true to the store."""
+
+import hashlib
+import logging
+from dataclasses import dataclass, field
+from itertools import dropwhile
+
+import pandas as pd
+
+from nowcast_cli.errors import NowcastError, listing
+from nowcast_cli.pipeline.estimate import fit, is_refit_due, keep, nowcasts
+from nowcast_cli.pipeline.news import News, View, news_between, preceding
+from nowcast_cli.spec import Spec
+from nowcast_cli.vintages import periods
+from nowcast_cli.workdir.journal import Entry
+from nowcast_cli.workdir.saved import SavedModel
+from nowcast_cli.workdir.session import Session
+from nowcast_cli.workdir.tables import from_csv, to_csv
+
+log = logging.getLogger(__name__)
+NOWCASTS_FILE = "nowcasts.csv"
+
+
+@dataclass(frozen=True)
+class Updated(News):
+    """The last of the vintages asked for, whether or not it had been done before."""
+
+    nowcasts: pd.DataFrame
+    updated: list[str]  # the vintages that this run did
+    refitted: list[str]
+    converged: bool  # every fit of this run
+    failures: dict[str, str] = field(default_factory=dict)  # of sources, by series
+
+
+def update(session: Session, vintage: int, catch_up: bool, only_if_changed: bool) -> Updated:
+    spec, last = session.spec, session.journal.last()
+    if only_if_changed and last and not catch_up:
+        done = periods.parse_day(last.vintage)
+        if done < vintage and session.digest(spec, done) == session.digest(spec, vintage):
+            vintage = done
+    results = _Results(session)
+    earlier = _not_yet_done(session, vintage) if catch_up else []
+    try:
+        for day in [*earlier, vintage]:
+            results.update(day)
+    except NowcastError:
+        if results.written:  # one bad vintage does not undo those before it
+            results.finish()
+            session.commit()
+        raise
+    results.finish()
+
+    entry = session.journal.entries[periods.iso(vintage)]
+    new = View(vintage, session.model(entry.model))
+    if not new.saved.document["converged"] and not results.refitted:
+        log.warning("The model in use, %s, did not converge.", new.saved.file)
+    if not results.written:
+        session.outcome = "nothing new" if session.outcome == "done" else session.outcome
+    news, table = results.written.get(entry.vintage) or results.compute(
+        preceding(session, vintage, new.saved), new
+    )
+    return Updated(
+        **vars(news),
+        nowcasts=table,
+        updated=sorted(results.written),
+        refitted=results.refitted,
+        converged=results.converged,
+    )
+
+
+def reconcile(session: Session) -> None:
+    """Redo the models and updates whose data this run has changed."""
+    if session.changed_since is None:
+        return
+    since, session.changed_since = session.changed_since, None
+    stored = set(session.store.vintages(session.store.histories))
+    results = _Results(session)
+    for file in session.model_files() + session.workdir.names("models/superseded"):
+        if file.rpartition("/")[2] >= periods.iso(since):
+            results.refresh_model(file, stored)
+    for day in list(session.journal.entries):
+        if periods.parse_day(day) not in stored:
+            results.drop(day)
+    results.finish(since)
+    if redone := sorted({*results.written, *results.refitted}):
+        log.warning("Stored data changed, so the results for %s were redone.", listing(redone))
+
+
+def read_nowcasts(session: Session) -> pd.DataFrame | None:
+    content = session.workdir.read(NOWCASTS_FILE)
+    text = ("vintage", "target", "period", "horizon", "model")
+    numbers = ("nowcast", "std", "lower_68", "upper_68", "lower_90", "upper_90")
+    return (
+        from_csv(content, str(session.workdir.path / NOWCASTS_FILE), text, numbers)
+        if content
+        else None
+    )
+
+
+def _not_yet_done(session: Session, vintage: int) -> list[int]:
+    """From the first model on or, with no model, from the first vintage that has every series."""
+    days = [day for day in session.vintages() if day < vintage]
+    models = session.model_files()
+    if models and (first := session.model(models[0]).vintage) <= vintage:
+        days = [day for day in days if day >= first]
+    else:
+        days = list(dropwhile(lambda day: session.absent(session.spec, day), days))
+    return [day for day in days if periods.iso(day) not in session.journal.entries]
+
+
+class _Results:
+    """The updates of one run. `finish` brings later ones into line and writes the nowcasts."""
+
+    def __init__(self, session: Session) -> None:
+        self.session = session
+        self.written: dict[str, tuple[News, pd.DataFrame]] = {}
+        self.refitted: list[str] = []
+        self.converged = True
+        self._dropped: set[str] = set()
+
+    def update(self, vintage: int) -> None:
+        session = self.session
+        session.status(f"Updating to {periods.iso(vintage)}")
+        before = session.model_in_force(vintage)
+        if before:
+            before.require_match(session.spec)
+        saved = self._due_model(vintage, before)
+        self._record(preceding(session, vintage, before or saved), View(vintage, saved))
+
+    def compute(self, old: View, new: View) -> tuple[News, pd.DataFrame]:
+        return news_between(self.session, old, new), nowcasts(self.session, new.saved, new.vintage)
+
+    def refresh_model(self, file: str, stored: set[int]) -> None:
+        session, old = self.session, self.session.model(file)
+        if old.vintage not in stored or session.absent(old.spec, old.vintage):
+            session.workdir.write(file, None)
+        elif old.document["data_digest"] != session.digest(old.spec, old.vintage):
+            session.workdir.write(file, self._fit(old.spec, old.vintage).content)
+
+    def drop(self, day: str) -> None:
+        del self.session.journal.entries[day]
+        self.session.workdir.write(f"news/{day}.csv", None)
+        self._dropped.add(day)
+
+    def finish(self, since: int | None = None) -> None:
+        session = self.session
+        first = min(
+            [*self.written, *self._dropped, "9999" if since is None else periods.iso(since)]
+        )
+        for day, entry in sorted(session.journal.entries.items()):
+            if day < first or day in self.written:
+                continue
+            vintage = periods.parse_day(day)
+            if session.workdir.read(entry.model):
+                saved = session.model(entry.model)
+            elif session.absent(session.spec, vintage):
+                log.warning("The results for %s are removed: their data are gone.", day)
+                self.drop(day)
+                continue
+            else:
+                saved = self._due_model(vintage, session.model_in_force(vintage))
+            self._record(preceding(session, vintage, saved), View(vintage, saved))
+        if self.written or self._dropped:
+            self._write_nowcasts()
+
+    def _due_model(self, vintage: int, current: SavedModel | None) -> SavedModel:
+        spec = self.session.spec
+        if current and not is_refit_due(spec.estimation.refit, current.vintage, vintage):
+            return current
+        saved = self._fit(spec, vintage)
+        keep(self.session, saved)
+        return saved
+
+    def _fit(self, spec: Spec, vintage: int) -> SavedModel:
+        saved = fit(self.session, spec, vintage)[0]
+        self.refitted.append(periods.iso(vintage))
+        self.converged &= saved.document["converged"]
+        return saved
+
+    def _record(self, old: View, new: View) -> None:
+        session, day = self.session, periods.iso(new.vintage)
+        inputs: list[object] = [
+            session.spec.model_dump(include={"target", "derived", "ahead", "bands"})
+        ]
+        inputs += [
+            (
+                one.vintage,
+                one.saved.fingerprint,
+                session.digest(one.saved.spec, one.vintage),
+            )
+            for one in (old, new)
+        ]
+        digest = hashlib.sha256(repr(inputs).encode()).hexdigest()[:16]
+        entry = Entry(day, new.saved.file, periods.iso(old.vintage), old.saved.file, digest)
+        complete = session.workdir.read(f"news/{day}.csv") and session.workdir.read(NOWCASTS_FILE)
+        if complete and entry == session.journal.entries.get(day):
+            return
+        self.written[day] = news, _ = self.compute(old, new)
+        session.journal.entries[day] = entry
+        session.workdir.write(f"news/{day}.csv", to_csv(news.news).encode())
+        for row in news.flagged.head(10).to_dict("records"):
+            log.warning(
+                "%(vintage)s: %(series)s for %(period)s is an outlier at %(actual).4g, "
+                "%(standard_errors)+.1f standard errors from the expected %(expected).4g. Check "
+                "it.",
+                row,
+            )
+
+    def _write_nowcasts(self) -> None:
+        session = self.session
+        tables = [table for _, table in self.written.values()]
+        present = set(self.written)
+        if (old := read_nowcasts(session)) is not None:
+            tables.append(old[~old["vintage"].isin([*self.written, *self._dropped])])
+            present |= set(old["vintage"])
+        for day in session.journal.entries.keys() - present:  # the file was deleted
+            saved = session.model(session.journal.entries[day].model)
+            tables.append(nowcasts(session, saved, periods.parse_day(day)))
+        table = pd.concat([one for one in tables if len(one)] or tables[:1]) if tables else None
+        text = (
+            None if table is None else to_csv(table.sort_values("vintage", kind="stable")).encode()
+        )
+        session.workdir.write(NOWCASTS_FILE, text)

@@ -1,0 +1,23 @@
+"""What every kind of model says of itself."""
+
+from collections.abc import Iterator, Mapping
+from typing import Literal, Self
+
+from nowcast_cli.spec.base import Section
+from nowcast_cli.spec.series import Series
+
+Errors = Literal["ar1", "iid"]
+
+
+class Kind(Section):
+    def parts(self) -> Iterator["Kind"]:
+        """This model and every model inside it."""
+        yield self
+
+    def mentions(self) -> Iterator[str]:
+        """The series that it names."""
+        yield from ()
+
+    def limited_to(self, series: Mapping[str, Series]) -> Self:
+        """The model without what it says of any other series."""
+        return self

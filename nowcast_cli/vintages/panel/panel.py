@@ -1,0 +1,89 @@
+"""The transformed data as known on one day, on one time grid: what models see."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from nowcast_cli.arrays import Bools, Floats, Ints
+from nowcast_cli.vintages import periods
+from nowcast_cli.vintages.periods import Period
+
+
+@dataclass(frozen=True)
+class Panel:
+    """A value sits at the last *step* (month or day) of its period. Series are sorted by id,
+    so that their order in the spec cannot change a result."""
+
+    series: tuple[str, ...]
+    frequencies: tuple[str, ...]
+    start: int  # the step of the first row
+    values: Floats  # (steps, series); NaN is missing
+    clock: str = "monthly"  # the frequency of the steps
+    ignored: tuple[tuple[int, int], ...] = ()  # (step, column): published, but no guide to others
+    week_ends: tuple[int, ...] = ()  # by series, on a daily clock: its last day, modulo 7
+
+    @property
+    def stop(self) -> int:
+        """One past the step of the last row."""
+        return self.start + len(self.values)
+
+    @property
+    def observed(self) -> Bools:
+        return ~np.isnan(self.values)
+
+    @property
+    def period_ends(self) -> Bools:
+        """(steps, series) The cells that could hold a value."""
+        steps = np.arange(self.start, self.stop)
+        ends = {
+            one: self.step(one, self.period(one, steps)) == steps for one in set(self.frequencies)
+        }
+        return np.column_stack(
+            [
+                steps % 7 == self.week_ends[column] if one == "weekly" else ends[one]
+                for column, one in enumerate(self.frequencies)
+            ]
+        )
+
+    def column(self, series: str) -> int:
+        return self.series.index(series)
+
+    def step(self, frequency: str, period: Period) -> Period:
+        return periods.containing(self.clock, periods.last_day(frequency, period))
+
+    def period(self, frequency: str, step: Period) -> Period:
+        return periods.containing(frequency, periods.last_day(self.clock, step))
+
+    def labels(self, rows: Ints, columns: Ints) -> list[str]:
+        """The period of each cell."""
+        result = np.empty(len(rows), dtype=object)
+        frequency = np.array(self.frequencies)[columns]
+        for kind in set(self.frequencies):
+            own = frequency == kind
+            result[own] = periods.labels(kind, self.period(kind, rows[own] + self.start))
+        return list(result)
+
+    def spanning(self, start: int, stop: int) -> "Panel":
+        """With empty rows added so that it covers at least these steps."""
+        before, after = max(self.start - start, 0), max(stop - self.stop, 0)
+        values = np.pad(self.values, ((before, after), (0, 0)), constant_values=np.nan)
+        return replace(self, start=self.start - before, values=values)
+
+    def rows(self, first: int, stop: int) -> "Panel":
+        return replace(self, start=self.start + first, values=self.values[first:stop])
+
+    def keeping(self, cells: Bools) -> "Panel":
+        return replace(self, values=np.where(cells, self.values, np.nan))
+
+    def excluding(self, stretches: tuple[str, ...]) -> "Panel":
+        """Without the observations whose period touches any `first..last` stretch of months."""
+        keep = np.ones(self.values.shape, dtype=bool)
+        steps = np.arange(self.start, self.stop)
+        for stretch in stretches:
+            first, last = stretch.split("..")
+            for frequency in set(self.frequencies):
+                period = self.period(frequency, steps)
+                inside = periods.last_day(frequency, period) >= periods.parse_day(first, first=True)
+                inside &= periods.first_day(frequency, period) <= periods.parse_day(last)
+                keep[np.ix_(inside, np.array(self.frequencies) == frequency)] = False
+        return self.keeping(keep)

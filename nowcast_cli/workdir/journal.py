@@ -1,0 +1,55 @@
+"""The record of updates: what each was computed from, so that it can be redone."""
+
+import json
+from dataclasses import asdict, dataclass, replace
+
+from nowcast_cli.errors import NowcastError, require_format
+from nowcast_cli.workdir.files import Workdir
+
+FILE = "updates.json"
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Entry:
+    vintage: str
+    model: str  # its file in the workdir
+    previous_vintage: str
+    previous_model: str
+    inputs: str  # a fingerprint of both models, both vintages' data and the targets
+
+
+class Journal:
+    def __init__(self, workdir: Workdir) -> None:
+        self._workdir = workdir
+        self.entries: dict[str, Entry] = {}
+        if content := workdir.read(FILE):
+            try:
+                saved = json.loads(content)
+                require_format(str(workdir.path / FILE), saved["format_version"], FORMAT)
+                self.entries = {entry["vintage"]: Entry(**entry) for entry in saved["updates"]}
+            except (ValueError, KeyError, TypeError):
+                raise NowcastError(
+                    f"{workdir.path / FILE} is damaged. Restore it, or delete it and run "
+                    "`nowcast update --catch-up`."
+                ) from None
+
+    def before(self, vintage: str) -> Entry | None:
+        return self.entries.get(max((day for day in self.entries if day < vintage), default=""))
+
+    def last(self) -> Entry | None:
+        return self.entries.get(max(self.entries, default=""))
+
+    def uses(self, model: str) -> bool:
+        return any(model in (one.model, one.previous_model) for one in self.entries.values())
+
+    def model_moved(self, old: str, new: str) -> None:
+        for day, entry in self.entries.items():
+            moved = {key: new for key in ("model", "previous_model") if getattr(entry, key) == old}
+            self.entries[day] = replace(entry, **moved)
+
+    def save(self) -> None:
+        if self.entries or self._workdir.read(FILE):
+            updates = [asdict(entry) for _, entry in sorted(self.entries.items())]
+            text = json.dumps({"format_version": FORMAT, "updates": updates}, indent=1)
+            self._workdir.write(FILE, text.encode() + b"\n")

@@ -1,0 +1,170 @@
+"""One run on a workdir: the spec, the store and the saved results, held under the lock."""
+
+import hashlib
+import json
+import logging
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import UTC, date, datetime
+from functools import cached_property
+from pathlib import Path
+
+from threadpoolctl import threadpool_limits
+
+from nowcast_cli.errors import NowcastError, listing
+from nowcast_cli.spec import Spec
+from nowcast_cli.version import __version__
+from nowcast_cli.vintages import periods
+from nowcast_cli.vintages.panel import Panel, build_panel
+from nowcast_cli.vintages.store import Store
+from nowcast_cli.vintages.store.parquet import from_parquet, to_parquet
+from nowcast_cli.workdir.files import Workdir
+from nowcast_cli.workdir.journal import Journal
+from nowcast_cli.workdir.saved import SavedModel
+
+log = logging.getLogger(__name__)
+STORE_FILE = "store/vintages.parquet"
+LOG_FILE = "log.jsonl"
+_MODEL_FILE = r"models/\d{4}-\d\d-\d\d\.json"
+When = str | date
+Status = Callable[[str], None]  # shows what the run is doing now
+
+
+class Session:
+    def __init__(self, config: Path, spec: Spec, workdir: Path, status: Status) -> None:
+        self.config, self.spec, self.status = config, spec, status
+        self.stored = spec.as_stored()
+        self.workdir = Workdir(workdir)
+        self.inputs: dict[str, str] = {}  # the hash of each file read, for the log
+        self.outcome = "done"
+        self.changed_since: int | None = None  # the earliest vintage that this run has changed
+        self._store_is_dirty = False
+        self._models: dict[str, SavedModel] = {}
+
+    @contextmanager
+    def running(self, command: str, keep: bool = True) -> Iterator["Session"]:
+        with self.logged(command, keep), self.open(keep):
+            yield self
+
+    @contextmanager
+    def open(self, keep: bool = True) -> Iterator[None]:
+        """Hold the lock. Changes are committed if the block succeeds and they are to be kept."""
+        # The matrices are small: more threads only slow them, and would change the rounding.
+        with self.workdir.locked(), threadpool_limits(1):
+            yield
+            if keep:
+                self.commit()
+
+    @contextmanager
+    def logged(self, command: str, keep: bool = True) -> Iterator[None]:
+        try:
+            yield
+        except BaseException as error:
+            self.outcome = f"failed: {str(error) or type(error).__name__}"
+            raise
+        finally:
+            if keep and self.workdir.in_use:
+                self._log(command)
+
+    def commit(self) -> None:
+        if self._store_is_dirty:
+            self.workdir.write(STORE_FILE, to_parquet(self.store))
+            self._store_is_dirty = False
+        self.journal.save()
+        self.workdir.commit()
+
+    @cached_property
+    def journal(self) -> Journal:
+        return Journal(self.workdir)
+
+    @cached_property
+    def store(self) -> Store:
+        content = self.workdir.read(STORE_FILE)
+        if content is None:
+            return Store()
+        self.inputs[STORE_FILE] = hashlib.sha256(content).hexdigest()
+        return from_parquet(content, str(self.workdir.path / STORE_FILE))
+
+    def store_changed(self, since: int | None = None) -> None:
+        self._store_is_dirty = True
+        if since is not None:
+            self.changed_since = min(since, self.changed_since or since)
+
+    def vintages(self) -> list[int]:
+        return self.store.vintages(self.stored.series)
+
+    def digest(self, spec: Spec, vintage: int) -> str:
+        """A fingerprint of the data that a spec sees on a day."""
+        return self.store.digest(spec.as_stored().series, vintage)
+
+    def vintage(self, when: When | None) -> int:
+        """The last stored vintage on or before a date; by default the latest."""
+        stored = self.vintages()
+        if not stored:
+            raise NowcastError(
+                "There are no data yet. Name your files under data.vintages in the spec, or run "
+                "`nowcast load FILE` or `nowcast fetch`."
+            )
+        day = stored[-1] if when is None else periods.parse_day(when)
+        if day < stored[0]:
+            raise NowcastError(
+                f"Nothing was known on {periods.iso(day)}: the first vintage is "
+                f"{periods.iso(stored[0])}. Choose that date or a later one."
+            )
+        return max(vintage for vintage in stored if vintage <= day)
+
+    def absent(self, spec: Spec, vintage: int) -> list[str]:
+        """The series of which nothing had been supplied by that day."""
+        histories = {
+            name: self.store.history(name, one.frequency)
+            for name, one in spec.as_stored().series.items()
+        }
+        return [
+            n for n, h in histories.items() if not h.coverage or h.coverage[0].vintage > vintage
+        ]
+
+    def require_series(self, spec: Spec, vintage: int) -> None:
+        if absent := self.absent(spec, vintage):
+            raise NowcastError(
+                f"No data for {listing(absent)} as of {periods.iso(vintage)}: absent from the "
+                "files loaded, or empty in them. Check the id against `nowcast load --dry-run "
+                "FILE` and set `column` if it differs, load a file that has it, or remove it from "
+                "the spec."
+            )
+
+    def panel(self, spec: Spec, vintage: int) -> Panel:
+        try:
+            return build_panel(spec, lambda name: self.store.as_of(name, vintage))
+        except NowcastError as error:
+            raise NowcastError(f"In vintage {periods.iso(vintage)}: {error}") from None
+
+    def model(self, file: str) -> SavedModel:
+        content = self.workdir.read(file) or b""
+        if file not in self._models or self._models[file].content != content:
+            self._models[file] = SavedModel.parse(file, content)
+        return self._models[file]
+
+    def model_files(self) -> list[str]:
+        return [name for name in self.workdir.names("models") if re.fullmatch(_MODEL_FILE, name)]
+
+    def model_in_force(self, vintage: int) -> SavedModel | None:
+        """The latest model that saw nothing after that day."""
+        usable = [
+            name for name in self.model_files() if name <= f"models/{periods.iso(vintage)}.json"
+        ]
+        return self.model(usable[-1]) if usable else None
+
+    def _log(self, command: str) -> None:
+        entry = {
+            "time": datetime.now(UTC).isoformat(timespec="seconds"),
+            "command": command,
+            "version": __version__,
+            "spec_sha256": hashlib.sha256(self.config.read_bytes()).hexdigest(),
+            "inputs": self.inputs,
+            "outcome": self.outcome,
+        }
+        try:
+            self.workdir.append_line(LOG_FILE, json.dumps(entry))
+        except NowcastError as error:
+            log.warning("The run could not be logged: %s", error)
