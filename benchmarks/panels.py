@@ -38,8 +38,12 @@ def variant(config: str, data: Path, workdir: Path | None = None, **sections: An
     """A spec from configs/ on other data, with some sections replaced."""
     spec = yaml.safe_load((ROOT / "configs" / f"{config}.yaml").read_text(encoding="utf-8"))
     spec["data"] = spec.get("data", {}) | {"vintages": str(data)}
+    return project_of(spec | sections, workdir)
+
+
+def project_of(spec: dict[str, Any], workdir: Path | None = None) -> Project:
     file = scratch() / "nowcast.yaml"
-    file.write_text(yaml.safe_dump(spec | sections, sort_keys=False), encoding="utf-8")
+    file.write_text(yaml.safe_dump(spec, sort_keys=False), encoding="utf-8")
     return Project(file, workdir or file.parent / "run")
 
 
@@ -53,6 +57,10 @@ def factor_model(
 def _store(project: Project) -> Store:
     project.load()
     return from_parquet((project.workdir / STORE_FILE).read_bytes(), STORE_FILE)
+
+
+def true_archive(project: Project) -> Archive:
+    return Archive.true(project.spec, _store(project))
 
 
 def pseudo_archive(project: Project) -> Archive:

@@ -1,0 +1,1 @@
+"""How accurate the nowcasts are, and how honest their bands."""

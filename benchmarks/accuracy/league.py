@@ -1,0 +1,105 @@
+"""The league: one model on many economies, against an AR(1), before, in and after the pandemic."""
+
+import logging
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from joblib import Parallel, delayed
+
+from benchmarks.output import table
+from benchmarks.panels import REFERENCE, project_of, require_reference
+from nowcast_cli import Project
+from nowcast_cli.analysis.nowcasts import BANDS
+
+WINDOWS = {
+    "before": ("2008Q1", "2019Q4"),
+    "pandemic": ("2020Q1", "2021Q3"),
+    "after": ("2021Q4", "2024Q4"),
+}
+ONE_FACTOR = {"blocks": {"global": {"factors": 1, "lags": 2}}}
+_FEWEST_QUARTERS = 13
+_NOT_FITTED = ["2020Q1", "2020Q2", "2020Q3"]
+
+
+def economies() -> dict[str, Path]:
+    return {file.name[:3]: file for file in sorted((REFERENCE / "league").glob("*_*.csv"))}
+
+
+def economy(file: Path, model: dict[str, Any]) -> Project:
+    """The model is told each series' frequency and transform, and nothing else."""
+    listed = pd.read_csv(file.with_name("series.csv"), index_col="series")
+    series = {
+        name: {"frequency": row["frequency"], "transform": row["transform"]}
+        | {"release": {"lag_days": int(row["lag_days"])}}
+        for name, row in listed[listed.index.isin(pd.read_csv(file, nrows=0).columns)].iterrows()
+    }
+    spec = {"name": "league", "target": "gdp", "data": {"vintages": str(file)}}
+    return project_of(spec | {"sample": {"start": "1996-01"}, "model": model, "series": series})
+
+
+def autoregression(growth: pd.Series, period: str) -> float:
+    """An AR(1) by least squares, iterated from the last quarter of `growth`."""
+    fitted = growth.mask(growth.index.isin(_NOT_FITTED)).to_numpy()
+    pairs = ~np.isnan(fitted[1:] + fitted[:-1])
+    slope, intercept = np.polyfit(fitted[:-1][pairs], fitted[1:][pairs], 1)
+    value = growth.iloc[-1]
+    for _ in range((pd.Period(period) - pd.Period(growth.index[-1])).n):
+        value = intercept + slope * value
+    return value
+
+
+def scored_nowcasts(file: Path, model: dict[str, Any]) -> pd.DataFrame:
+    logging.getLogger("nowcast_cli").setLevel(logging.ERROR)
+    project = economy(file, model)
+    rows = project.backtest("2008-01", "2025-02", pseudo=True, jobs=1).forecasts
+    rows = rows.query("model == 'main' and horizon != 'forecast'").dropna(subset="actual")
+    growth = project.export("data").query("series == 'gdp'").set_index("period")["value"]
+    lag = pd.Timedelta(days=project.spec.release_of("gdp").lag_days)
+    released = (pd.PeriodIndex(growth.index, freq="Q").end_time + lag).strftime("%Y-%m-%d")
+    known = [growth[released <= day] for day in rows["vintage"]]
+    benchmark = [
+        autoregression(own, period) if len(own) >= _FEWEST_QUARTERS else np.nan
+        for own, period in zip(known, rows["period"], strict=True)
+    ]
+    return rows.assign(benchmark=benchmark).dropna(subset="benchmark")
+
+
+def scores(rows: pd.DataFrame) -> dict[str, float]:
+    error = rows["nowcast"] - rows["actual"]
+    rmse, theirs = (np.sqrt((e**2).mean()) for e in (error, rows["benchmark"] - rows["actual"]))
+    coverage = {f"in {band}%": (error.abs() <= z * rows["std"]).mean() for band, z in BANDS.items()}
+    return {"rmse": rmse, "ratio": rmse / theirs} | coverage
+
+
+def play(title: str, model: dict[str, Any]) -> pd.DataFrame:
+    """Prints the model's figures, and returns its ratios by economy and window."""
+    require_reference()
+    files = economies()
+    runs = Parallel(-1)(delayed(scored_nowcasts)(file, model) for file in files.values())
+    found = pd.DataFrame(
+        {"economy": name, "window": window} | scores(rows[rows["period"].between(*span)])
+        for name, rows in zip(files, runs, strict=True)
+        for window, span in WINDOWS.items()
+    ).set_index("economy")
+    table(
+        f"The league: {title}",
+        ["window", "RMSE ÷ the AR(1)'s", "in 68%", "in 90%", "lose to the AR(1)", "worst"],
+        (
+            [
+                window,
+                np.exp(np.log(own["ratio"]).mean()),
+                *own[["in 68%", "in 90%"]].mean(),
+                f"{(own['ratio'] > 1).sum()} of {len(own)}",
+                f"{own['ratio'].idxmax()} {own['ratio'].max():.2f}",
+            ]
+            for window, own in found.groupby("window", sort=False)
+        ),
+    )
+    return found.pivot(columns="window", values="ratio")[list(WINDOWS)]
+
+
+def league() -> None:
+    ratios = play("kind: auto", {"kind": "auto"})
+    table("By economy", ["economy", *WINDOWS], ratios.itertuples())
