@@ -15,7 +15,7 @@ from nowcast_cli.analysis.quantities import open_questions, quantities
 from nowcast_cli.backtest.archive import Archive
 from nowcast_cli.errors import NowcastError
 from nowcast_cli.models.kinds import fit_model
-from nowcast_cli.models.parts.scaling import FEWEST_OBSERVATIONS, is_constant
+from nowcast_cli.models.parts.scaling import has_history
 from nowcast_cli.models.protocol import Model
 from nowcast_cli.spec import Spec
 from nowcast_cli.vintages import periods
@@ -71,10 +71,8 @@ def replay(models: dict[str, Spec], archive: Archive, days: list[int]) -> Replay
 
 def with_enough_history(spec: Spec, archive: Archive, day: int) -> Spec:
     sample = archive.panel(spec, day).excluding(spec.sample.exclude)
-    counts = sample.observed.sum(axis=0)
-    months = counts * 12 / np.array([periods.PER_YEAR[one] for one in sample.frequencies])
-    ready = (months >= spec.estimation.min_history) & (counts >= FEWEST_OBSERVATIONS)
-    names = set(np.array(sample.series)[ready & ~is_constant(sample)]) & spec.series.keys()
+    ready = has_history(sample, spec.estimation.min_history)
+    names = set(np.array(sample.series)[ready]) & spec.series.keys()
     for target in map(spec.series_behind, spec.target):
         if target in spec.series and target not in names:
             raise NowcastError(

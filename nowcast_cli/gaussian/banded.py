@@ -21,13 +21,14 @@ class Band:
     of their indices for each family of equations. The storage is LAPACK's, and one spare slot.
     """
 
-    def __init__(self, size: int, windows: Sequence[Ints]) -> None:
+    def __init__(self, size: int, windows: Sequence[Ints], least_width: int = 0) -> None:
         reach = np.arange(size)
         for family in windows:
             first = np.where(family == ABSENT, size - 1, family).min(axis=1)
             np.maximum.at(reach, first, family.max(axis=1))
+        self.width = int((reach - np.arange(size)).max(initial=least_width))
+        reach = np.maximum(reach, np.minimum(np.arange(size) + least_width, size - 1))
         self.size, self._reach = size, np.maximum.accumulate(reach)
-        self.width = int((reach - np.arange(size)).max())
         self.length = size * (self.width + 1) + 1
         self.diagonal = slice(0, self.length - 1, self.width + 1)
 

@@ -9,6 +9,7 @@ from nowcast_cli.models.protocol import Fit, Model, Progress
 from nowcast_cli.spec import Spec
 from nowcast_cli.spec.models import ModelSpec
 from nowcast_cli.spec.models.bridge import BridgeSpec
+from nowcast_cli.spec.models.bvar import BvarSpec
 from nowcast_cli.spec.models.daily import DailySpec
 from nowcast_cli.spec.models.dfm import FactorModelSpec
 from nowcast_cli.spec.models.levels import LevelsSpec
@@ -40,6 +41,10 @@ def fit_model(spec: Spec, panel: Panel, progress: Progress | None = None) -> Fit
                 from nowcast_cli.models import univariate
 
                 return univariate.fit(model, sample)
+            case BvarSpec():
+                from nowcast_cli.models.bvar import model as bvar
+
+                return bvar.fit(spec, model, sample)
             case DailySpec():
                 from nowcast_cli.models.daily import model as daily
 
@@ -78,6 +83,10 @@ def _restore(spec: Spec, model: ModelSpec, saved: dict[str, Any]) -> Model:
             from nowcast_cli.models import univariate
 
             return univariate.restore(saved)
+        case BvarSpec():
+            from nowcast_cli.models.bvar import model as bvar
+
+            return bvar.restore(spec, model, saved)
         case DailySpec():
             from nowcast_cli.models.daily import model as daily
 

@@ -122,6 +122,11 @@ class Posterior(ABC):
         unless the model predicts them by an equation of their own."""
         return self.mean(cells)
 
+    def outright(self, targets: Targets) -> Targets:
+        """The terms through which a cell counts as itself, and not as a guide to missing cells.
+        Only a model with a `filling` of its own need say more than this."""
+        return targets.terms(targets.view == 0)
+
     def components(self, targets: Targets) -> dict[str, Floats]:
         """The model's own split of each mean, if it has one."""
         return {}
@@ -148,8 +153,22 @@ class Model(ABC):
         """The parameters, from which the model's kind can restore it."""
 
     def as_of(self, panel: Panel) -> "Model":
-        """The model to use on a vintage. It differs only in which outliers it disregards."""
+        """The model to use on a vintage. It has the same coefficients, and differs only in the
+        weight it gives to wild months and to outliers."""
         return self
+
+    @property
+    def adapts(self) -> bool:
+        """Whether `as_of` changes its variances."""
+        return False
+
+    def volatility(self, steps: Ints) -> Floats:
+        """The variance of the indicators' shocks in those months, against a calm month's."""
+        return np.ones(len(steps))
+
+    def summary(self) -> list[str]:
+        """What it chose, and the periods it gave less weight, in plain sentences."""
+        return []
 
     def outliers(self, panel: Panel) -> Bools:
         return np.zeros(panel.values.shape, dtype=bool)

@@ -8,6 +8,7 @@ import numpy as np
 
 from nowcast_cli.arrays import Bools, Floats
 from nowcast_cli.errors import NowcastError, listing
+from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.panel import Panel
 
 log = logging.getLogger(__name__)
@@ -54,6 +55,13 @@ def is_constant(panel: Panel) -> Bools:
     """(series,) Up to the rounding that a transform leaves."""
     high, low = np.fmax.reduce(panel.values), np.fmin.reduce(panel.values)
     return np.asarray(high - low <= 1e-9 * np.maximum(np.abs(high), np.abs(low)))
+
+
+def has_history(sample: Panel, months: int) -> Bools:
+    """(series,) Which have so many months of figures, and move."""
+    counts = sample.observed.sum(axis=0)
+    covered = counts * 12 / np.array([periods.PER_YEAR[one] for one in sample.frequencies])
+    return np.asarray((covered >= months) & (counts >= FEWEST_OBSERVATIONS) & ~is_constant(sample))
 
 
 def warn_of_near_duplicates(series: tuple[str, ...], data: Floats) -> None:

@@ -1,0 +1,1 @@
+"""A mixed-frequency Bayesian VAR."""

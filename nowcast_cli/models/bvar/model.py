@@ -1,0 +1,194 @@
+"""The VAR behind the protocol: fitting it, saving it and restoring it.
+
+It is block recursive. The monthly series come first, then the months of quarterly indicators, and
+then those of quarterly targets. A series that is left out is noise around its mean.
+"""
+
+import logging
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from scipy.linalg import solve_triangular
+
+from nowcast_cli.arrays import Floats, Ints
+from nowcast_cli.errors import NowcastError, listing
+from nowcast_cli.models.bvar.monthly import MonthlyVar, Moves, fit_monthly
+from nowcast_cli.models.bvar.quarterly import Months, fit_months
+from nowcast_cli.models.parts import robust
+from nowcast_cli.models.parts.aggregation import SPAN, natural_aggregation
+from nowcast_cli.models.parts.grid import EXACT, Grid, GridPosterior
+from nowcast_cli.models.parts.origin import FromOrigin
+from nowcast_cli.models.parts.scaling import Scaling, has_history
+from nowcast_cli.models.parts.volatility import Volatility
+from nowcast_cli.models.protocol import Fit, FitReport, Model, Posterior
+from nowcast_cli.spec import Spec
+from nowcast_cli.spec.models.bvar import BvarSpec
+from nowcast_cli.vintages.panel import Panel
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Bvar(Model):
+    series: tuple[str, ...]
+    scaling: Scaling
+    origin: int  # the first month
+    monthly: Ints  # the columns in the VAR
+    moves: Moves
+    var: MonthlyVar
+    quarterly: dict[int, Months]  # by column, in the order of their hidden columns
+    grid: Grid
+    changing: bool
+    wildness: Volatility = field(default_factory=Volatility)
+
+    def condition(self, panel: Panel) -> Posterior:
+        return FromOrigin(panel, self.origin, self.scaling, self.on_grid)
+
+    def on_grid(self, panel: Panel) -> GridPosterior:
+        variances = np.ones((len(panel.values), self.grid.equations.shape[1]))
+        has_shocks = np.append(self.monthly, len(self.series) + np.arange(len(self.quarterly)))
+        variances[:, has_shocks] = self.volatility(np.arange(panel.start, panel.stop))[:, None]
+        return GridPosterior(panel, self.scaling, self.grid, variances)
+
+    def as_of(self, panel: Panel) -> "Bvar":
+        if not self.changing:
+            return self
+        data = self.scaling.standardise(panel)[:, self.monthly]
+        return replace(self, wildness=self.moves.volatility(panel.start, data))
+
+    @property
+    def adapts(self) -> bool:
+        return self.changing
+
+    def volatility(self, steps: Ints) -> Floats:
+        return self.wildness.at(steps)
+
+    def summary(self) -> list[str]:
+        found = [
+            f"A Bayesian VAR of {len(self.monthly)} monthly series, with "
+            f"{len(self.var.transition) - 1} lags and a shrinkage of {self.var.shrinkage:g}, "
+            "fills in the months that are not out yet."
+        ]
+        return found * bool(len(self.monthly)) + self.wildness.summary()
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "series": self.series,
+            **self.scaling.to_json(),
+            "origin": self.origin,
+            "monthly": [self.series[column] for column in self.monthly],
+            "moves": _plain(self.moves),
+            "var": _plain(self.var),
+            "quarterly": {self.series[k]: _plain(one) for k, one in self.quarterly.items()},
+        }
+
+
+def fit(spec: Spec, model: BvarSpec, sample: Panel) -> Fit:
+    names, ready = np.array(sample.series), has_history(sample, spec.estimation.min_history)
+    is_target = np.isin(names, [spec.series_behind(name) for name in spec.target])
+    _check_history(names[~ready & is_target], names[~ready], spec.estimation.min_history)
+    scaling = Scaling(*robust.centre_and_spread(sample.values))
+    seen = np.flatnonzero(sample.observed[:, ready].any(axis=1))
+    sample = sample.rows(int(seen[0]), int(seen[-1]) + 1)
+    sample = sample.spanning(sample.start - SPAN, sample.stop)
+    data, used = scaling.standardise(sample), ready & ~np.isin(names, model.without)
+    is_monthly = np.array(sample.frequencies) == "monthly"
+
+    monthly = np.flatnonzero(used & is_monthly)
+    moves = Moves.fit(data[:, monthly])
+    wildness = Volatility()
+    if model.changing_volatility:
+        wildness = moves.volatility(sample.start, data[:, monthly])
+    variances = wildness.at(np.arange(sample.start, sample.stop))
+    var = fit_monthly(data[:, monthly], moves, variances, model.lags, model.shrinkage)
+
+    quarterly: dict[int, Months] = {}
+
+    def so_far() -> Bvar:
+        parts = scaling, sample.start, monthly, moves, var, dict(quarterly)
+        return replace(_assembled(spec, model, *parts), wildness=wildness)
+
+    for block in (used & ~is_monthly & ~is_target, used & ~is_monthly & is_target):
+        if block.any():
+            earlier = so_far()
+            columns = earlier.on_grid(sample).filled[:, _sources(len(names), monthly, quarterly)]
+            persistent = np.pad(moves.persistent, (0, len(quarterly)))
+            for k in np.flatnonzero(block).tolist():
+                weights = earlier.grid.aggregation[k]
+                quarterly[k] = fit_months(data[:, k], columns, persistent, weights, variances)
+    return Fit(so_far(), FitReport())
+
+
+def restore(spec: Spec, model: BvarSpec, saved: dict[str, Any]) -> Bvar:
+    column = saved["series"].index
+    monthly = np.array([column(name) for name in saved["monthly"]], dtype=np.int64)
+    moves = Moves(**_arrays(saved["moves"]))
+    return _assembled(
+        spec,
+        model,
+        Scaling.from_json(saved),
+        saved["origin"],
+        monthly,
+        replace(moves, persistent=moves.persistent.astype(bool)),
+        MonthlyVar(**_arrays(saved["var"])),
+        {column(name): Months(**_arrays(one)) for name, one in saved["quarterly"].items()},
+    )
+
+
+def _check_history(targets: Collection[str], short: Collection[str], months: int) -> None:
+    if len(targets):
+        raise NowcastError(
+            f"{listing(targets)} has under {months} months of figures that move, too few to "
+            "estimate from. Load a longer history, or check sample.start and sample.exclude."
+        )
+    if len(short):
+        log.warning(
+            "Not used until they have %d months of figures that move: %s.", months, listing(short)
+        )
+
+
+def _sources(count: int, monthly: Ints, quarterly: Collection[int]) -> Ints:
+    """The grid's columns that have a value every month."""
+    return np.append(monthly, count + np.arange(len(quarterly)))
+
+
+def _assembled(
+    spec: Spec,
+    model: BvarSpec,
+    scaling: Scaling,
+    origin: int,
+    monthly: Ints,
+    moves: Moves,
+    var: MonthlyVar,
+    quarterly: dict[int, Months],
+) -> Bvar:
+    names = tuple(sorted(spec.series))
+    count, length = len(names), max(SPAN, model.lags + 2)
+    size, sources = count + len(quarterly), _sources(count, monthly, quarterly)
+    aggregation = np.array([natural_aggregation(spec.series[name]) for name in names])
+    equations, months, common = (np.zeros((length, rows, size)) for rows in (size, count, count))
+    equations[0], months[0, monthly, monthly] = np.eye(size), 1.0
+    if len(monthly):
+        whiten = solve_triangular(np.linalg.cholesky(var.shocks), np.eye(len(monthly)), lower=True)
+        taps = np.concatenate([whiten[None], -whiten @ var.transition])
+        equations[: len(taps), monthly[:, None], monthly] = taps
+    for hidden, (column, one) in enumerate(quarterly.items(), count):
+        months[0, column, hidden] = 1.0
+        common[:2, column, sources[: one.slopes.shape[1]]] = one.slopes
+        noise = (months[:, column] - common[:, column]) / one.std
+        equations[:, hidden] = noise - one.persistence * np.roll(noise, 1, axis=0)
+        equations[0, column, column] = EXACT
+        equations[:SPAN, column, hidden] = -EXACT * aggregation[column]
+    grid = Grid(equations, months, common, aggregation)
+    parts = names, scaling, origin, monthly, moves, var, quarterly, grid
+    return Bvar(*parts, model.changing_volatility)
+
+
+def _plain(record: object) -> dict[str, Any]:
+    return {key: np.asarray(value).tolist() for key, value in vars(record).items()}
+
+
+def _arrays(saved: dict[str, Any]) -> dict[str, Any]:
+    return {key: np.array(one) if isinstance(one, list) else one for key, one in saved.items()}
