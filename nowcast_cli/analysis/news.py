@@ -37,9 +37,11 @@ def explain(model: Model, old: Panel, new: Panel, questions: Sequence[Question])
         "revision": kept & (old.values != new.values),
         "withdrawal": old.observed & ~kept,
     }
-    shares, parts = zip(*model.parts(), strict=True)
+    shares, parts = zip(*model.parts(targets), strict=True)
     answers = [_explain_part(part, old, new, changed, targets) for part in parts]
-    before, after, figures = (np.tensordot(shares, each, 1) for each in zip(*answers, strict=True))
+    at_first, at_last, by_part = map(np.array, zip(*answers, strict=True))
+    before, after = (shares * at_first).sum(axis=0), (shares * at_last).sum(axis=0)
+    figures = np.einsum("pt,pftc->ftc", shares, by_part)
 
     row, column = np.hstack([np.nonzero(cells) for cells in changed.values()])
     kinds = np.repeat(list(changed), [cells.sum() for cells in changed.values()])
@@ -89,7 +91,9 @@ def _arrival(
     predicted, filled = without.mean(each), without.filling(each)
 
     # A cell that is itself part of the target counts against its own prediction.
-    own = targets.terms(cells[targets.step - panel.start, targets.column] & (targets.view == 0))
+    own = given.outright(targets)
+    own = own.terms(own.step >= panel.start)
+    own = own.terms(cells[own.step - panel.start, own.column])
     position = np.cumsum(cells).reshape(cells.shape) - 1
     direct = np.zeros_like(weight)
     np.add.at(direct, (own.target, position[own.step - panel.start, own.column]), own.coefficient)

@@ -8,6 +8,7 @@ from nowcast_cli.models.parts.outliers import Fences, Screened
 from nowcast_cli.models.protocol import Fit, Model, Progress
 from nowcast_cli.spec import Spec
 from nowcast_cli.spec.models import ModelSpec
+from nowcast_cli.spec.models.auto import AutoSpec
 from nowcast_cli.spec.models.bridge import BridgeSpec
 from nowcast_cli.spec.models.bvar import BvarSpec
 from nowcast_cli.spec.models.daily import DailySpec
@@ -57,10 +58,16 @@ def fit_model(spec: Spec, panel: Panel, progress: Progress | None = None) -> Fit
                 from nowcast_cli.models import pool
 
                 return pool.combine(model, [fit(member) for member in model.models()])
-            case BridgeSpec():
-                from nowcast_cli.models import bridge
+            case BridgeSpec(is_adaptive=True):
+                from nowcast_cli.models.bridge import adaptive
 
-                return bridge.fit(spec, model, panel, sample, fit(model.inner))
+                return adaptive.fit(spec, model, panel, sample, fit(model.inner))
+            case BridgeSpec():
+                from nowcast_cli.models.bridge import plain
+
+                return plain.fit(spec, model, panel, sample, fit(model.inner))
+            case AutoSpec():
+                return fit(model.written_out(spec.quarterly_targets))
 
     result = fit(spec.model)
     return Fit(_screened(spec, result.model, fences), result.report) if fences else result
@@ -101,9 +108,12 @@ def _restore(spec: Spec, model: ModelSpec, saved: dict[str, Any]) -> Model:
             members = zip(model.models(), saved["members"], strict=True)
             return pool.Pool.of(model, [_restore(spec, *member) for member in members])
         case BridgeSpec():
-            from nowcast_cli.models import bridge
+            from nowcast_cli.models.bridge import adaptive, plain
 
-            return bridge.restore(spec, model, saved, _restore(spec, model.inner, saved["inner"]))
+            restore = adaptive.restore if model.is_adaptive else plain.restore
+            return restore(spec, model, saved, _restore(spec, model.inner, saved["inner"]))
+        case AutoSpec():
+            return _restore(spec, model.written_out(spec.quarterly_targets), saved)
 
 
 def _screened(spec: Spec, model: Model, fences: Fences) -> Screened:

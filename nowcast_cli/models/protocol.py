@@ -7,7 +7,7 @@ and variance of a *target*, a linear combination of cells, and each observed cel
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -78,6 +78,12 @@ class Targets:
         (target, column, step, view), which = np.unique(keys, axis=1, return_inverse=True)
         coefficient = np.bincount(which.ravel(), self.coefficient, len(target)).astype(float)
         return Targets(self.constant, target, column, step, coefficient, view)
+
+    def __add__(self, other: "Targets") -> "Targets":
+        """Target by target."""
+        names = ("target", "column", "step", "coefficient", "view")
+        terms = {name: np.append(getattr(self, name), getattr(other, name)) for name in names}
+        return Targets(self.constant + other.constant, **terms)
 
     def between(self, first: int, stop: int) -> "Targets":
         part = self.terms((self.target >= first) & (self.target < stop))
@@ -153,13 +159,13 @@ class Model(ABC):
         """The parameters, from which the model's kind can restore it."""
 
     def as_of(self, panel: Panel) -> "Model":
-        """The model to use on a vintage. It has the same coefficients, and differs only in the
-        weight it gives to wild months and to outliers."""
+        """The model to use on a vintage. It differs in the weight it gives to outliers, wild
+        months and past errors, and in what follows from that in closed form."""
         return self
 
     @property
     def adapts(self) -> bool:
-        """Whether `as_of` changes its variances."""
+        """Whether `as_of` can change more than `ignored`."""
         return False
 
     def volatility(self, steps: Ints) -> Floats:
@@ -173,9 +179,10 @@ class Model(ABC):
     def outliers(self, panel: Panel) -> Bools:
         return np.zeros(panel.values.shape, dtype=bool)
 
-    def parts(self) -> Sequence[tuple[float, "Model"]]:
-        """The models that this one averages, with their shares. Each has its own surprises."""
-        return [(1.0, self)]
+    def parts(self, targets: Targets) -> Sequence[tuple[Floats, "Model"]]:
+        """The models that this one averages, with their shares in each target. Each has its own
+        surprises."""
+        return [(np.ones(len(targets)), self)]
 
     def loadings(self) -> dict[str, Floats]:
         """By factor, those of the standardised series."""
@@ -183,6 +190,32 @@ class Model(ABC):
 
     def state_space(self) -> dict[str, Any]:
         raise NowcastError("This kind of model has no state space. Export its parameters instead.")
+
+
+@dataclass(frozen=True)
+class Wrapper(Model):
+    """A model built around another, which answers whatever this one does not."""
+
+    inner: Model
+
+    def as_of(self, panel: Panel) -> Self:
+        return replace(self, inner=self.inner.as_of(panel))
+
+    @property
+    def adapts(self) -> bool:
+        return self.inner.adapts
+
+    def volatility(self, steps: Ints) -> Floats:
+        return self.inner.volatility(steps)
+
+    def summary(self) -> list[str]:
+        return self.inner.summary()
+
+    def parts(self, targets: Targets) -> Sequence[tuple[Floats, Model]]:
+        return [(share, replace(self, inner=part)) for share, part in self.inner.parts(targets)]
+
+    def loadings(self) -> dict[str, Floats]:
+        return self.inner.loadings()
 
 
 @dataclass(frozen=True)

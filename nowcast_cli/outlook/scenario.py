@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from nowcast_cli.analysis.news import explain
+from nowcast_cli.analysis.news import explain, reestimated
 from nowcast_cli.analysis.nowcasts import nowcast_rows, with_bands
 from nowcast_cli.analysis.quantities import asked_for, open_questions, quantities
 from nowcast_cli.arrays import Bools, Floats, Ints
@@ -104,6 +104,9 @@ def scenario(
     wanted, model = quantities(spec, actual), saved.model.as_of(actual)
     questions = asked_for(wanted, period) if period else open_questions(wanted, actual, vintage)
     change = explain(model, actual, assumed, questions)
+    if model.adapts:
+        model = saved.model.as_of(assumed)
+        change = reestimated(change, model, assumed, questions)
     news = tabulate(spec, change, questions, vintage, vintage)
     table = with_bands(pd.DataFrame(nowcast_rows(model, assumed, questions, vintage)))
     return Scenario(**vars(news), nowcasts=table)

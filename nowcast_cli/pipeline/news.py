@@ -99,7 +99,8 @@ def news_between(session: Session, old: View, new: View, period: str | None = No
 
     models = old.saved.model.as_of(first), new.saved.model.as_of(latest)
     change = explain(models[0], first, session.panel(old.saved.spec, new.vintage), questions)
-    if old.saved.fingerprint != new.saved.fingerprint or models[0].ignored != models[1].ignored:
+    adapted = models[0].adapts or models[0].ignored != models[1].ignored
+    if adapted or old.saved.fingerprint != new.saved.fingerprint:
         change = reestimated(change, models[1], latest, questions)
 
     return tabulate(spec, change, questions, old.vintage, new.vintage)

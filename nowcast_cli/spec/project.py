@@ -128,6 +128,12 @@ class Spec(Section):
             for part in self.model.parts()
         )
 
+    @property
+    def quarterly_targets(self) -> list[str]:
+        """The quarterly series behind the targets."""
+        names = dict.fromkeys(map(self.series_behind, self.target))
+        return [k for k in names if k in self.series and self.series[k].frequency == "quarterly"]
+
     def is_index(self, target: str) -> bool:
         return target == INDEX and target not in self.series and self.clock == "daily"
 
@@ -176,7 +182,8 @@ class Spec(Section):
 
     def model_part(self) -> dict[str, Any]:
         """What a saved model depends on. Labels, sources and the order of series are not in it."""
-        return {
+        aimed = any(part.depends_on_targets for part in self.model.parts())
+        return ({"target": list(self.target)} if aimed else {}) | {
             "sample": self.sample.model_dump(mode="json", exclude_defaults=True),
             "model": {"kind": self.model.kind}
             | self.model.model_dump(mode="json", exclude_defaults=True),

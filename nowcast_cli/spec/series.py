@@ -18,6 +18,7 @@ CHANGES = (
     "diff", "chg", "tcode2", "log_diff", "cch", "tcode5", "pct", "pch",
     "log_diff_annualized", "cca", "pct_annualized", "pca",
 )  # fmt: skip
+YEARLY = ("yoy_diff", "ch1", "yoy_pct", "pc1")
 LOGS = ("log", "tcode4")
 LEVELS = ("level", "lin", "tcode1", *LOGS)
 SIGNS = {"positive": 1, "negative": -1, None: 0}

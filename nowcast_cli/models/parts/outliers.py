@@ -1,13 +1,12 @@
 """Outliers: no weight in estimation, full weight while they are fresh, and none once settled."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from nowcast_cli.arrays import Bools, Floats
-from nowcast_cli.models.protocol import Model, Posterior
+from nowcast_cli.models.protocol import Posterior, Wrapper
 from nowcast_cli.vintages.panel import Panel
 
 _QUARTILES_APART = 1.349  # standard deviations, in a normal distribution
@@ -34,8 +33,7 @@ class Fences:
 
 
 @dataclass(frozen=True)
-class Screened(Model):
-    inner: Model
+class Screened(Wrapper):
     fences: Fences
     target: int | None  # the column whose publication settles a period; None for an index
     ignored: tuple[tuple[int, int], ...] = ()
@@ -47,22 +45,18 @@ class Screened(Model):
         """An outlier is settled once it is in no unpublished period of the target. A quarter's
         growth reaches two months into the quarter before."""
         if self.target is None:
-            return self
+            return super().as_of(panel)
         published = np.flatnonzero(panel.observed[:, self.target]).max(initial=-1)
         reach = 2 * (panel.frequencies[self.target] == "quarterly" and panel.clock == "monthly")
         row, column = np.nonzero(self.outliers(panel))
         settled = row <= published - reach * (np.array(panel.frequencies)[column] != "quarterly")
-        cells = zip((row[settled] + panel.start).tolist(), column[settled].tolist(), strict=True)
-        return replace(self, ignored=tuple(cells))
+        cells = tuple(
+            zip((row[settled] + panel.start).tolist(), column[settled].tolist(), strict=True)
+        )
+        return replace(self, inner=self.inner.as_of(replace(panel, ignored=cells)), ignored=cells)
 
     def condition(self, panel: Panel) -> Posterior:
         return self.inner.condition(replace(panel, ignored=self.ignored))
-
-    def parts(self) -> Sequence[tuple[float, Model]]:
-        return [(share, replace(self, inner=part)) for share, part in self.inner.parts()]
-
-    def loadings(self) -> dict[str, Floats]:
-        return self.inner.loadings()
 
     def state_space(self) -> dict[str, Any]:
         return self.inner.state_space()

@@ -44,11 +44,7 @@ class Scaling:
         return {"mean": self.mean.tolist(), "std": self.std.tolist()}
 
     def standardise(self, panel: Panel) -> Floats:
-        data = (panel.values - self.mean) / self.std
-        for step, column in panel.ignored:
-            if panel.start <= step < panel.stop:
-                data[step - panel.start, column] = np.nan
-        return data
+        return (panel.without_ignored().values - self.mean) / self.std
 
 
 def is_constant(panel: Panel) -> Bools:

@@ -22,9 +22,7 @@ class Volatility:
     @classmethod
     def of(cls, start: int, moves: Floats, shares: Floats) -> "Volatility":
         """From standardised moves (months, series), where copies of a series count once."""
-        counted = ~np.isnan(moves) @ shares
-        squares = np.nan_to_num(moves) ** 2 @ shares / np.maximum(counted, 1e-9)
-        variances = np.maximum(squares / _WILD, 1.0).tolist()
+        variances = variance_against_calm(moves, shares).tolist()
         for month in range(1, len(variances)):
             variances[month] = max(variances[month], _CARRIED * variances[month - 1])
         return cls(start, np.array(variances))
@@ -38,6 +36,12 @@ class Volatility:
     def summary(self) -> list[str]:
         steps = self.start + np.arange(len(self.variances))
         return given_less_weight("Months in which the indicators were wild", "monthly", steps, self.variances)
+
+
+def variance_against_calm(moves: Floats, shares: Floats) -> Floats:
+    """By row: 1, unless the mean square is too large to be chance."""
+    squares = np.nan_to_num(moves) ** 2 @ shares / np.maximum(~np.isnan(moves) @ shares, 1e-9)
+    return np.asarray(np.maximum(squares / _WILD, 1.0))
 
 
 def given_less_weight(what: str, frequency: str, numbers: Ints, variances: Floats) -> list[str]:

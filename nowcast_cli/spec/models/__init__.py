@@ -5,10 +5,10 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Discriminator, Tag
 
 from nowcast_cli.spec.base import require_known
-from nowcast_cli.spec.models import bridge, bvar, daily, dfm, levels, pool, univariate
+from nowcast_cli.spec.models import auto, bridge, bvar, daily, dfm, levels, pool, univariate
 
 _TAGS = {
-    kind: f"<{kind}>" for kind in ("dfm", "pool", "bridge", "bvar", "daily", "levels")
+    kind: f"<{kind}>" for kind in ("auto", "dfm", "pool", "bridge", "bvar", "daily", "levels")
 } | dict.fromkeys(("mean", "ar", "random_walk"), "<univariate>")
 
 
@@ -28,6 +28,7 @@ ModelSpec = Annotated[
     | Annotated[pool.PoolSpec, Tag("<pool>")]
     | Annotated[bridge.BridgeSpec, Tag("<bridge>")]
     | Annotated[bvar.BvarSpec, Tag("<bvar>")]
+    | Annotated[auto.AutoSpec, Tag("<auto>")]
     | Annotated[daily.DailySpec, Tag("<daily>")]
     | Annotated[levels.LevelsSpec, Tag("<levels>")],
     Discriminator(lambda value: _TAGS[_kind(value)]),

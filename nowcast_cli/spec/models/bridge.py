@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
 from nowcast_cli.spec.base import Month, Section, SpecProblem
 from nowcast_cli.spec.models.kind import Kind
@@ -12,6 +12,20 @@ from nowcast_cli.spec.series import Series
 
 if TYPE_CHECKING:
     from nowcast_cli.spec.models import ModelSpec
+
+
+class Midas(Section):
+    """A weight of its own for each month, counted back from the quarter's last."""
+
+    months: int = Field(default=6, ge=1, le=24)
+    degree: int | None = Field(default=None, ge=0, le=6)
+    """Keep the weights on a polynomial of this degree. Default: they are free."""
+
+    @model_validator(mode="after")
+    def _identified(self) -> Self:
+        if (self.degree or 0) >= self.months:
+            raise SpecProblem("the degree must be below the months. Lower it.", "degree")
+        return self
 
 
 class Regressor(Section):
@@ -29,19 +43,30 @@ class Regressor(Section):
     sign: Literal["positive", "negative"] | None = None
     prior: float = 0.0
     """The coefficient that the ridge penalty pulls toward, such as an expenditure share."""
+    quarters: int = Field(default=1, ge=1, le=12)
+    """Add up the aggregates of so many quarters, as for growth on a year before."""
+    midas: Midas | None = None
+    """Estimate the weights of its months, in place of an `aggregation`."""
+
+    @model_validator(mode="after")
+    def _one_weighting(self) -> Self:
+        if self.midas and (self.aggregation or self.prior):
+            problem = "it estimates the months' weights. Remove `aggregation` and `prior`."
+            raise SpecProblem(problem, "midas")
+        if self.midas and self.midas.degree and self.sign:
+            raise SpecProblem("weights on a curve take no sign. Remove it.", "sign")
+        return self
 
     @property
     def label(self) -> str:
         name = f"common({self.series})" if self.common else self.series
         name = f"{self.aggregation}({name})" if self.aggregation else name
+        name = f"{name} over {self.quarters} quarters" if self.quarters > 1 else name
         return ("diff " * self.difference) + name + (f"(-{self.lag})" if self.lag else "")
 
 
-class BridgeSpec(Kind):
-    """A regression of a quarterly target on indicators, whose missing months a model fills in."""
-
-    kind: Literal["bridge"]
-    regressors: tuple[
+_Listed = Annotated[
+    tuple[
         Annotated[
             Regressor,
             BeforeValidator(
@@ -50,37 +75,79 @@ class BridgeSpec(Kind):
             ),
         ],
         ...,
-    ] = Field(min_length=1)
+    ],
+    Field(min_length=1),
+]
+
+
+class BridgeSpec(Kind):
+    """A regression of a quarterly target on indicators, whose missing months a model fills in."""
+
+    kind: Literal["bridge"]
+    regressors: Annotated[
+        Annotated[Literal["all"], Tag("<all>")] | Annotated[_Listed, Tag("<list>")],
+        Discriminator(lambda value: "<all>" if value == "all" else "<list>"),
+    ]
+    """A list, or `all` for every series but the quarterly targets."""
     inner: "ModelSpec" = Field(default_factory=lambda: UnivariateSpec(kind="ar"))
     """What fills in the months. Default: an autoregression for each series."""
     target: str | None = None
     """The series explained. Default: the spec's first quarterly target."""
-    ridge: float = Field(default=0.01, ge=0)
-    """The penalty per observation, on standardised regressors."""
+    ridge: Annotated[
+        Annotated[Literal["auto"], Tag("<auto>")] | Annotated[float, Field(ge=0), Tag("<number>")],
+        Discriminator(lambda value: "<auto>" if value == "auto" else "<number>"),
+    ] = 0.01
+    """The penalty per observation, on standardised regressors. `auto` shrinks each by how little
+    it has moved with the target."""
     start: Month | None = None
     """Where the regression's sample starts, if later than the inner model's."""
     half_life: float | None = Field(default=None, ge=1)
     """Years over which a quarter's weight in the regression halves. Default: equal weights."""
     residual_half_life: float | None = Field(default=None, ge=1)
     """The same for the residual variance alone. Default: `half_life`."""
+    changing_volatility: bool = False
+    """Errors are larger while the indicators are wild, and after large errors."""
+    fat_tails: bool = False
+    """Errors follow a Student-t distribution, so that an odd quarter gets less weight."""
+    drifting_mean: bool = False
+    """The intercept is a random walk."""
+    passing_shocks: bool = False
+    """Part of an error is a shock to the target's level, which fades and so brings a rebound."""
+    changing_slopes: bool = False
+    """An indicator counts for more when all move together, and less while it alone is erratic."""
+
+    @property
+    def listed(self) -> tuple[Regressor, ...]:
+        return () if self.regressors == "all" else self.regressors
+
+    @property
+    def is_adaptive(self) -> bool:
+        """Whether it asks for more than a ridge regression on a list of regressors."""
+        errors = self.changing_volatility, self.fat_tails, self.drifting_mean, self.passing_shocks
+        return any((*errors, self.changing_slopes, self.ridge == "auto", self.regressors == "all"))
+
+    @property
+    def depends_on_targets(self) -> bool:
+        return self.is_adaptive
 
     def parts(self) -> Iterator[Kind]:
         yield self
         yield from self.inner.parts()
 
     def mentions(self) -> Iterator[str]:
-        yield from (regressor.series for regressor in self.regressors)
+        yield from (regressor.series for regressor in self.listed)
         yield from [self.target] if self.target else ()
 
     def limited_to(self, series: Mapping[str, Series]) -> Self:
-        regressors = tuple(one for one in self.regressors if one.series in series)
+        kept = tuple(one for one in self.listed if one.series in series)
+        regressors = "all" if self.regressors == "all" else kept
         return self.model_copy(
             update={"regressors": regressors, "inner": self.inner.limited_to(series)}
         )
 
     @model_validator(mode="after")
     def _distinct(self) -> Self:
-        labels = [regressor.label for regressor in self.regressors]
+        labels = [regressor.label for regressor in self.listed]
         for place, label in enumerate(labels):
             if label in labels[:place]:
                 raise SpecProblem(f"'{label}' is listed twice. Remove one.", "regressors", place)

@@ -23,6 +23,10 @@ class BvarSpec(Kind):
     without: Names = ()
     """Series to keep out of the VAR, such as the target of a bridge around it."""
 
+    @property
+    def depends_on_targets(self) -> bool:
+        return True
+
     def mentions(self) -> Iterator[str]:
         yield from self.without
 

@@ -14,6 +14,11 @@ class Kind(Section):
         """This model and every model inside it."""
         yield self
 
+    @property
+    def depends_on_targets(self) -> bool:
+        """Whether it is fitted differently when the spec names other targets."""
+        return False
+
     def mentions(self) -> Iterator[str]:
         """The series that it names."""
         yield from ()

@@ -75,6 +75,13 @@ class Panel:
     def keeping(self, cells: Bools) -> "Panel":
         return replace(self, values=np.where(cells, self.values, np.nan))
 
+    def without_ignored(self) -> "Panel":
+        values = self.values.copy()
+        for step, column in self.ignored:
+            if self.start <= step < self.stop:
+                values[step - self.start, column] = np.nan
+        return replace(self, values=values)
+
     def excluding(self, stretches: tuple[str, ...]) -> "Panel":
         """Without the observations whose period touches any `first..last` stretch of months."""
         keep = np.ones(self.values.shape, dtype=bool)

@@ -1,0 +1,130 @@
+"""A bridge's regressors. Each is a sum of cells, so the inner model can fill in any quarter."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from nowcast_cli.arrays import Bools, Floats, Ints
+from nowcast_cli.errors import NowcastError
+from nowcast_cli.models.parts import robust
+from nowcast_cli.models.parts.aggregation import AGGREGATION
+from nowcast_cli.models.parts.scaling import has_history
+from nowcast_cli.models.protocol import COMMON, Targets, Term
+from nowcast_cli.spec import Spec
+from nowcast_cli.spec.models.bridge import BridgeSpec, Regressor
+from nowcast_cli.spec.series import CHANGES, YEARLY
+from nowcast_cli.vintages.panel import Panel
+
+_A_LEVEL = 0.5  # a series with less autocorrelation than this was given as changes
+
+
+@dataclass(frozen=True)
+class Regressors:
+    column: int  # of the series that they explain
+    listed: Sequence[Regressor]  # one for each coefficient, so a MIDAS regressor repeats
+    labels: Sequence[str]
+    terms: Targets  # with steps counted from the quarter's last month
+
+    @classmethod
+    def of(cls, spec: Spec, model: BridgeSpec, listed: Sequence[Regressor]) -> "Regressors":
+        names, target = sorted(spec.series), explained(spec, model)
+        each, labels, sums = [], [], []
+        for one in listed:
+            if one.series == target and not (one.lag or one.common):
+                raise NowcastError(
+                    f"{target} cannot explain itself. Give that regressor a `lag`, or "
+                    "`common: true`."
+                )
+            for label, weights in _weights(spec, one).items():
+                column, view = names.index(one.series), COMMON * one.common
+                each.append(one)
+                labels.append(label)
+                sums.append(
+                    [Term(column, -k - 3 * one.lag, w, view) for k, w in enumerate(weights) if w]
+                )
+        return cls(names.index(target), each, labels, Targets.of(sums))
+
+    def __len__(self) -> int:
+        return len(self.labels)
+
+    @property
+    def memory(self) -> int:
+        return -int(self.terms.step.min(initial=0))
+
+    def padded(self, panel: Panel) -> Panel:
+        return panel.spanning(panel.start - self.memory, panel.stop)
+
+    def at(self, steps: Ints) -> Targets:
+        """Every regressor for the first quarter, then every one for the second, and so on."""
+        one, count = self.terms, len(steps)
+        return Targets(
+            np.zeros(count * len(one)),
+            np.add.outer(np.arange(count) * len(one), one.target).ravel(),
+            np.tile(one.column, count),
+            np.add.outer(steps, one.step).ravel(),
+            np.tile(one.coefficient, count),
+            np.tile(one.view, count),
+        )
+
+    def touch(self, cells: Bools, start: int, steps: Ints) -> Floats:
+        """(quarters, regressors) The share of each one's weight that lies on those cells."""
+        size = np.abs(self.terms.coefficient)
+        share = np.equal.outer(self.terms.target, np.arange(len(self))) * size[:, None]
+        rows = np.add.outer(steps - start, self.terms.step)
+        return np.asarray(cells[rows, self.terms.column] @ (share / share.sum(axis=0)))
+
+
+def explained(spec: Spec, model: BridgeSpec) -> str:
+    candidates = [model.target] if model.target else spec.quarterly_targets
+    for name in candidates:
+        if spec.series[name].frequency == "quarterly":
+            return name
+    raise NowcastError("A bridge equation explains a quarterly series. Name one as the target.")
+
+
+def listed_in(spec: Spec, model: BridgeSpec, sample: Panel) -> Sequence[Regressor]:
+    """`all` takes the growth of each series in changes, and both the level and the change of any
+    other, over the span that the target's own growth has."""
+    if model.regressors != "all":
+        return model.regressors
+    target = explained(spec, model)
+    span = 4 if spec.series[target].transform in YEARLY else 1
+    ready, found = has_history(sample, spec.estimation.min_history), []
+    for column in np.flatnonzero(ready):
+        name = sample.series[column]
+        if name == target or name in spec.quarterly_targets:
+            continue
+        transform = spec.series[name].transform
+        values = robust.standardised(sample.values[sample.period_ends[:, column], column, None])
+        if transform in YEARLY and span > 1:
+            found.append(Regressor(series=name))
+        elif transform in CHANGES:
+            found.append(Regressor(series=name, quarters=span))
+        elif robust.autocorrelations(values)[0] < _A_LEVEL:
+            found.append(Regressor(series=name, quarters=span, aggregation="growth"))
+        else:
+            found += [Regressor(series=name, quarters=span, difference=d) for d in (True, False)]
+    return found
+
+
+def _weights(spec: Spec, regressor: Regressor) -> dict[str, Floats]:
+    """By label, the weights on the quarter's last month, the one before, and so on."""
+    series, label, midas = spec.series[regressor.series], regressor.label, regressor.midas
+    if midas and series.frequency == "quarterly":
+        raise NowcastError(f"{regressor.series} is quarterly, so it has no months for `midas`.")
+    if midas and midas.degree is None:
+        found = {f"{label} month -{k}": row for k, row in enumerate(np.eye(midas.months))}
+    elif midas:
+        curves = np.polynomial.legendre.legvander(np.linspace(1, -1, midas.months), midas.degree or 0)
+        found = {f"{label} curve {k}": row for k, row in enumerate(curves.T)}
+    else:
+        how = regressor.aggregation or ("growth" if series.transform in CHANGES else "mean")
+        weights = np.array(AGGREGATION["last" if series.frequency == "quarterly" else how])
+        if how == "growth" and series.frequency != "quarterly":
+            weights /= 3  # the growth of the quarter's average over the quarter before
+        found = {label: weights}
+    across = np.tile([1.0, 0.0, 0.0], regressor.quarters)
+    if regressor.difference:
+        across = np.convolve(across, [1, 0, 0, -1])
+    return {key: np.convolve(weights, across) for key, weights in found.items()}
