@@ -1,7 +1,9 @@
 """Failures that a user can fix. Anything else that is raised is a bug."""
 
 import difflib
-from collections.abc import Iterable
+import logging
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 
 class NowcastError(Exception):
@@ -53,3 +55,15 @@ def failure_message(failures: dict[str, str]) -> str:
         by_reason.setdefault(reason, []).append(series)
     lines = [f"Could not fetch {listing(names)}: {reason}" for reason, names in by_reason.items()]
     return "\n".join([*lines, "Their stored values are kept."])
+
+
+@contextmanager
+def without_model_warnings() -> Iterator[None]:
+    """`estimate` gives them once. In a replay they would come with every fit."""
+    logger = logging.getLogger("nowcast_cli.models")
+    level = logger.level
+    logger.setLevel(logging.ERROR)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)

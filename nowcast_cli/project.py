@@ -232,12 +232,20 @@ class Project:
         exclude: Sequence[str] = (),
         jobs: int | None = None,
         scheduler: str | None = None,
+        series: bool = False,
     ) -> "Selection":
-        """Bai and Ng's criteria and, given dates, factor and lag counts ranked by backtest."""
+        """Bai and Ng's criteria and, given dates, factor and lag counts ranked by backtest. With
+        `series`, the indicators ranked by backtest instead."""
         from nowcast_cli.backtest.backtest import Scoring
         from nowcast_cli.backtest.select import by_backtest, by_criteria, parse_grid
         from nowcast_cli.backtest.workers import Workers
 
+        scoring, workers = Scoring(str(actual), periods, exclude), Workers(jobs, scheduler)
+        if series:
+            from nowcast_cli.backtest.select_series import rank_series
+
+            with self._replaying("select", start, end or vintage, pseudo) as found:
+                return rank_series(self.spec, *found[1:], scoring, workers, self._status)
         grid = parse_grid(factors, lags)
         with self._running("select") as session:
             day = session.vintage(vintage)
@@ -245,7 +253,6 @@ class Project:
             result = by_criteria(self.spec, session.panel(self.spec, day), grid)
         if not (start or end or pseudo):
             return result
-        scoring, workers = Scoring(str(actual), periods, exclude), Workers(jobs, scheduler)
         with self._replaying("select", start, end, pseudo) as (_, archive, days, folder):
             ranking = by_backtest(
                 self.spec, grid, archive, days, scoring, folder, workers, self._status

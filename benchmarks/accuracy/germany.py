@@ -24,7 +24,9 @@ def germany() -> None:
     require_reference()
     project = german_project({"kind": "auto"})
     rows = project.backtest("2007-01-01", "2019-11-13").forecasts
-    rows = rows.query("model == 'main' and horizon != 'forecast' and '2007Q1' <= period <= '2019Q3'")
+    rows = rows.query(
+        "model == 'main' and horizon != 'forecast' and '2007Q1' <= period <= '2019Q3'"
+    )
     archive, gdp = true_archive(project), project.spec.limited_to(["gdp"])
     known = (data_table(archive.panel(gdp, periods.parse_day(day))) for day in rows["vintage"])
     rows = rows.assign(

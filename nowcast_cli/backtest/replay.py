@@ -1,8 +1,5 @@
 """The unit of work: one fit, and the nowcasts made with it until the next."""
 
-import logging
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import groupby
 from typing import Any
@@ -13,7 +10,7 @@ from threadpoolctl import ThreadpoolController
 from nowcast_cli.analysis.nowcasts import nowcast_rows
 from nowcast_cli.analysis.quantities import open_questions, quantities
 from nowcast_cli.backtest.archive import Archive
-from nowcast_cli.errors import NowcastError
+from nowcast_cli.errors import NowcastError, without_model_warnings
 from nowcast_cli.models.kinds import fit_model
 from nowcast_cli.models.parts.scaling import has_history
 from nowcast_cli.models.protocol import Model
@@ -45,7 +42,7 @@ def replay(models: dict[str, Spec], archive: Archive, days: list[int]) -> Replay
     make the answer depend on where the backtest began and how it was shared out.
     """
     result = Replayed()
-    with _THREADS.limit(limits=1), _without_warnings():
+    with _THREADS.limit(limits=1), without_model_warnings():
         for name, full in models.items():
             fitted: tuple[Spec, Model] | None = None
             for day in days:
@@ -80,15 +77,3 @@ def with_enough_history(spec: Spec, archive: Archive, day: int) -> Spec:
                 "Start later, or lower estimation.min_history."
             )
     return spec.limited_to(names)
-
-
-@contextmanager
-def _without_warnings() -> Iterator[None]:
-    """`estimate` gives the models' warnings once; here they would come with every fit."""
-    logger = logging.getLogger("nowcast_cli.models")
-    level = logger.level
-    logger.setLevel(logging.ERROR)
-    try:
-        yield
-    finally:
-        logger.setLevel(level)

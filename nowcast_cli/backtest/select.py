@@ -1,6 +1,6 @@
 """How many factors and lags: by information criteria, and by backtest."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -31,6 +31,9 @@ class Selection:
     criteria: pd.DataFrame  # factors, ic1, ic2, ic3
     suggested: dict[str, int]  # the count that minimises each criterion
     ranking: pd.DataFrame  # factors, lags and scores, best first; empty with no backtest
+    series: pd.DataFrame = field(default_factory=pd.DataFrame)  # series, rmse_without, gain, kept
+    subsets: pd.DataFrame = field(default_factory=pd.DataFrame)  # indicators, rmse
+    paste: str = ""  # the `series` section of the best subset
 
 
 def parse_grid(factors: str, lags: str) -> Grid:

@@ -34,6 +34,10 @@ def fit_model(spec: Spec, panel: Panel, progress: Progress | None = None) -> Fit
 
     def fit_anew(model: ModelSpec) -> Fit:
         match model:
+            case FactorModelSpec(is_adaptive=True):
+                from nowcast_cli.models.dfm import adaptive as adaptive_dfm
+
+                return adaptive_dfm.fit(spec, model, sample, progress)
             case FactorModelSpec():
                 from nowcast_cli.models.dfm import model as dfm
 
@@ -55,9 +59,10 @@ def fit_model(spec: Spec, panel: Panel, progress: Progress | None = None) -> Fit
 
                 return levels.fit(spec, model, sample, progress)
             case PoolSpec():
-                from nowcast_cli.models import pool
+                from nowcast_cli.models.pool import model as pool
 
-                return pool.combine(model, [fit(member) for member in model.models()])
+                fits = [fit(member) for member in model.models()]
+                return pool.combine(spec, model, panel, fits, fit_model)
             case BridgeSpec(is_adaptive=True):
                 from nowcast_cli.models.bridge import adaptive
 
@@ -82,6 +87,10 @@ def restore_model(spec: Spec, saved: dict[str, Any]) -> Model:
 
 def _restore(spec: Spec, model: ModelSpec, saved: dict[str, Any]) -> Model:
     match model:
+        case FactorModelSpec(is_adaptive=True):
+            from nowcast_cli.models.dfm import adaptive as adaptive_dfm
+
+            return adaptive_dfm.restore(spec, model, saved)
         case FactorModelSpec():
             from nowcast_cli.models.dfm import model as dfm
 
@@ -103,10 +112,10 @@ def _restore(spec: Spec, model: ModelSpec, saved: dict[str, Any]) -> Model:
 
             return levels.restore(saved)
         case PoolSpec():
-            from nowcast_cli.models import pool
+            from nowcast_cli.models.pool import model as pool
 
             members = zip(model.models(), saved["members"], strict=True)
-            return pool.Pool.of(model, [_restore(spec, *member) for member in members])
+            return pool.restore(saved, [_restore(spec, *member) for member in members])
         case BridgeSpec():
             from nowcast_cli.models.bridge import adaptive, plain
 

@@ -32,12 +32,14 @@ class Estimated:
     seconds: float
     nowcasts: pd.DataFrame
     outliers: pd.DataFrame  # series, period, value: those given no weight
+    summary: tuple[str, ...] = ()  # what the model chose, in plain sentences
 
 
 def estimate(session: Session, vintage: int) -> Estimated:
     saved, seconds = fit(session, session.spec, vintage)
     keep(session, saved)
-    sample = session.panel(saved.spec, vintage).excluding(saved.spec.sample.exclude)
+    panel = session.panel(saved.spec, vintage)
+    sample = panel.excluding(saved.spec.sample.exclude)
     report = ("loglik", "iterations", "e_steps", "converged", "stop_reason")
     return Estimated(
         vintage=periods.iso(vintage),
@@ -46,6 +48,7 @@ def estimate(session: Session, vintage: int) -> Estimated:
         seconds=seconds,
         nowcasts=nowcasts(session, saved, vintage),
         outliers=data_table(sample.keeping(saved.model.outliers(sample))),
+        summary=tuple(saved.model.as_of(panel).summary()),
     )
 
 

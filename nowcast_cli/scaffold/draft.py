@@ -59,10 +59,8 @@ data:
   vintages: data    # add one file for each release day, with the date in its name
 {settings}sample:
   # start: 2000-01
-  # exclude: [2020-03..2020-09]    # left out of estimation
 model:
-  blocks:
-    global: {{factors: 1, lags: 2}}
+  kind: auto    # finds outliers and crises by itself
 series:
 {listed}
 """

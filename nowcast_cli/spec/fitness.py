@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from nowcast_cli.spec.base import SpecProblem
+from nowcast_cli.spec.models.bridge import BridgeSpec
 from nowcast_cli.spec.models.daily import DailySpec
 from nowcast_cli.spec.models.kind import Kind
 from nowcast_cli.spec.models.levels import LevelsSpec
@@ -42,6 +43,14 @@ def check_kinds(model: Kind, series: Mapping[str, Series], outliers: float | Non
     levels = any(isinstance(part, LevelsSpec) for part in parts)
     if any(daily) and not all(daily):
         raise SpecProblem("a daily model can be pooled with daily models only.", "model")
+    for outer in model.parts():
+        inside = outer.inner.parts() if isinstance(outer, BridgeSpec) else [outer] * any(daily)
+        if any(isinstance(one, PoolSpec) and one.weights == "past_errors" for one in inside):
+            problem = (
+                "weights from past errors are for a pool of monthly models that is not inside a "
+                "bridge. Give the weights as numbers, or pool the bridges themselves."
+            )
+            raise SpecProblem(problem, "model")
     if levels and outliers:
         problem = "outliers cannot be found in trending levels. Use sample.exclude."
         raise SpecProblem(problem, "sample", "outliers")

@@ -32,6 +32,8 @@ def _show(spec: "Spec", result: "Estimated") -> None:
     if result.loglik is not None:
         outcome = "converged" if result.converged else f"NOT converged ({result.stop_reason})"
         line(f"Log-likelihood {result.loglik:.2f}, {outcome} after {result.iterations} iterations.")
+    for sentence in result.summary:
+        line(sentence)
     line(f"Saved as {result.file}\n")
     if len(result.outliers):
         line("Outliers, given no weight in estimation")

@@ -35,19 +35,45 @@ def select(
     exclude: Exclude = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
+    series: Annotated[
+        bool, option("--series", help="Rank the indicators by backtest, and list those to keep.")
+    ] = False,
 ) -> None:
     """Suggest numbers of factors and lags. With --from, rank them by backtest.
+
+    With --series, rank the indicators instead.
 
     \b
     Examples:
       nowcast select --factors 1..8
       nowcast select --pseudo --from 2010 --to 2019
+      nowcast select --series --pseudo --from 2015 --to 2019
     """
     result = run.project.select(
         start, end, factors=factors, lags=lags, vintage=vintage, pseudo=pseudo, actual=actual,
         periods=periods or (), exclude=exclude or (), jobs=jobs, scheduler=scheduler,
+        series=series,
     )  # fmt: skip
-    run.finish(result, lambda: _show(result), summary=False)
+    run.finish(result, lambda: (_show_series if series else _show)(result), summary=False)
+
+
+def _show_series(result: "Selection") -> None:
+    line("What each indicator adds: the backtest's RMSE without it, and how much higher that is")
+    table(
+        ["Series", "RMSE without", "Gain", "Keep"],
+        (
+            [name, number(rmse, 3), f"{gain:+.1%}" if gain == gain else "", "yes" * kept]
+            for name, rmse, gain, kept in result.series.itertuples(index=False)
+        ),
+    )
+    line("\nThe backtest with only the best so many")
+    table(
+        ["Indicators", "RMSE"],
+        ([str(count), number(rmse, 3)] for count, rmse in result.subsets.itertuples(index=False)),
+        0,
+    )
+    line("\nThese dates chose the list, so they flatter it. Check it on others. For the spec:\n")
+    print(result.paste, end="")
 
 
 def _show(result: "Selection") -> None:

@@ -6,20 +6,18 @@ booked the regression is held, and the nowcast is affine in the cells like any o
 
 import logging
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from nowcast_cli.arrays import Bools, Floats, Ints
 from nowcast_cli.errors import NowcastError, listing
+from nowcast_cli.models.bridge.adaptive_posterior import AdaptivePosterior, Judged
 from nowcast_cli.models.bridge.errors import Link
-from nowcast_cli.models.bridge.posterior import BridgePosterior
-from nowcast_cli.models.bridge.regression import FEWEST_QUARTERS, Quarters, Regression, regress
+from nowcast_cli.models.bridge.regression import FEWEST_QUARTERS, Quarters, regress
 from nowcast_cli.models.bridge.regressors import Regressors, listed_in
 from nowcast_cli.models.parts import robust
 from nowcast_cli.models.parts.volatility import given_less_weight
-from nowcast_cli.models.protocol import Fit, Model, Targets, Wrapper
+from nowcast_cli.models.protocol import Fit, Model, Wrapper
 from nowcast_cli.spec import Spec
 from nowcast_cli.spec.models.bridge import BridgeSpec, Regressor
 from nowcast_cli.spec.series import CHANGES, LOGS, YEARLY
@@ -30,17 +28,6 @@ log = logging.getLogger(__name__)
 _SHORT = 20  # quarters
 _A_LEVEL = 0.8  # the autocorrelation from which the target's change is explained
 _AHEAD = 6  # months past the last figure for which gains and variances are judged
-_SLOPES_WANDER = 0.3  # the standard error of what the indicators say, as a share of it
-
-
-@dataclass(frozen=True)
-class Judged:
-    """The regression on one vintage."""
-
-    first: int  # the last month of its first quarter
-    left_out: Ints  # the same for quarters that touch an excluded or ignored figure
-    quarters: int
-    regression: Regression
 
 
 @dataclass(frozen=True)
@@ -52,8 +39,10 @@ class AdaptiveBridge(Wrapper):
     exclude: tuple[str, ...]
     judged: Judged | None = None
 
-    def condition(self, panel: Panel) -> "AdaptivePosterior":
-        return AdaptivePosterior(self if self.judged else self.as_of(panel), panel)
+    def condition(self, panel: Panel) -> AdaptivePosterior:
+        if self.judged is None:
+            return self.as_of(panel).condition(panel)
+        return AdaptivePosterior(self.regressors, self.inner, panel, self.judged)
 
     def as_of(self, panel: Panel) -> "AdaptiveBridge":
         inner, column = self.inner.as_of(panel), self.regressors.column
@@ -88,7 +77,8 @@ class AdaptiveBridge(Wrapper):
             np.mean([inner.volatility(steps[kept] - back) for back in range(3)], axis=0),
         )
         regression = regress(self.spec, self.regressors, self.link, data)
-        return replace(self, inner=inner, judged=Judged(first, steps[left_out], count, regression))
+        judged = Judged(first, steps[left_out], self.exclude, count, regression)
+        return replace(self, inner=inner, judged=judged)
 
     @property
     def adapts(self) -> bool:
@@ -127,106 +117,6 @@ class AdaptiveBridge(Wrapper):
             "coefficients": dict(zip(self.regressors.labels, slopes, strict=False)),
             "inner": self.inner.to_json(),
         }
-
-
-class AdaptivePosterior(BridgePosterior):
-    """A quarter is its equation, plus what the published quarters' errors say of its own."""
-
-    def __init__(self, bridge: AdaptiveBridge, panel: Panel) -> None:
-        assert bridge.judged
-        self._first, self._found = bridge.judged.first, bridge.judged.regression
-        early = max(panel.start - self._first, 0)
-        self._given = slice(early, early + len(panel.values))
-        panel = panel.spanning(self._first, self._first + 1)
-        super().__init__(bridge.regressors, bridge.inner, panel)
-        self._steps = steps = np.arange(self._first, panel.stop, 3)
-        sample = panel.excluding(bridge.exclude).without_ignored()
-        self._values = sample.values[steps - panel.start, self.regressors.column]
-        self._known = ~np.isnan(self._values) & ~np.isin(steps, bridge.judged.left_out)
-        self._gains = self._found.gains[np.arange(len(steps)).clip(max=len(self._found.gains) - 1)]
-        self._covariance = self._found.errors.over(len(steps)).covariance()
-        self._figures = bridge.link.figures(np.eye(len(steps)))
-        self._terms = self.regressors.at(steps)
-
-    def mean(self, targets: Targets) -> Floats:
-        """What the substituted targets would give, at a fraction of the cost."""
-        bridged, rest = self._split(targets)
-        return np.asarray(sum(self._components(bridged).values(), self.inner.mean(rest)))
-
-    def variance(self, targets: Targets) -> Floats:
-        """That of filling in the months, of the errors, and of the slopes."""
-        bridged, rest = self._split(targets)
-        filling = self.inner.variance(rest + self._equation(bridged, self._unpublished))
-        found, asked = self._found, self._by_quarter(bridged)
-        design = self._figures @ self._deviations
-        covariance = found.scale**2 * self._covariance + (design * found.doubt) @ design.T
-        net = asked - self._on_known(asked, covariance)
-        said = (asked @ self._figures * (self._steps > self._steps[self._known].max(initial=0)))
-        wander = said**2 @ (_SLOPES_WANDER * self._deviations @ found.slopes) ** 2
-        return np.asarray(filling + found.widening * (net @ covariance * net).sum(axis=1) + wander)
-
-    def weights(self, targets: Targets) -> Floats:
-        return super().weights(targets)[:, self._given]
-
-    @cached_property
-    def _deviations(self) -> Floats:
-        """(quarters, regressors) What the slopes multiply."""
-        design = self.inner.mean(self._terms).reshape(self._gains.shape)
-        return np.asarray(self._gains * (design - self._found.centre))
-
-    @cached_property
-    def _unpublished(self) -> Targets:
-        return self._terms.terms(~self._terms.published(self.regressors.padded(self.panel)))
-
-    def _is_bridged(self, targets: Targets) -> Bools:
-        return super()._is_bridged(targets) & (targets.step >= self._first)
-
-    def _by_quarter(self, bridged: Targets) -> Floats:
-        asked = np.zeros((len(bridged), len(self._steps)))
-        np.add.at(asked, (bridged.target, (bridged.step - self._first) // 3), bridged.coefficient)
-        return asked
-
-    def _on_known(self, asked: Floats, covariance: Floats) -> Floats:
-        """(targets, quarters) The weights of the known quarters' errors in those asked for."""
-        weights, known, some = np.zeros(asked.shape), self._known, asked.any(axis=1)
-        among, across = covariance[np.ix_(known, known)], covariance[known] @ asked[some].T
-        weights[np.ix_(some, known)] = np.linalg.solve(among, across).T
-        return weights
-
-    def _equation(self, bridged: Targets, terms: Targets | None = None) -> Targets:
-        terms, found = self._terms if terms is None else terms, self._found
-        asked = self._by_quarter(bridged)
-        net = asked - self._on_known(asked, self._covariance)
-        weights, slopes = net @ self._figures, self._gains * found.slopes
-        some = np.flatnonzero(asked.any(axis=1))
-        scaled = (weights[some, :, None] * slopes).reshape(len(some), slopes.size)
-        return Targets(
-            weights @ (found.mean - slopes @ found.centre) + found.base * net.sum(axis=1),
-            some.repeat(len(terms.step)),
-            np.tile(terms.column, len(some)),
-            np.tile(terms.step, len(some)),
-            (scaled[:, terms.target] * terms.coefficient).ravel(),
-            np.tile(terms.view, len(some)),
-        )
-
-    def _past(self, bridged: Targets) -> Targets:
-        weights = self._on_known(self._by_quarter(bridged), self._covariance)
-        target, quarter = np.nonzero(weights)
-        column, view = np.full(len(target), self.regressors.column), np.zeros(len(target), np.int64)
-        terms = target, column, self._steps[quarter], weights[target, quarter], view
-        return Targets(np.zeros(len(bridged)), *terms)
-
-    def _components(self, bridged: Targets) -> dict[str, Floats]:
-        """Each regressor counts from its average, so `intercept` is the target's usual value."""
-        found, asked = self._found, self._by_quarter(bridged)
-        usual = found.base + found.mean * self._figures.sum(axis=1)
-        effects = self._figures @ self._deviations * found.slopes
-        errors = np.where(self._known, self._values - usual - effects.sum(axis=1), 0.0)
-        return (
-            {"intercept": asked @ usual}
-            | dict(zip(self.regressors.labels, (asked @ effects).T, strict=True))
-            | {"past errors": self._on_known(asked, self._covariance) @ errors}
-        )
 
 
 def fit(spec: Spec, model: BridgeSpec, panel: Panel, sample: Panel, inner: Fit) -> Fit:

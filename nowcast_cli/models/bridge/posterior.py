@@ -65,7 +65,9 @@ class BridgePosterior(Posterior):
 
     def _split(self, targets: Targets) -> tuple[Targets, Targets]:
         chosen = self._is_bridged(targets)
-        return replace(targets.terms(chosen), constant=np.zeros(len(targets))), targets.terms(~chosen)
+        return replace(targets.terms(chosen), constant=np.zeros(len(targets))), targets.terms(
+            ~chosen
+        )
 
     def _substituted(self, targets: Targets) -> Targets:
         bridged, rest = self._split(targets)

@@ -54,6 +54,7 @@ class Regression:
     errors: Errors
     discount: Floats  # (quarters,) each one's error variance, against a calm quarter's of its age
     widening: float  # what the errors so far say the variance must be multiplied by
+    follows_unrest: bool
 
     @property
     def used(self) -> Bools:
@@ -92,7 +93,9 @@ def regress(model: BridgeSpec, regressors: Regressors, link: Link, data: Quarter
     age = (known[-1] - np.arange(len(design))).clip(min=0) / 4
     wildness = np.maximum(data.wildness, cycle.wildness(design[:, usable]))
     calm = Errors.of(model, link, age, np.ones(len(age)))
-    solver = _Solver(link.figures(design)[known], values, Errors.of(model, link, age, wildness), known)
+    solver = _Solver(
+        link.figures(design)[known], values, Errors.of(model, link, age, wildness), known
+    )
     required = np.array([SIGNS[one.sign] for one in regressors.listed])
     for done in range(_ROUNDS):
         slopes = solver.solve(prior, doubt)
@@ -119,6 +122,7 @@ def regress(model: BridgeSpec, regressors: Regressors, link: Link, data: Quarter
         errors=solver.errors,
         discount=solver.errors.shocks.sum(axis=0) / calm.shocks.sum(axis=0) / solver.noise,
         widening=float(misses / (weights.sum() + _BAND_QUARTERS)),
+        follows_unrest=model.changing_volatility,
     )
 
 
@@ -133,7 +137,10 @@ class _Solver:
 
     def __init__(self, design: Floats, values: Floats, errors: Errors, known: Ints) -> None:
         self._design, self._values, self._usual, self._known = design, values, errors, known
-        self._effects, self._of_mean = errors.effects()[known], errors.of_mean()[np.ix_(known, known)]
+        self._effects, self._of_mean = (
+            errors.effects()[known],
+            errors.of_mean()[np.ix_(known, known)],
+        )
         self.noise, self._tails = _NOISE, np.ones(errors.shocks.shape)
 
     @property

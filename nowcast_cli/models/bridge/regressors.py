@@ -116,7 +116,9 @@ def _weights(spec: Spec, regressor: Regressor) -> dict[str, Floats]:
     if midas and midas.degree is None:
         found = {f"{label} month -{k}": row for k, row in enumerate(np.eye(midas.months))}
     elif midas:
-        curves = np.polynomial.legendre.legvander(np.linspace(1, -1, midas.months), midas.degree or 0)
+        curves = np.polynomial.legendre.legvander(
+            np.linspace(1, -1, midas.months), midas.degree or 0
+        )
         found = {f"{label} curve {k}": row for k, row in enumerate(curves.T)}
     else:
         how = regressor.aggregation or ("growth" if series.transform in CHANGES else "mean")

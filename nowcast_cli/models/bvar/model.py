@@ -14,14 +14,14 @@ from scipy.linalg import solve_triangular
 
 from nowcast_cli.arrays import Floats, Ints
 from nowcast_cli.errors import NowcastError, listing
-from nowcast_cli.models.bvar.monthly import MonthlyVar, Moves, fit_monthly
+from nowcast_cli.models.bvar.monthly import MonthlyVar, fit_monthly
 from nowcast_cli.models.bvar.quarterly import Months, fit_months
 from nowcast_cli.models.parts import robust
 from nowcast_cli.models.parts.aggregation import SPAN, natural_aggregation
 from nowcast_cli.models.parts.grid import EXACT, Grid, GridPosterior
 from nowcast_cli.models.parts.origin import FromOrigin
 from nowcast_cli.models.parts.scaling import Scaling, has_history
-from nowcast_cli.models.parts.volatility import Volatility
+from nowcast_cli.models.parts.volatility import Moves, Volatility
 from nowcast_cli.models.protocol import Fit, FitReport, Model, Posterior
 from nowcast_cli.spec import Spec
 from nowcast_cli.spec.models.bvar import BvarSpec
@@ -79,7 +79,7 @@ class Bvar(Model):
             **self.scaling.to_json(),
             "origin": self.origin,
             "monthly": [self.series[column] for column in self.monthly],
-            "moves": _plain(self.moves),
+            "moves": self.moves.to_json(),
             "var": _plain(self.var),
             "quarterly": {self.series[k]: _plain(one) for k, one in self.quarterly.items()},
         }
@@ -91,8 +91,7 @@ def fit(spec: Spec, model: BvarSpec, sample: Panel) -> Fit:
     _check_history(names[~ready & is_target], names[~ready], spec.estimation.min_history)
     scaling = Scaling(*robust.centre_and_spread(sample.values))
     seen = np.flatnonzero(sample.observed[:, ready].any(axis=1))
-    sample = sample.rows(int(seen[0]), int(seen[-1]) + 1)
-    sample = sample.spanning(sample.start - SPAN, sample.stop)
+    sample = sample.rows(0, int(seen[-1]) + 1).since(sample.start + int(seen[0]) - SPAN)
     data, used = scaling.standardise(sample), ready & ~np.isin(names, model.without)
     is_monthly = np.array(sample.frequencies) == "monthly"
 
@@ -124,14 +123,13 @@ def fit(spec: Spec, model: BvarSpec, sample: Panel) -> Fit:
 def restore(spec: Spec, model: BvarSpec, saved: dict[str, Any]) -> Bvar:
     column = saved["series"].index
     monthly = np.array([column(name) for name in saved["monthly"]], dtype=np.int64)
-    moves = Moves(**_arrays(saved["moves"]))
     return _assembled(
         spec,
         model,
         Scaling.from_json(saved),
         saved["origin"],
         monthly,
-        replace(moves, persistent=moves.persistent.astype(bool)),
+        Moves.from_json(saved["moves"]),
         MonthlyVar(**_arrays(saved["var"])),
         {column(name): Months(**_arrays(one)) for name, one in saved["quarterly"].items()},
     )

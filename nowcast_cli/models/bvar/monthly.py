@@ -1,46 +1,24 @@
 """The monthly series' VAR, with a Minnesota prior: x[t] = Σₖ transition[k] x[t−1−k] + shocks.
 
-It is fitted to each series' *moves*: the series itself, or its changes if it is persistent, as a
-survey is. The level of a persistent series is one more regressor, so that it returns to its mean.
+It is fitted to each series' `Moves`. The level of a persistent series is one more regressor, so
+that the series returns to its mean.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from nowcast_cli.arrays import Bools, Floats
+from nowcast_cli.arrays import Floats
 from nowcast_cli.gaussian.autoregression import companion
 from nowcast_cli.gaussian.regression import Shrunk, shrunk
-from nowcast_cli.models.parts import robust
-from nowcast_cli.models.parts.volatility import Volatility
+from nowcast_cli.models.parts.volatility import Moves
 
-_PERSISTENT = 0.8  # autocorrelation
 _OWN, _OWN_LEVEL = 0.16, 0.05  # prior variances
 _SHRINKAGES = (0.002, 0.006, 0.018, 0.054)  # the same, for other series
 _EQUATIONS_TRIED = 12
 _HALF_LIFE = 180  # months
 _TO_DIAGONAL = 0.1
 _LARGEST_ROOT = 0.99
-
-
-@dataclass(frozen=True)
-class Moves:
-    persistent: Bools  # (series,)
-    scale: Floats  # the size of a move, in standard deviations of the series
-    shares: Floats  # see `robust.shares`
-
-    @classmethod
-    def fit(cls, data: Floats) -> "Moves":
-        persistent = robust.autocorrelations(data) > _PERSISTENT
-        scale = np.where(persistent, robust.centre_and_spread(np.diff(data, axis=0))[1], 1.0)
-        return cls(persistent, scale, robust.shares(cls(persistent, scale, scale).of(data)))
-
-    def of(self, data: Floats) -> Floats:
-        changes = np.diff(data, axis=0, prepend=np.nan)
-        return np.where(self.persistent, changes, data) / self.scale
-
-    def volatility(self, start: int, data: Floats) -> Volatility:
-        return Volatility.of(start, self.of(data), self.shares)
 
 
 @dataclass(frozen=True)

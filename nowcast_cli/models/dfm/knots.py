@@ -14,7 +14,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nowcast_cli.arrays import Bools, Ints
+from nowcast_cli.arrays import Bools, Floats, Ints
 from nowcast_cli.gaussian.autoregression import NO_NEIGHBOUR
 from nowcast_cli.gaussian.banded import ABSENT
 from nowcast_cli.models.dfm.parameters import Structure
@@ -38,6 +38,7 @@ class Knots:
     gap: Ints  # (knots,) months since the series' previous knot, or NO_NEIGHBOUR
     latent: Ints  # (knots,) index among the unknowns; ABSENT at an observation
     pivot: Bools  # (knots,)
+    weight: Floats  # (knots,) one over the variance of the step to it, against a calm month's
 
     @property
     def observed_month(self) -> Ints:
@@ -45,7 +46,7 @@ class Knots:
         return self.month - self.presample + self.pivot * self.pivot_lag
 
 
-def place_knots(structure: Structure, observed: Bools) -> Knots:
+def place_knots(structure: Structure, observed: Bools, weights: Floats) -> Knots:
     """Number the unknowns month by month, for data seen where `observed` (months, series) is."""
     presample = max(SPAN - 1, structure.lags)
     seen = np.pad(observed, ((presample, 0), (0, 0)))
@@ -73,6 +74,7 @@ def place_knots(structure: Structure, observed: Bools) -> Knots:
         gap=gap if structure.autoregressive else np.full_like(gap, NO_NEIGHBOUR),
         latent=errors[month, series],
         pivot=pivots[month, series],
+        weight=weights[(month - presample).clip(min=0), series],
     )
 
 

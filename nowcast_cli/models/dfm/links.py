@@ -33,7 +33,7 @@ class Links:
     pairs: Ints  # (2, pairs) the pairs of columns that any kind involves, each once
     pair_of: Ints  # (kinds, own, own) a kind's pairs, as places in a (kinds, pairs) table
     ends: Floats  # (kinds or 1, 2·(1 + factors), own) the ends, from a kind's columns
-    present: Any  # (windows, kinds) dense or sparse: 1 where there is a link
+    present: Any  # (windows, kinds) dense or sparse: the weight of each link
     data: Any  # (windows, kinds · 2) the observations in z and z₋
     data_squares: Floats  # (kinds, 2, 2) their sums of products
 
@@ -157,7 +157,7 @@ def _tabulate(
     knots: Knots, members: Ints, data: Floats, windows: Ints, window: Ints, key: Ints, ends: Floats
 ) -> Links:
     _, first, kind = np.unique(key, return_index=True, return_inverse=True)
-    kinds = len(first)
+    kinds, weight = len(first), knots.weight[members, None]
 
     def table(values: Floats) -> Any:
         each = values.shape[1]
@@ -169,7 +169,7 @@ def _tabulate(
         dense[at] = values.ravel()
         return dense
 
-    squares = [np.bincount(kind, a * b) for a in data.T for b in data.T]
+    squares = [np.bincount(kind, a * b) for a in (weight * data).T for b in data.T]
     used, width = ends.any(axis=1), windows.shape[1]
     columns = np.sort(np.argsort(~used, kind="stable")[:, : used.sum(axis=1).max()])
     across, down = columns[:, :, None], columns[:, None, :]
@@ -184,8 +184,8 @@ def _tabulate(
         pairs=np.array(np.divmod(pairs, width)),
         pair_of=pairs.searchsorted(codes) + len(pairs) * np.arange(kinds)[:, None, None],
         ends=np.take_along_axis(ends, columns[:, None, :], axis=2),
-        present=table(np.ones((len(members), 1))),
-        data=table(data),
+        present=table(weight),
+        data=table(weight * data),
         data_squares=np.column_stack(squares).astype(float).reshape(kinds, 2, 2),
     )
 

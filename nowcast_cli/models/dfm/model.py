@@ -86,9 +86,7 @@ def fit(spec: Spec, model: FactorModelSpec, sample: Panel, progress: Progress | 
         is_monthly = np.array(sample.frequencies) == "monthly"
         parameters = two_step(structure, data, is_monthly, em_pca=method == "em_pca")
         report = FitReport(smoother.solve(parameters).loglik, e_steps=1)
-    if not (structure.loadings.sets_scale or structure.transition.sets_scale):
-        parameters = _normalised(structure, parameters)
-    names = tuple(factor_names(model))
+    names, parameters = tuple(factor_names(model)), normalised(structure, parameters)
     return Fit(FactorModel(sample.series, names, scaling, structure, parameters), report)
 
 
@@ -102,8 +100,11 @@ def restore(spec: Spec, model: FactorModelSpec, saved: dict[str, Any]) -> Factor
     )
 
 
-def _normalised(structure: Structure, parameters: Parameters) -> Parameters:
-    """The same model, with each factor at unit variance and its loadings' sum positive."""
+def normalised(structure: Structure, parameters: Parameters) -> Parameters:
+    """The same model, with each factor at unit variance and its loadings' sum positive, unless
+    restrictions set the scale."""
+    if structure.loadings.sets_scale or structure.transition.sets_scale:
+        return parameters
     scale = np.sqrt(parameters.stationary.diagonal()[: structure.factors])
     scale = np.where(parameters.loadings.sum(axis=0) < 0, -scale, scale)
     return Parameters(

@@ -37,9 +37,12 @@ class Moments:
 class Smoother:
     """Standardised data (months, series; NaN is missing), arranged once for many passes."""
 
-    def __init__(self, structure: Structure, data: Floats) -> None:
+    def __init__(self, structure: Structure, data: Floats, weights: Floats | None = None) -> None:
+        """`weights` (months, series + 1) are one over the variance of each error's shock, and then
+        of the factors', against a calm month's. A step across a gap takes its last month's."""
+        weights = np.ones((len(data), data.shape[1] + 1)) if weights is None else weights
         self.structure = structure
-        self.knots = knots = place_knots(structure, ~np.isnan(data))
+        self.knots = knots = place_knots(structure, ~np.isnan(data), weights)
         seen = knots.latent == ABSENT
         pivot_weight = structure.error_aggregation[knots.series, knots.pivot_lag]
         # (knots,) the coefficient of each knot's observation in its error
@@ -57,6 +60,11 @@ class Smoother:
         lags, months = structure.lags, len(knots.factors)
         initial = knots.factors[:lags][::-1].reshape(1, -1)
         steps = np.hstack([knots.factors[lags - lag : months - lag] for lag in range(lags + 1)])
+        by_month = np.append(np.ones(knots.presample - lags), weights[:, -1])
+        self._weights = np.ones((1, 1)), by_month[:, None]
+        self._constant += (
+            np.log(knots.weight).sum() + structure.factors * np.log(by_month).sum()
+        ) / 2
         self._windows = windows = [initial, steps, *(links.windows for links in families)]
         self._pairs = pairs = [np.array(np.tril_indices(one.shape[1])) for one in windows[:2]]
         pairs += [links.pairs for links in families]
@@ -81,7 +89,7 @@ class Smoother:
         jacobian = self._constant
         for k, (windows, rows) in enumerate(self.factor_rows(parameters)):
             products = (rows.T @ rows)[tuple(self._pairs[k])]
-            np.add.at(precision, self._slots[k].ravel(), np.tile(products, len(windows)))
+            np.add.at(precision, self._slots[k].ravel(), (self._weights[k] * products).ravel())
             jacobian += len(windows) * np.log(rows.diagonal()).sum()
 
         carried, scale = link_coefficients(parameters, self._series, self._gap)
@@ -112,10 +120,9 @@ class Smoother:
         ]
 
         def squares(k: int) -> Floats:
-            total, (first, second) = means[k].T @ means[k], self._pairs[k]
-            total[second, first] = total[first, second] = total[first, second] + covariances[k].sum(
-                0
-            )
+            weighted, (first, second) = np.sqrt(self._weights[k]) * means[k], self._pairs[k]
+            total, spread = weighted.T @ weighted, (self._weights[k] * covariances[k]).sum(0)
+            total[second, first] = total[first, second] = total[first, second] + spread
             return np.asarray(total)
 
         return Moments(

@@ -1,4 +1,4 @@
-"""For models whose trend counts from a fixed first step."""
+"""For models that count from a fixed first step, for a trend or for want of a stationary start."""
 
 from collections.abc import Callable
 
@@ -18,8 +18,7 @@ class FromOrigin(Posterior):
         self, panel: Panel, origin: int, scaling: Scaling, condition: Callable[[Panel], Posterior]
     ) -> None:
         self._panel, self._origin, self._scaling = panel, origin, scaling
-        padded = panel.spanning(origin, origin + 1)
-        self.inner = condition(padded.rows(origin - padded.start, len(padded.values)))
+        self.inner = condition(panel.since(origin))
 
     def mean(self, targets: Targets) -> Floats:
         return self.inner.mean(self._later(targets)) + self._early_mean(targets)

@@ -1,12 +1,15 @@
 """Variances that change with time, as judged from the data of one vintage."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
-from nowcast_cli.arrays import Floats, Ints
+from nowcast_cli.arrays import Bools, Floats, Ints
+from nowcast_cli.models.parts import robust
 from nowcast_cli.vintages import periods
 
+_PERSISTENT = 0.8  # autocorrelation
 _WILD = 2.0  # a mean square above this many times the usual one is more than chance
 _CARRIED = 0.5  # the share of a month's variance that the next has at the least
 _NOTABLE = 2.0  # the variance from which a period is named
@@ -35,7 +38,40 @@ class Volatility:
 
     def summary(self) -> list[str]:
         steps = self.start + np.arange(len(self.variances))
-        return given_less_weight("Months in which the indicators were wild", "monthly", steps, self.variances)
+        return given_less_weight(
+            "Months in which the indicators were wild", "monthly", steps, self.variances
+        )
+
+
+@dataclass(frozen=True)
+class Moves:
+    """What is new in each month of a standardised series: its value, or its change if it is
+    persistent, as a survey is."""
+
+    persistent: Bools  # (series,)
+    scale: Floats  # the size of a move, in standard deviations of the series
+    shares: Floats  # see `robust.shares`
+
+    @classmethod
+    def fit(cls, data: Floats) -> "Moves":
+        persistent = robust.autocorrelations(data) > _PERSISTENT
+        scale = np.where(persistent, robust.centre_and_spread(np.diff(data, axis=0))[1], 1.0)
+        return cls(persistent, scale, robust.shares(cls(persistent, scale, scale).of(data)))
+
+    def of(self, data: Floats) -> Floats:
+        changes = np.diff(data, axis=0, prepend=np.nan)
+        return np.where(self.persistent, changes, data) / self.scale
+
+    def volatility(self, start: int, data: Floats) -> Volatility:
+        return Volatility.of(start, self.of(data), self.shares)
+
+    def to_json(self) -> dict[str, Any]:
+        return {key: value.tolist() for key, value in vars(self).items()}
+
+    @classmethod
+    def from_json(cls, saved: dict[str, Any]) -> "Moves":
+        persistent = np.array(saved["persistent"], dtype=bool)
+        return cls(persistent, np.array(saved["scale"]), np.array(saved["shares"]))
 
 
 def variance_against_calm(moves: Floats, shares: Floats) -> Floats:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Literal, Self
 from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
 from nowcast_cli.spec.base import Month, Section, SpecProblem
-from nowcast_cli.spec.models.kind import Kind
+from nowcast_cli.spec.models.kind import Adaptive, Kind
 from nowcast_cli.spec.models.univariate import UnivariateSpec
 from nowcast_cli.spec.series import Series
 
@@ -80,7 +80,7 @@ _Listed = Annotated[
 ]
 
 
-class BridgeSpec(Kind):
+class BridgeSpec(Adaptive, Kind):
     """A regression of a quarterly target on indicators, whose missing months a model fills in."""
 
     kind: Literal["bridge"]
@@ -105,12 +105,6 @@ class BridgeSpec(Kind):
     """Years over which a quarter's weight in the regression halves. Default: equal weights."""
     residual_half_life: float | None = Field(default=None, ge=1)
     """The same for the residual variance alone. Default: `half_life`."""
-    changing_volatility: bool = False
-    """Errors are larger while the indicators are wild, and after large errors."""
-    fat_tails: bool = False
-    """Errors follow a Student-t distribution, so that an odd quarter gets less weight."""
-    drifting_mean: bool = False
-    """The intercept is a random walk."""
     passing_shocks: bool = False
     """Part of an error is a shock to the target's level, which fades and so brings a rebound."""
     changing_slopes: bool = False
@@ -123,8 +117,8 @@ class BridgeSpec(Kind):
     @property
     def is_adaptive(self) -> bool:
         """Whether it asks for more than a ridge regression on a list of regressors."""
-        errors = self.changing_volatility, self.fat_tails, self.drifting_mean, self.passing_shocks
-        return any((*errors, self.changing_slopes, self.ridge == "auto", self.regressors == "all"))
+        chosen = self.ridge == "auto" or self.regressors == "all"
+        return super().is_adaptive or self.passing_shocks or self.changing_slopes or chosen
 
     @property
     def depends_on_targets(self) -> bool:

@@ -7,7 +7,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from nowcast_cli.spec.base import Names, Section, SpecProblem
-from nowcast_cli.spec.models.kind import Errors, Kind
+from nowcast_cli.spec.models.kind import Adaptive, Errors, Kind
 from nowcast_cli.spec.series import Series
 
 Loadings = Literal["ml", "pca"]
@@ -42,7 +42,7 @@ class Restrictions(Section):
     equal: tuple[tuple[str, ...], ...] = ()
 
 
-class FactorKeys(Kind):
+class FactorKeys(Adaptive, Kind):
     blocks: dict[str, Block] = Field(default_factory=lambda: {"global": Block()}, min_length=1)
     idiosyncratic: Errors = "ar1"
     loadings: Loadings = "ml"
@@ -54,6 +54,10 @@ class FactorModelSpec(FactorKeys):
 
     kind: Literal["dfm"] = "dfm"
     restrictions: Restrictions = Field(default_factory=Restrictions)
+
+    @property
+    def depends_on_targets(self) -> bool:
+        return self.drifting_mean
 
     def blocks_of(self, series: Series) -> list[str]:
         return [name for name in series.blocks if name in self.blocks] or [next(iter(self.blocks))]

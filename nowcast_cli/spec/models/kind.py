@@ -9,6 +9,21 @@ from nowcast_cli.spec.series import Series
 Errors = Literal["ar1", "iid"]
 
 
+class Adaptive(Section):
+    """The keys with which a model finds crises, outliers and changes of trend by itself."""
+
+    changing_volatility: bool = False
+    """Shocks are larger while the indicators are wild, so those months get less weight."""
+    fat_tails: bool = False
+    """Errors follow a Student-t distribution, so an odd figure gets less weight."""
+    drifting_mean: bool = False
+    """The target's mean is a random walk."""
+
+    @property
+    def is_adaptive(self) -> bool:
+        return self.changing_volatility or self.fat_tails or self.drifting_mean
+
+
 class Kind(Section):
     def parts(self) -> Iterator["Kind"]:
         """This model and every model inside it."""

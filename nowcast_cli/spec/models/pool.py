@@ -5,11 +5,11 @@ from collections.abc import Iterator, Mapping
 from itertools import product
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, WithJsonSchema, model_validator
+from pydantic import BeforeValidator, Discriminator, Field, Tag, WithJsonSchema, model_validator
 
-from nowcast_cli.spec.base import OneOrMany, Section, SpecProblem
+from nowcast_cli.spec.base import OneOrMany, SpecProblem
 from nowcast_cli.spec.models.dfm import Block, FactorModelSpec, Loadings
-from nowcast_cli.spec.models.kind import Errors, Kind
+from nowcast_cli.spec.models.kind import Adaptive, Errors, Kind
 from nowcast_cli.spec.series import Series
 
 if TYPE_CHECKING:
@@ -24,7 +24,7 @@ def counts(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else str(value).split(",")
 
 
-class Grid(Section):
+class Grid(Adaptive):
     """One single-block factor model for each combination."""
 
     factors: Annotated[
@@ -37,9 +37,10 @@ class Grid(Section):
     loadings: Annotated[OneOrMany[Loadings], WithJsonSchema({})] = ("ml",)
 
     def models(self) -> list[FactorModelSpec]:
+        shared = self.model_dump(include=set(Adaptive.model_fields))
         return [
             FactorModelSpec(
-                blocks={"global": Block(factors=r, lags=p)}, idiosyncratic=e, loadings=how
+                blocks={"global": Block(factors=r, lags=p)}, idiosyncratic=e, loadings=how, **shared
             )
             for r, p, e, how in product(self.factors, self.lags, self.idiosyncratic, self.loadings)
         ]
@@ -51,8 +52,16 @@ class PoolSpec(Kind):
     kind: Literal["pool"]
     members: tuple["ModelSpec", ...] = ()
     grid: Grid | None = None
-    weights: tuple[Annotated[float, Field(gt=0)], ...] = ()
-    """For the members, then the grid. Default: equal."""
+    weights: Annotated[
+        Annotated[Literal["past_errors"], Tag("<rule>")]
+        | Annotated[tuple[Annotated[float, Field(gt=0)], ...], Tag("<list>")],
+        Discriminator(lambda value: "<rule>" if isinstance(value, str) else "<list>"),
+    ] = ()
+    """For the members, then the grid, or `past_errors` to learn them by horizon. Default: equal."""
+
+    @property
+    def depends_on_targets(self) -> bool:
+        return self.weights == "past_errors"
 
     def models(self) -> list["ModelSpec"]:
         return [*self.members, *(self.grid.models() if self.grid else ())]
@@ -71,7 +80,7 @@ class PoolSpec(Kind):
     def _has_members(self) -> Self:
         if not self.models():
             raise SpecProblem("a pool needs `members`, or a `grid` such as {factors: 1..5}.")
-        if self.weights and len(self.weights) != len(self.models()):
+        if self.weights != "past_errors" and len(self.weights) not in (0, len(self.models())):
             raise SpecProblem(
                 f"give one weight for each of the {len(self.models())} models.", "weights"
             )

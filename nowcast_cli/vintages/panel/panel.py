@@ -1,6 +1,7 @@
 """The transformed data as known on one day, on one time grid: what models see."""
 
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
@@ -71,6 +72,18 @@ class Panel:
 
     def rows(self, first: int, stop: int) -> "Panel":
         return replace(self, start=self.start + first, values=self.values[first:stop])
+
+    def since(self, step: int) -> "Panel":
+        """Cut or padded so that it starts there."""
+        padded = self.spanning(step, step + 1)
+        return padded.rows(step - padded.start, len(padded.values))
+
+    def only(self, columns: Bools) -> "Panel":
+        """Some of the series of a monthly panel."""
+        series, frequencies = (
+            tuple(compress(own, columns)) for own in (self.series, self.frequencies)
+        )
+        return Panel(series, frequencies, self.start, self.values[:, columns])
 
     def keeping(self, cells: Bools) -> "Panel":
         return replace(self, values=np.where(cells, self.values, np.nan))
