@@ -40,7 +40,7 @@ def explain(model: Model, old: Panel, new: Panel, questions: Sequence[Question])
     shares, parts = zip(*model.parts(targets), strict=True)
     answers = [_explain_part(part, old, new, changed, targets) for part in parts]
     at_first, at_last, by_part = map(np.array, zip(*answers, strict=True))
-    before, after = (shares * at_first).sum(axis=0), (shares * at_last).sum(axis=0)
+    before, after = np.multiply(shares, [at_first, at_last]).sum(axis=1)
     figures = np.einsum("pt,pftc->ftc", shares, by_part)
 
     row, column = np.hstack([np.nonzero(cells) for cells in changed.values()])

@@ -67,7 +67,7 @@ def rank_series(
     subsets = pd.DataFrame(
         {"indicators": [*counts, len(indicators)], "rmse": [*errors, np.sqrt(full.mean())]}
     )
-    kept = best_first[: subsets["indicators"][subsets["rmse"].idxmin()]]
+    kept = best_first[: subsets["indicators"].iloc[subsets["rmse"].argmin()]]
     ranking["kept"] = ranking["series"].isin(kept)
     paste = _section(spec, [name for name in spec.series if name in targets] + kept)
     return Selection(pd.DataFrame(), {}, pd.DataFrame(), ranking, subsets, paste)

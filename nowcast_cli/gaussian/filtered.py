@@ -23,7 +23,7 @@ class Filtered:
         total = grid @ self.taps[0].T
         for lag, tap in enumerate(self.taps[1:], 1):
             total[..., lag:, :] += grid[..., :-lag, :] @ tap.T
-        return total * self.roots
+        return np.asarray(total * self.roots)
 
     def transposed(self, residuals: Floats) -> Floats:
         """The transpose of that linear map."""
@@ -31,7 +31,7 @@ class Filtered:
         total = weighted @ self.taps[0]
         for lag, tap in enumerate(self.taps[1:], 1):
             total[..., :-lag, :] += weighted[..., lag:, :] @ tap
-        return total
+        return np.asarray(total)
 
     @cached_property
     def precision(self) -> Factored:

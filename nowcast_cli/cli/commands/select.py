@@ -65,6 +65,7 @@ def _show_series(result: "Selection") -> None:
             [name, number(rmse, 3), f"{gain:+.1%}" if gain == gain else "", "yes" * kept]
             for name, rmse, gain, kept in result.series.itertuples(index=False)
         ),
+        1,
     )
     line("\nThe backtest with only the best so many")
     table(

@@ -32,7 +32,9 @@ def fit_months(
 ) -> Months:
     """`values` (months,) and `columns` (months, columns) are standardised; those have no gap."""
     seen, months = np.flatnonzero(~np.isnan(values)), np.arange(len(values))
-    sums = sum(w * np.equal.outer(seen - lag, months) for lag, w in enumerate(aggregation))
+    sums = (
+        np.subtract.outer(seen, months)[:, :, None] == np.arange(len(aggregation))
+    ) @ aggregation
     changes = np.diff(columns[:, persistent], axis=0, prepend=0.0)
     design = sums @ np.hstack([columns, changes])
     spread = robust.centre_and_spread(design)[1]
