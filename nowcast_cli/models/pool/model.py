@@ -27,7 +27,7 @@ class Pool(Model):
         """(members, targets) By the horizon of each target's last cell."""
         horizon = np.full(len(targets), HORIZONS[0])
         np.maximum.at(horizon, targets.target, targets.step - self.edge)
-        return self.shares.take(horizon - HORIZONS[0], axis=0, mode="clip").T
+        return np.asarray(self.shares.take(horizon - HORIZONS[0], axis=0, mode="clip").T)
 
     def as_of(self, panel: Panel) -> "Pool":
         members = [member.as_of(panel) for member in self.members]
