@@ -1,27 +1,23 @@
 # yaml-language-server: $schema=nowcast.schema.json
-# The most accurate US spec: GDP's accounting identity, with missing months filled by factor models.
+# The most accurate US spec: GDP's accounting identity, with missing months filled by a Bayesian VAR.
 # It ships no data. With a FRED key in FRED_API_KEY: `nowcast update --fetch --vintage today`.
 name: us
 target: GDPC1
-bands: backtest    # from its own past errors, once `nowcast backtest` has been run
 workdir: ../runs/us
 data:
   grace_days: 7    # the rules below are usual dates; actual ones move by some days
 sample:
   start: 1990-01
-  exclude: [2020-03..2020-09]
 model:
   kind: bridge
-  inner:
-    kind: pool
-    grid: {factors: [3, 5, 6], lags: 2}
-  ridge: 0.03
-  # Early estimates of GDP are built from these very indicators, and annual revisions move away
-  # from them. So the latest quarters say best how close the next release will be.
-  residual_half_life: 2
+  inner: {kind: bvar, shrinkage: 0.006, without: GDPC1}
+  changing_volatility: true
+  fat_tails: true
+  drifting_mean: true    # what the regressors miss: services output, government
+  half_life: 15
+  ridge: 0.1
   # Each prior is about 4 times a share of GDP, since GDP growth is at an annual rate.
   regressors:
-    - {series: GDPC1, common: true}     # what the others miss: services output, government
     - {series: PCEC96, prior: 2.7}
     - {series: TTLCONS, prior: 0.28}
     - {series: AMDMVS, prior: 0.25}     # equipment

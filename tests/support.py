@@ -17,6 +17,7 @@ from nowcast_cli.cli.app import app
 
 ROOT = Path(__file__).parents[1]
 DELAY = {"sales": 14, "output": 40, "jobs": 5, "survey": -20, "gdp": 28}  # days after the period
+ADAPTIVE = {"changing_volatility": True, "fat_tails": True, "drifting_mean": True}
 BRIDGE = {
     "kind": "bridge",
     "inner": {"kind": "pool", "members": [{"kind": "dfm"}, {"kind": "ar"}]},
@@ -48,6 +49,16 @@ def known_on(day):
     for name, delay in DELAY.items():
         table.loc[table.index.end_time.normalize() + pd.Timedelta(days=delay) > day, name] = np.nan
     return table.loc[: day[:7]]
+
+
+def in_a_crisis(day):
+    """Activity falls by 15% in April 2016, and most of that comes back within half a year."""
+    table = known_on(day)
+    months = (table.index.astype("int64") - pd.Period("2016-04").ordinal).to_numpy()
+    gap = pd.Series(1 - 0.15 * (months >= 0) * 0.6 ** months.clip(min=0), table.index)
+    table[["sales", "jobs", "output"]] = table[["sales", "jobs", "output"]].mul(gap, axis=0)
+    table["survey"] += 400 * (gap - 1)
+    return table.assign(gdp=table["gdp"] * gap.rolling(3, min_periods=1).mean())
 
 
 def base_spec():

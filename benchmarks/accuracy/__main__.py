@@ -1,6 +1,7 @@
 from benchmarks.accuracy.germany import germany
-from benchmarks.accuracy.league import league
-from benchmarks.accuracy.us import real_time
+from benchmarks.accuracy.league import league, parts, rivals
+from benchmarks.accuracy.us import real_time, us_choices
 from benchmarks.output import run
 
-run(league, germany, real_time)
+if __name__ == "__main__":
+    run(league, germany, real_time, us_choices, parts, rivals)

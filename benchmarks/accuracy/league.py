@@ -12,12 +12,14 @@ from benchmarks.output import table
 from benchmarks.panels import REFERENCE, project_of, require_reference
 from nowcast_cli import Project
 from nowcast_cli.analysis.nowcasts import BANDS
+from nowcast_cli.spec.models.auto import AutoSpec
 
 WINDOWS = {
     "before": ("2008Q1", "2019Q4"),
     "pandemic": ("2020Q1", "2021Q3"),
     "after": ("2021Q4", "2024Q4"),
 }
+AUTO = {"kind": "auto"}
 ONE_FACTOR = {"blocks": {"global": {"factors": 1, "lags": 2}}}
 _FEWEST_QUARTERS = 13
 _NOT_FITTED = ["2020Q1", "2020Q2", "2020Q3"]
@@ -73,23 +75,27 @@ def scores(rows: pd.DataFrame) -> dict[str, float]:
     return {"rmse": rmse, "ratio": rmse / theirs} | coverage
 
 
-def play(title: str, model: dict[str, Any]) -> pd.DataFrame:
-    """Prints the model's figures, and returns its ratios by economy and window."""
+def play(model: dict[str, Any]) -> pd.DataFrame:
+    """The scores by economy and window."""
     require_reference()
     files = economies()
     runs = Parallel(-1)(delayed(scored_nowcasts)(file, model) for file in files.values())
-    found = pd.DataFrame(
+    return pd.DataFrame(
         {"economy": name, "window": window} | scores(rows[rows["period"].between(*span)])
         for name, rows in zip(files, runs, strict=True)
         for window, span in WINDOWS.items()
     ).set_index("economy")
+
+
+def league() -> None:
+    found = play(AUTO)
     table(
-        f"The league: {title}",
+        "The league: kind: auto",
         ["window", "RMSE ÷ the AR(1)'s", "in 68%", "in 90%", "lose to the AR(1)", "worst"],
         (
             [
                 window,
-                np.exp(np.log(own["ratio"]).mean()),
+                _geometric_mean(own["ratio"]),
                 *own[["in 68%", "in 90%"]].mean(),
                 f"{(own['ratio'] > 1).sum()} of {len(own)}",
                 f"{own['ratio'].idxmax()} {own['ratio'].max():.2f}",
@@ -97,9 +103,39 @@ def play(title: str, model: dict[str, Any]) -> pd.DataFrame:
             for window, own in found.groupby("window", sort=False)
         ),
     )
-    return found.pivot(columns="window", values="ratio")[list(WINDOWS)]
-
-
-def league() -> None:
-    ratios = play("kind: auto", {"kind": "auto"})
+    ratios = found.pivot(columns="window", values="ratio")[list(WINDOWS)]
     table("By economy", ["economy", *WINDOWS], ratios.itertuples())
+
+
+def parts() -> None:
+    """What each part of `auto` adds."""
+    whole = (
+        AutoSpec(kind="auto").written_out(["gdp"]).model_dump(mode="json", exclude_defaults=True)
+    )
+    switches = [key for key, value in whole.items() if value is True]
+    models = {f"without {key}": whole | {key: False} for key in switches}
+    _compare("The parts of auto", models | {"inner: ar": whole | {"inner": {"kind": "ar"}}})
+
+
+def rivals() -> None:
+    adaptive = {"changing_volatility": True, "fat_tails": True, "drifting_mean": True}
+    models = {
+        "one factor, two lags": ONE_FACTOR,
+        "the same, adaptive": ONE_FACTOR | adaptive,
+        "bvar": {"kind": "bvar"},
+        "auto and bvar, equal weights": {"kind": "pool", "members": [AUTO, {"kind": "bvar"}]},
+    }
+    _compare("Other models", models)
+
+
+def _compare(title: str, models: dict[str, Any]) -> None:
+    def figures(model: dict[str, Any]) -> list[float]:
+        windows = play(model).groupby("window", sort=False)
+        return [*windows["ratio"].agg(_geometric_mean), *windows["in 90%"].mean()]
+
+    headings = ["", *WINDOWS, *(f"in 90%: {window}" for window in WINDOWS)]
+    table(title, headings, ([name, *figures(model)] for name, model in models.items()))
+
+
+def _geometric_mean(ratios: pd.Series) -> float:
+    return float(np.exp(np.log(ratios).mean()))

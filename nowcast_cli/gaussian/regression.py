@@ -23,7 +23,7 @@ def shrunk(design: Floats, values: Floats, prior: Floats) -> Shrunk:
     noise's. It solves a system the size of the rows or of the columns, whichever is smaller."""
     root = np.sqrt(prior)
     scaled = design * root
-    wide = design.shape[1] >= len(design)
+    wide = not 0 < design.shape[1] < len(design)
     gram = scaled @ scaled.T if wide else scaled.T @ scaled
     gram.flat[:: len(gram) + 1] += 1.0
     factor = cholesky(gram)

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from statsmodels.tsa.ar_model import ar_select_order
-from support import BRIDGE, Site, assert_news_adds_up, known_on, transformed
+from support import ADAPTIVE, BRIDGE, Site, assert_news_adds_up, known_on, transformed
 
 from nowcast_cli.models.parts.components import bai_ng, fill_by_components
 from nowcast_cli.scaffold.designs import FactorDesign, simulate_factors
@@ -18,6 +18,23 @@ MODELS = {
     "grid": GRID,
     "bridge": BRIDGE,
     "pool with a bridge": {"kind": "pool", "members": [BRIDGE, {}], "weights": [3, 1]},
+    "auto": {"kind": "auto"},
+    "bvar": {"kind": "bvar"},
+    "adaptive factors": ADAPTIVE,
+    "adaptive bridge": BRIDGE | ADAPTIVE | {"inner": ADAPTIVE, "passing_shocks": True},
+    "midas": {
+        "kind": "bridge",
+        "inner": {"kind": "bvar"},
+        "regressors": [
+            {"series": "sales", "midas": {"months": 4}},
+            {"series": "jobs", "midas": {"degree": 2}},
+        ],
+    },
+    "learnt weights": {
+        "kind": "pool",
+        "members": [{"kind": "auto"}, {"kind": "ar"}],
+        "weights": "past_errors",
+    },
 }
 
 
@@ -35,6 +52,23 @@ def test_every_kind_has_exact_news_and_exports(economy, name):
     for _, parts in economy.project.export("contributions").groupby("by"):
         total = parts.groupby(["target", "period"])["contribution"].sum()[nowcasts.index]
         np.testing.assert_allclose(total, nowcasts["nowcast"], atol=1e-9)
+
+
+@pytest.mark.parametrize("name", [*MODELS][-6:])
+def test_adaptive_kinds_serve_every_command(economy, name):
+    project = economy.configure(model=MODELS[name], estimation={"tolerance": 1e-4}).project
+    live = project.update(catch_up=True).nowcasts
+    replayed = project.backtest("2016-04", "2016-08").forecasts.query("model == 'main'")
+    for key in ("nowcast", "std"):
+        np.testing.assert_allclose(replayed[key], economy.table("nowcasts.csv")[key], atol=1e-5)
+    supposed = project.scenario("sales:2016-08=-9")
+    assert supposed.changes["change"].iloc[0] < 0
+    totals = supposed.news.groupby("target_period")["impact"].sum()
+    np.testing.assert_allclose(totals, supposed.changes["change"], atol=1e-8)
+    assert "sales" in economy.run("calendar").stdout
+    economy.run("report")
+    page = next(economy.workdir.rglob("*.html")).read_text(encoding="utf-8")
+    assert f"{abs(live['nowcast'].iloc[0]):.2f}" in page
 
 
 def test_benchmarks_against_statsmodels(economy):

@@ -27,6 +27,7 @@ _A_LEVEL = 0.4  # the trust in a level whose change is a regressor too
 _BAND_HALF_LIFE = 3.0  # years
 _LARGEST_MISS = 9.0  # squared standard errors
 _BAND_PRIOR, _BAND_QUARTERS = 1.5, 4.0
+_ROUGH = 8  # the quarters at which doubt about the variance itself doubles it
 
 
 @dataclass(frozen=True)
@@ -121,7 +122,8 @@ def regress(model: BridgeSpec, regressors: Regressors, link: Link, data: Quarter
         gains=gains,
         errors=solver.errors,
         discount=solver.errors.shocks.sum(axis=0) / calm.shocks.sum(axis=0) / solver.noise,
-        widening=float(misses / (weights.sum() + _BAND_QUARTERS)),
+        widening=float(misses / (weights.sum() + _BAND_QUARTERS))
+        * (1 + (_ROUGH / len(known)) ** 2),
         follows_unrest=model.changing_volatility,
     )
 

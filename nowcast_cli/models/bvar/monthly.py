@@ -87,5 +87,5 @@ def _stable(transition: Floats) -> Floats:
         size = np.linalg.norm(power) + 1e-300
         power, log_size = (power / size) @ (power / size), 2 * (log_size + np.log(size))
     root = np.exp((log_size + np.log(np.linalg.norm(power) + 1e-300)) / 2**doublings)
-    damping = min(_LARGEST_ROOT / root, 1.0) ** np.arange(1, len(transition) + 1)
+    damping = (_LARGEST_ROOT / max(root, _LARGEST_ROOT)) ** np.arange(1, len(transition) + 1)
     return np.asarray(transition * damping[:, None, None])
