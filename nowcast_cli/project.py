@@ -12,6 +12,7 @@ import pandas as pd
 from nowcast_cli.errors import NowcastError, SourceError, failure_message
 from nowcast_cli.outlook.calendar import calendar
 from nowcast_cli.outlook.status import State, status
+from nowcast_cli.pipeline.check import Checked, check, warn, warn_once
 from nowcast_cli.pipeline.estimate import Estimated, estimate
 from nowcast_cli.pipeline.export import export
 from nowcast_cli.pipeline.load import (
@@ -77,6 +78,8 @@ class Project:
             loaded = load_new_files(session, force, but=paths)
             if paths:
                 loaded = load_files(session, paths, how)
+            if loaded.vintages:  # only the file showed these; the rest can wait for a model
+                warn(session, session.vintage(None), only=("dates", "breaks"))
             if not dry_run:
                 reconcile(session)
             return loaded
@@ -97,9 +100,15 @@ class Project:
         with self._running("fetch", force) as session:
             return _fetch(session, force)
 
+    def check(self, vintage: When | None = None) -> Checked:
+        """What the data plainly show and the spec does not declare."""
+        with self._running("check") as session:
+            return check(session, session.vintage(vintage))
+
     def estimate(self, vintage: When | None = None) -> Estimated:
         """Fit the model to the data as known at a vintage (default: the latest), and save it."""
         with self._running("estimate") as session:
+            warn(session, session.vintage(vintage))
             return estimate(session, session.vintage(vintage))
 
     def update(
@@ -127,6 +136,7 @@ class Project:
             failures = _fetch(session, force).failures if fetch else {}
             if failures and session.absent(self.spec, periods.today()):
                 raise SourceError(failure_message(failures))
+            warn_once(session, session.vintage(when))
             result = update(session, session.vintage(when), catch_up, when == "today")
             return replace(result, failures=failures)
 
@@ -277,6 +287,7 @@ class Project:
                 session.require_series(self.spec, session.vintage(None))
                 archive = (Archive.pseudo if pseudo else Archive.true)(self.spec, session.store)
                 days = window(archive, start, end)
+                warn(session, session.vintage(None))
             with folder.locked():
                 yield session, archive, days, folder
 

@@ -17,6 +17,14 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+_ALPHABETS = (
+    "àâæçéèêëîïôœùûü", "äöüßé", "áéíñóúü", "áâãàçéêíóôõú", "àèéìòù", "åäöæøé", "àçéèíïòóúü",
+    "áðéíóúýþæö",
+)  # fmt: skip
+_WESTERN_SIGNS = re.compile(
+    r"[€–—‘’“”„…•«»\xa0]|(?<![^\W\d_])[£¥§©®°±·×¿¡µ½¼¾](?![^\x00-\x7f])|(?<=[\dNn])[ºª°]|(?<=m)[²³](?![a-z])"
+)
+_NO_WORD = re.compile(r"[^\x00-\x7f]{3}")
 
 
 def _as_windows(error: UnicodeError) -> tuple[str, int]:
@@ -60,6 +68,14 @@ def decode(content: bytes, name: str, encoding: str | None = None) -> str:
             raise NowcastError(f"{name}: not valid {encoding} text. Save it as UTF-8.") from None
         text = content.decode("utf-8", errors="nowcast.windows")
     return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
+
+
+def is_western(text: str) -> bool:
+    """Whether text that was read as Windows-1252 makes sense so: its accents are those of one
+    language, and its other signs stand where they would."""
+    rest = _WESTERN_SIGNS.sub(" ", text)
+    accents = {char for char in rest.lower() if not char.isascii()}
+    return not _NO_WORD.search(rest) and any(accents <= set(one) for one in _ALPHABETS)
 
 
 def printable(text: str) -> str:

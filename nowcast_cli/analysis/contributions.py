@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from nowcast_cli.analysis.quantities import Question, pose
+from nowcast_cli.analysis.quantities import Question, conditioned
 from nowcast_cli.models.protocol import Model
 from nowcast_cli.vintages.panel import Panel
 
@@ -16,8 +16,7 @@ def contribution_table(model: Model, panel: Panel, questions: Sequence[Question]
     A series contributes through its distance from its average; `baseline` is the nowcast if every
     series were at its average. A model with parts of its own, such as regressors, lists those too.
     """
-    targets, panel = pose(questions, panel)
-    posterior = model.condition(panel)
+    targets, panel, posterior = conditioned(model, panel, questions)
     values = np.nan_to_num(panel.values)
     average = values.sum(axis=0) / np.maximum(panel.observed.sum(axis=0), 1)
     by_series = (posterior.weights(targets) * (values - average) * panel.observed).sum(axis=1)

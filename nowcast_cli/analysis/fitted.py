@@ -14,7 +14,7 @@ from nowcast_cli.vintages.panel import Panel
 
 
 def data_table(panel: Panel) -> pd.DataFrame:
-    column, row = np.nonzero(panel.observed.T)
+    column, row = np.nonzero(panel.published.T)
     return _cells(panel, row, column).assign(value=panel.values[row, column])
 
 
@@ -50,7 +50,7 @@ def _estimates(
         value=posterior.mean(cells),
         std=np.sqrt(posterior.variance(cells)),
         common=posterior.mean(Targets.cells(row + panel.start, column, view | COMMON)),
-        observed=cells.published(panel),
+        observed=cells.published(panel) & panel.published[row, column],
         frequency=np.array(panel.frequencies)[column],
     )
 
@@ -84,9 +84,11 @@ def recent_scores(
     scores = (pd.DataFrame(panel.values) - sample.mean()) / sample.std()
     scores = scores.groupby(panel.period("monthly", np.arange(panel.start, panel.stop))).mean()
     wanted = np.arange(1 - months, 1) + periods.containing("monthly", vintage)
-    scores = scores.reindex(np.arange(wanted[0], wanted[-1] + 3))
+    scores = scores.reindex(np.arange(wanted[0], wanted[-1] + 12))
     quarterly = np.flatnonzero(np.array(panel.frequencies) == "quarterly")
     scores[quarterly] = scores[quarterly].bfill(limit=2)
+    annual = [k for k, one in enumerate(panel.frequencies) if periods.written_as(one) == "annual"]
+    scores[annual] = scores[annual].bfill(limit=11)
     return pd.DataFrame(
         scores.to_numpy()[:months].T, list(panel.series), periods.labels("monthly", wanted)
     )
@@ -94,7 +96,7 @@ def recent_scores(
 
 def diagnostics_table(posterior: Posterior, sample: Panel) -> pd.DataFrame:
     """The share of each series' variance in the sample that the factors alone explain."""
-    column, row = np.nonzero(sample.observed.T)
+    column, row = np.nonzero(sample.published.T)
     common = posterior.mean(Targets.cells(row + sample.start, column, COMMON))
     table = data_table(sample)
     by_series = table.assign(error=table["value"] - common).groupby("series")

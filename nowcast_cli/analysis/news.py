@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from nowcast_cli.analysis.quantities import Question, pose
+from nowcast_cli.analysis.quantities import Question, are_curved, conditioned, pose, straightened
 from nowcast_cli.arrays import Bools, Floats
 from nowcast_cli.models.protocol import Model, Posterior, Targets
 from nowcast_cli.vintages.panel import Panel
@@ -29,8 +29,10 @@ class Change:
 
 
 def explain(model: Model, old: Panel, new: Panel, questions: Sequence[Question]) -> Change:
-    targets, new = pose(questions, new.spanning(old.start, old.stop))
-    old = old.spanning(new.start, new.stop)
+    targets, old = pose(questions, old.spanning(new.start, new.stop))
+    new = new.spanning(old.start, old.stop)
+    if are_curved(questions):
+        targets = straightened(questions, old, model.condition(old), model.condition(new))
     kept = old.observed & new.observed
     changed = {
         "release": new.observed & ~kept,
@@ -45,6 +47,12 @@ def explain(model: Model, old: Panel, new: Panel, questions: Sequence[Question])
 
     row, column = np.hstack([np.nonzero(cells) for cells in changed.values()])
     kinds = np.repeat(list(changed), [cells.sum() for cells in changed.values()])
+    # A cell in a gap holds a share of the change across it, which was never published.
+    was, now = old.published[row, column], new.published[row, column]
+    kinds = np.where(
+        kept[row, column] & (was != now), np.where(now, "release", "withdrawal"), kinds
+    )
+    figures[FIGURES.index("actual")][:, kinds == "withdrawal"] = np.nan
     count = len(questions)
     table = {
         "question": np.repeat(np.arange(count), len(row)),
@@ -53,7 +61,32 @@ def explain(model: Model, old: Panel, new: Panel, questions: Sequence[Question])
         "period": new.labels(row, column) * count,
     }
     table |= dict(zip((*FIGURES, "standard_errors"), figures.reshape(6, -1), strict=True))
-    return Change(before, after, targets.wholly_published(new), pd.DataFrame(table))
+    change = Change(before, after, targets.wholly_published(new), pd.DataFrame(table))
+    if not are_curved(questions):
+        return change
+    return with_new_level(change, before, estimates(model, new, questions), questions)
+
+
+def estimates(model: Model, panel: Panel, questions: Sequence[Question]) -> Floats:
+    targets, _, posterior = conditioned(model, panel, questions)
+    return posterior.mean(targets)
+
+
+def with_new_level(
+    change: Change, before: Floats, after: Floats, questions: Sequence[Question]
+) -> Change:
+    """The change between other ends, which differ from its own where a target's published level
+    was revised or rebased. That is one more revision."""
+    impact = (after - change.after) - (before - change.before)
+    moved = np.flatnonzero(np.abs(impact) > np.maximum(1e-9, 1e-14 * np.abs(after)))
+    series = [questions[k].quantity.series for k in moved.tolist()]
+    step = {"question": moved, "kind": "revision", "series": series, "period": ""}
+    rows = (
+        pd.concat([change.rows, pd.DataFrame(step | {"impact": impact[moved]})])
+        if series
+        else change.rows
+    )
+    return Change(before, after, change.published, rows)
 
 
 def _explain_part(
@@ -107,8 +140,8 @@ def _arrival(
 
 def reestimated(change: Change, model: Model, new: Panel, questions: Sequence[Question]) -> Change:
     """The change carried on to new parameters."""
-    targets, new = pose(questions, new)
-    after = model.condition(new).mean(targets)
+    targets, new, posterior = conditioned(model, new, questions)
+    after = posterior.mean(targets)
     step = {"question": np.arange(len(after)), "kind": "reestimation", "series": "", "period": ""}
     rows = pd.concat([change.rows, pd.DataFrame(step | {"impact": after - change.after})])
     return Change(change.before, after, targets.wholly_published(new), rows)

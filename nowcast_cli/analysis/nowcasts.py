@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from nowcast_cli.analysis.quantities import Question, pose
+from nowcast_cli.analysis.quantities import Question, conditioned
 from nowcast_cli.models.protocol import Model
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.panel import Panel
@@ -17,8 +17,7 @@ BANDS = {percent: NormalDist().inv_cdf(0.5 + percent / 200) for percent in (68, 
 def nowcast_rows(
     model: Model, panel: Panel, questions: Sequence[Question], vintage: int
 ) -> list[dict[str, Any]]:
-    targets, panel = pose(questions, panel)
-    posterior = model.condition(panel)
+    targets, panel, posterior = conditioned(model, panel, questions)
     means, variances = posterior.mean(targets).tolist(), posterior.variance(targets).tolist()
     return [
         {

@@ -1,17 +1,19 @@
 """What can be nowcast, and for which periods."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.special import exprel
 
+from nowcast_cli.arrays import Floats
 from nowcast_cli.errors import NowcastError, suggest
-from nowcast_cli.models.protocol import FACTOR, Targets, Term
+from nowcast_cli.models.protocol import FACTOR, Model, Posterior, Targets, Term
 from nowcast_cli.spec import Spec
 from nowcast_cli.spec.series import LOGS
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.panel import Panel
-from nowcast_cli.vintages.panel.transforms import TRANSFORMS
+from nowcast_cli.vintages.panel.transforms import TRANSFORMS, Transform
 
 
 @dataclass(frozen=True)
@@ -56,7 +58,9 @@ class Quantity:
         """Its value in each period whose figures are all out."""
         column = panel.column(self.series)
         rows = np.flatnonzero(panel.period_ends[:, column])
-        values = np.convolve(panel.values[rows, column], self.weights)[: len(rows)]
+        values = np.convolve(
+            np.where(panel.published, panel.values, np.nan)[rows, column], self.weights
+        )[: len(rows)]
         steps = rows + panel.start
         period = panel.period(self.frequency, steps)
         whole = (panel.step(self.frequency, period) == steps) & ~np.isnan(values)
@@ -90,6 +94,52 @@ class Index(Quantity):
         return {}
 
 
+@dataclass(frozen=True, kw_only=True)
+class Level(Quantity):
+    """A series in its published unit: its last known level, carried on by the changes since.
+    That is a curve in the cells, so `straightened` gives its terms their coefficients."""
+
+    transform: Transform
+
+    def terms(self, panel: Panel, period: int) -> list[Term]:
+        column, since = panel.column(self.series), self._anchor(panel, period)[1]
+        return [Term(column, panel.step(self.frequency, one)) for one in since]
+
+    def published(self, panel: Panel) -> dict[str, float]:
+        period, levels = panel.levels[self.series]
+        inside = panel.step(self.frequency, period) >= panel.start
+        labels = periods.labels(self.frequency, period[inside])
+        return dict(zip(labels, levels[inside].tolist(), strict=True))
+
+    def chord(self, panel: Panel, period: int, start: Floats, end: Floats) -> tuple[float, Floats]:
+        """The constant and coefficients that are exact at both of these values of its terms."""
+        level, form = self._anchor(panel, period)[0], self.transform
+        if form.base == "level":
+            return level, np.ones(len(start))
+        times = periods.PER_YEAR[self.frequency] if form.annualized else 1
+        logs, slopes = start / form.scale, np.full(len(start), 1 / form.scale)
+        if form.base == "growth":
+            ratios = (1 + np.array([start, end]) / form.scale).clip(min=1e-6)
+            logs = np.log(ratios[0])
+            slopes /= ratios[0] * exprel(np.log(ratios[1]) - logs)
+        level *= np.exp(logs.sum() / times)
+        slopes *= level * exprel(slopes @ (end - start) / times) / times
+        return float(level - slopes @ start), slopes
+
+    def _anchor(self, panel: Panel, period: int) -> tuple[float, Sequence[int]]:
+        lag = self.transform.memory(periods.PER_YEAR[self.frequency])
+        if not lag:
+            return 1.0, [period]
+        known, levels = panel.levels[self.series]
+        usable = np.flatnonzero((known <= period) & ((period - known) % lag == 0))
+        if not len(usable):
+            label = periods.label(self.frequency, period)
+            raise NowcastError(
+                f"{self.series} has no level before {label}. Ask for a later period."
+            )
+        return float(levels[usable[-1]]), range(known[usable[-1]] + lag, period + 1, lag)
+
+
 @dataclass(frozen=True)
 class Question:
     """One quantity in one period."""
@@ -105,12 +155,21 @@ class Question:
 def quantities(spec: Spec, panel: Panel) -> list[Quantity]:
     """The spec's targets, as far as the panel holds their series."""
     return [
-        (Index if spec.is_index(name) else Quantity)(
-            name, series, spec.frequency_of(name), _weights(spec, name), spec.ahead
-        )
+        _quantity(spec, name)
         for name in spec.target
-        if (series := spec.series_behind(name)) in panel.series or spec.is_index(name)
+        if spec.series_behind(name) in panel.series or spec.is_index(name)
     ]
+
+
+def _quantity(spec: Spec, name: str) -> Quantity:
+    series, frequency = spec.series_behind(name), spec.frequency_of(name)
+    if name in spec.derived and spec.derived[name].kind == "level":
+        transform = TRANSFORMS[spec.series[series].transform]
+        if transform == TRANSFORMS["level"]:
+            return Quantity(name, series, frequency, ahead=spec.ahead)
+        return Level(name, series, frequency, ahead=spec.ahead, transform=transform)
+    kind = Index if spec.is_index(name) else Quantity
+    return kind(name, series, frequency, _weights(spec, name), spec.ahead)
 
 
 def chosen(spec: Spec, panel: Panel, target: str | None) -> Quantity:
@@ -146,7 +205,7 @@ def open_questions(wanted: Sequence[Quantity], panel: Panel, vintage: int) -> li
 def asked_for(wanted: Sequence[Quantity], period: str) -> list[Question]:
     """One period, of each quantity that has such periods."""
     frequency = periods.parse(period)[0]
-    fitting = [one for one in wanted if one.frequency.replace("weekly", "daily") == frequency]
+    fitting = [one for one in wanted if periods.written_as(one.frequency) == frequency]
     return [Question(one, one.parse_period(period)) for one in fitting or wanted]
 
 
@@ -156,3 +215,31 @@ def pose(questions: Sequence[Question], panel: Panel) -> tuple[Targets, Panel]:
     if not len(targets.step):
         return targets, panel
     return targets, panel.spanning(int(targets.step.min()), int(targets.step.max()) + 1)
+
+
+def are_curved(questions: Sequence[Question]) -> bool:
+    return any(isinstance(one.quantity, Level) for one in questions)
+
+
+def straightened(
+    questions: Sequence[Question], panel: Panel, start: Posterior, end: Posterior | None = None
+) -> Targets:
+    """The questions as targets, with each level as the line that is exact under both posteriors."""
+    targets = pose(questions, panel)[0]
+    constant, coefficient = targets.constant.copy(), targets.coefficient.copy()
+    for k, one in enumerate(questions):
+        if isinstance(one.quantity, Level):
+            own = targets.target == k
+            cells = Targets.cells(targets.step[own], targets.column[own])
+            ends = start.mean(cells), (end or start).mean(cells)
+            constant[k], coefficient[own] = one.quantity.chord(panel, one.period, *ends)
+    return replace(targets, constant=constant, coefficient=coefficient)
+
+
+def conditioned(
+    model: Model, panel: Panel, questions: Sequence[Question]
+) -> tuple[Targets, Panel, Posterior]:
+    """The questions as targets, the panel stretched to hold them, and the model's view of it."""
+    panel = pose(questions, panel)[1]
+    posterior = model.condition(panel)
+    return straightened(questions, panel, posterior), panel, posterior

@@ -17,7 +17,7 @@ class Outlook:
 
     def __init__(self, model: Model, panel: Panel) -> None:
         self.panel, self._model = panel, model
-        self._posterior: Posterior = model.condition(panel)
+        self.posterior: Posterior = model.condition(panel)
 
     def release(self, cells: Bools, target: Targets) -> Floats:
         """(cells, FIGURES) for a single target, in the order of `np.nonzero`.
@@ -26,7 +26,7 @@ class Outlook:
         surprise of one standard error. The share of the variance is what each removes alone.
         """
         row, column = np.nonzero(cells)
-        each, before = Targets.cells(row + self.panel.start, column), self._posterior
+        each, before = Targets.cells(row + self.panel.start, column), self.posterior
         expected, variance = before.mean(each), before.variance(each)
         uncertainty = before.variance(target)[0]
         covariance = (before.variance(_added(each, target)) - variance - uncertainty) / 2
@@ -35,8 +35,8 @@ class Outlook:
         values = self.panel.values.copy()
         values[cells] = expected
         self.panel = replace(self.panel, values=values)
-        self._posterior = self._model.condition(self.panel)
-        weight, std = self._posterior.weights(target)[0][cells] + 0.0, np.sqrt(variance)
+        self.posterior = self._model.condition(self.panel)
+        weight, std = self.posterior.weights(target)[0][cells] + 0.0, np.sqrt(variance)
         return np.column_stack([expected, std, weight, weight * std, share])
 
 

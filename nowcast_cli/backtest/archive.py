@@ -26,7 +26,9 @@ class Archive:
     @classmethod
     def true(cls, spec: Spec, store: Store) -> "Archive":
         spec = spec.as_stored()
-        histories = {name: store.history(name, one.frequency) for name, one in spec.series.items()}
+        histories = {
+            name: store.history(name, one.periodicity) for name, one in spec.series.items()
+        }
         return cls(Store(histories), store.vintages(spec.series))
 
     @classmethod
@@ -44,7 +46,7 @@ class Archive:
             days = release_days(spec, name, known)
             order = np.argsort(days, kind="stable")
             histories[name] = History(
-                series.frequency, (), days[order], known[order], values[order]
+                series.periodicity, (), days[order], known[order], values[order]
             )
         first = min(int(one.vintages.min(initial=NEVER)) for one in histories.values())
         months = np.arange(

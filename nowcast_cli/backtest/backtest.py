@@ -93,7 +93,7 @@ def backtest(
             log.warning("%s has no forecast for these dates and periods.", file)
         else:
             rows = pd.concat([rows, paired], ignore_index=True)
-    rows = described(rows, archive, days)
+    rows = described(spec, rows, archive, days)
 
     fits = pd.DataFrame(replayed.fits).query("model == @MAIN").drop(columns="model")
     scores = score(scored(rows, scoring), scoring.split)
@@ -145,18 +145,20 @@ def joined(replayed: Replayed, outcomes: pd.DataFrame, needed: str | None) -> pd
     return rows.fillna({"released": ""})
 
 
-def described(rows: pd.DataFrame, archive: Archive, days: list[int]) -> pd.DataFrame:
+def described(spec: Spec, rows: pd.DataFrame, archive: Archive, days: list[int]) -> pd.DataFrame:
     """With each forecast's horizon, and whether it was its model's last before the release."""
     after = next(
         (periods.iso(day) for day in archive.days if day > days[-1]), periods.iso(days[-1] + 1)
     )
+    frequencies = {name: spec.frequency_of(name).replace("weekly", "daily") for name in spec.target}
     newest = rows.groupby(["model", "target", "period"])["vintage"].transform("max")
     return rows.assign(
         horizon=[
-            horizon_of(*periods.parse(p), periods.parse_day(v))
-            for p, v in zip(rows["period"], rows["vintage"], strict=True)
+            horizon_of(frequencies[t], periods.parse(p)[1], periods.parse_day(v))
+            for v, t, p in rows[KEYS].itertuples(index=False)
         ],
-        months_left=months_left(rows),
+        months_left=np.array(months_left(rows))
+        - [periods.MONTHS_EARLY.get(frequencies[t], 0) for t in rows["target"]],
         last=(rows["vintage"] == newest) & (rows["released"] != "") & (rows["released"] <= after),
     )
 

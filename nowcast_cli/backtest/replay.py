@@ -11,11 +11,14 @@ from nowcast_cli.analysis.nowcasts import nowcast_rows
 from nowcast_cli.analysis.quantities import open_questions, quantities
 from nowcast_cli.backtest.archive import Archive
 from nowcast_cli.errors import NowcastError, without_model_warnings
+from nowcast_cli.models.adapters.rebased import on_new_bases
 from nowcast_cli.models.kinds import fit_model
 from nowcast_cli.models.parts.scaling import has_history
 from nowcast_cli.models.protocol import Model
 from nowcast_cli.spec import Spec
 from nowcast_cli.vintages import periods
+from nowcast_cli.vintages.panel import Panel
+from nowcast_cli.vintages.panel.bases import new_bases
 
 _THREADS = ThreadpoolController()
 
@@ -44,22 +47,24 @@ def replay(models: dict[str, Spec], archive: Archive, days: list[int]) -> Replay
     result = Replayed()
     with _THREADS.limit(limits=1), without_model_warnings():
         for name, full in models.items():
-            fitted: tuple[Spec, Model] | None = None
+            fitted: tuple[Spec, Model, Panel] | None = None
             for day in days:
                 about = {"vintage": periods.iso(day), "model": name}
                 try:
                     if fitted is None:
                         spec = with_enough_history(full, archive, day)
-                        fit = fit_model(spec, archive.panel(spec, day))
-                        fitted = spec, fit.model
+                        fit = fit_model(spec, sample := archive.panel(spec, day))
+                        fitted = spec, fit.model, sample
                         result.fits.append(
                             about
                             | {"series": len(spec.series), "loglik": fit.report.loglik}
                             | {"e_steps": fit.report.e_steps, "converged": fit.report.converged}
                         )
-                    panel = archive.panel(fitted[0], day)
+                    spec, model, sample = fitted
+                    panel = archive.panel(spec, day)
+                    model = on_new_bases(model, spec, new_bases(spec, sample, panel))
                     questions = open_questions(quantities(full, panel), panel, day)
-                    rows = nowcast_rows(fitted[1].as_of(panel), panel, questions, day)
+                    rows = nowcast_rows(model.as_of(panel), panel, questions, day)
                     result.forecasts += [row | about for row in rows]
                 except (NowcastError, np.linalg.LinAlgError) as error:
                     result.failures.append(about | {"reason": str(error)})

@@ -47,7 +47,9 @@ def parse_grid(factors: str, lags: str) -> Grid:
 
 def by_criteria(spec: Spec, panel: Panel, grid: Grid) -> Selection:
     sample = panel.excluding(spec.sample.exclude)
-    data = Scaling.of(sample).standardise(sample)[:, np.array(sample.frequencies) != "quarterly"]
+    data = Scaling.of(sample).standardise(sample)[
+        :, np.isin(sample.frequencies, ("monthly", "weekly", "daily"))
+    ]
     data = data[~np.isnan(data).all(axis=1)]
     most = min(max(grid.factors), min(data.shape) - 1)
     if most < 1:
@@ -85,7 +87,7 @@ def by_backtest(
     rows = joined(run_replays(models, archive, days, folder, workers, status), outcomes, None)
     folder.commit()
     shared = rows.groupby("vintage")["model"].transform("nunique") == rows["model"].nunique()
-    rows = described(rows[shared], archive, days).assign(main_nowcast=np.nan)
+    rows = described(spec, rows[shared], archive, days).assign(main_nowcast=np.nan)
     scores = score(scored(rows, scoring))
     scores = scores[(scores["group"] == "all") & (scores["target"] == spec.target[0])]
     sizes = scores["model"].astype(str).str.extract(r"(?P<factors>\d+)\D+(?P<lags>\d+)").astype(int)

@@ -38,7 +38,7 @@ def rank_series(
         models = {key: spec.limited_to({*targets, *names}) for key, names in subsets.items()}
         rows = joined(run_replays(models, archive, days, folder, workers, status), outcomes, None)
         folder.commit()
-        rows = scored(described(rows, archive, days), scoring).dropna(subset="actual")
+        rows = scored(described(spec, rows, archive, days), scoring).dropna(subset="actual")
         rows = rows[(rows["target"] == spec.target[0]) & (rows["horizon"] != "forecast")]
         rows = rows.assign(square=(rows["nowcast"] - rows["actual"]) ** 2)
         table = rows.pivot_table("square", ["vintage", "period"], "model")

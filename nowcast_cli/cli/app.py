@@ -11,6 +11,7 @@ import typer
 from nowcast_cli.cli.commands import (
     backtest,
     calendar,
+    check,
     estimate,
     export,
     fetch,
@@ -69,6 +70,7 @@ for function in (
     init.init,
     load.load,
     fetch.fetch,
+    check.check,
     estimate.estimate,
     update.update,
     news.news,

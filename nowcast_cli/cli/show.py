@@ -53,7 +53,7 @@ def nowcasts(spec: Spec, rows: pd.DataFrame) -> None:
         }
         bands = [f"{shown[f'lower_{level}']} to {shown[f'upper_{level}']}" for level in (68, 90)]
         return [
-            spec.name_of(row["target"]),
+            spec.with_unit(row["target"]),
             row["period"],
             row["horizon"],
             shown["nowcast"],
@@ -93,7 +93,7 @@ def news(
         before, after = sides or (f"on {result.previous_vintage}", f"on {result.vintage}")
         published = "published as " * (change["published"] and not sides)
         line(
-            f"{spec.name_of(target)}, {period}: {number(change['previous'], decimals)} {before}, "
+            f"{spec.with_unit(target)}, {period}: {number(change['previous'], decimals)} {before}, "
             f"{published}{number(change['nowcast'], decimals)} {after} "
             f"({number(change['change'], decimals, '+')})"
         )
@@ -117,7 +117,7 @@ def _news_by_series(spec: Spec, rows: pd.DataFrame, decimals: int) -> None:
     shown, rest = moved[:_MOST_ROWS], moved[_MOST_ROWS:]
     cells = [
         [
-            spec.name_of(row["series"]) or "Re-estimation",
+            spec.with_unit(row["series"]) or "Re-estimation",
             row["period"],
             row["kind"].replace("reestimation", "") + (" (outlier!)" if row["flag"] else ""),
             *alike(row["expected"], row["actual"], row["surprise"]),

@@ -1,5 +1,6 @@
 """The one place that knows every kind of model. Each is imported when it is first used."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -20,10 +21,21 @@ from nowcast_cli.vintages.panel import Panel
 
 
 def fit_model(spec: Spec, panel: Panel, progress: Progress | None = None) -> Fit:
+    if columns := spec.yearly_columns():
+        from nowcast_cli.models.adapters import yearly
+
+        changes = yearly.as_changes(panel, columns, yearly.sums_in(panel, columns))
+        found = fit_model(yearly.in_changes(spec, columns), changes, progress)
+        return replace(found, model=yearly.Yearly(found.model, columns))
     sample = panel.excluding(spec.sample.exclude)
     fences = Fences.of(sample, spec.sample.outliers) if spec.sample.outliers else None
     if fences:
         sample = sample.keeping(~fences.outside(sample))
+    result = _fit(spec, panel, sample, progress)
+    return Fit(_screened(spec, result.model, fences), result.report) if fences else result
+
+
+def _fit(spec: Spec, panel: Panel, sample: Panel, progress: Progress | None) -> Fit:
     done: dict[str, Fit] = {}  # a model that occurs twice in the spec is fitted once
 
     def fit(model: ModelSpec) -> Fit:
@@ -34,6 +46,11 @@ def fit_model(spec: Spec, panel: Panel, progress: Progress | None = None) -> Fit
 
     def fit_anew(model: ModelSpec) -> Fit:
         match model:
+            case FactorModelSpec() | BvarSpec() | LevelsSpec() if spec.annual:
+                from nowcast_cli.models.adapters import annual
+
+                own = spec.model_copy(update={"model": model})
+                return annual.fit(own, panel, sample, lambda s, p: _fit(s, p, p, progress))
             case FactorModelSpec(is_adaptive=True):
                 from nowcast_cli.models.dfm import adaptive as adaptive_dfm
 
@@ -74,11 +91,14 @@ def fit_model(spec: Spec, panel: Panel, progress: Progress | None = None) -> Fit
             case AutoSpec():
                 return fit(model.written_out(spec.quarterly_targets))
 
-    result = fit(spec.model)
-    return Fit(_screened(spec, result.model, fences), result.report) if fences else result
+    return fit(spec.model)
 
 
 def restore_model(spec: Spec, saved: dict[str, Any]) -> Model:
+    if "yearly_as_changes" in saved and (columns := spec.yearly_columns()):
+        from nowcast_cli.models.adapters import yearly
+
+        return yearly.Yearly(restore_model(yearly.in_changes(spec, columns), saved), columns)
     model = _restore(spec, spec.model, saved)
     if fences := saved.get("outlier_fences"):
         return _screened(spec, model, Fences(np.array(fences["low"]), np.array(fences["high"])))
@@ -87,6 +107,10 @@ def restore_model(spec: Spec, saved: dict[str, Any]) -> Model:
 
 def _restore(spec: Spec, model: ModelSpec, saved: dict[str, Any]) -> Model:
     match model:
+        case FactorModelSpec() | BvarSpec() | LevelsSpec() if spec.annual:
+            from nowcast_cli.models.adapters import annual
+
+            return annual.restore(spec.model_copy(update={"model": model}), saved, restore_model)
         case FactorModelSpec(is_adaptive=True):
             from nowcast_cli.models.dfm import adaptive as adaptive_dfm
 

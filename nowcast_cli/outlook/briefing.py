@@ -13,6 +13,7 @@ from nowcast_cli.outlook.calendar import coming_releases, with_outlook
 from nowcast_cli.outlook.status import status
 from nowcast_cli.outlook.track import Track, Tracker
 from nowcast_cli.pipeline.bands import stored_backtest
+from nowcast_cli.pipeline.check import findings
 from nowcast_cli.pipeline.estimate import nowcasts
 from nowcast_cli.pipeline.news import News, news_between, preceding, view
 from nowcast_cli.spec import Spec
@@ -53,7 +54,7 @@ def briefing(session: Session, vintage: int, target: str | None, period: str | N
         news = news_between(session, old, new, label)
     table, history = nowcasts(session, new.saved, vintage), quantity.published(panel)
 
-    model = new.saved.model.as_of(panel)
+    model = session.model_on(new.saved, panel)
     whole = pose([Question(quantity, number)], panel)[1]
     posterior, monthly = model.condition(whole), pd.DataFrame()
     if isinstance(spec.model, LevelsSpec):
@@ -103,6 +104,7 @@ def _warnings(session: Session, vintage: int, news: News, fit: dict[str, Any]) -
     spec, found = session.stored, []
     if not fit["converged"]:
         found.append(f"The estimation did not converge ({fit['stop_reason'].replace('_', ' ')}).")
+    found += [one.message.replace("`", "") for one in findings(session, vintage)]
     if overdue := status(session, vintage).overdue:
         found.append(f"Overdue by the calendar: {listing(map(spec.name_of, overdue))}.")
     for row in news.flagged.head(10).to_dict("records"):

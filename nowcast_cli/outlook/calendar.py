@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from nowcast_cli.analysis.quantities import Quantity, Question, chosen, pose
+from nowcast_cli.analysis.quantities import Quantity, Question, chosen, pose, straightened
 from nowcast_cli.analysis.watch import FIGURES, Outlook
 from nowcast_cli.arrays import Floats, Ints
 from nowcast_cli.errors import NowcastError
@@ -44,14 +44,14 @@ def coming_releases(session: Session, first: int, last: int) -> pd.DataFrame:
             continue
         known = session.store.as_of(name, first)[0]
         # With no data to go by, weeks end on Saturdays.
-        earliest = periods.containing(series.frequency, (first - _LONGEST_DELAY) // 7 * 7 + 2)
+        earliest = periods.containing(series.periodicity, (first - _LONGEST_DELAY) // 7 * 7 + 2)
         latest = int(known[-1]) if len(known) else earliest
-        reach = last + 400 - periods.last_day(series.frequency, latest)
+        reach = last + 400 - periods.last_day(series.periodicity, latest)
         period = following_periods(spec, name, latest, reach)
         days = release_days(spec, name, period)
         rule = series.release if isinstance(series.release, str) else ""
         for at in np.flatnonzero((days >= first) & (days <= last)):
-            label = periods.label(series.frequency, period[at])
+            label = periods.label(series.periodicity, period[at])
             rows.append(
                 (periods.iso(days[at]), name, spec.name_of(name), spec.group_of(name), label, rule)
             )
@@ -92,12 +92,12 @@ def with_outlook(
         questions[date] = Question(quantity, asked)
 
     whole = pose(list(questions.values()), now.spanning(before.start, before.stop))[1]
-    outlook = Outlook(saved.model.as_of(now), whole)
+    outlook = Outlook(session.model_on(saved, now), whole)
     for date, rows in table.groupby("date"):
         cells = panels[date].spanning(whole.start, whole.stop).observed & ~outlook.panel.observed
         if not cells.any():
             continue
-        figures = outlook.release(cells, pose([questions[date]], whole)[0])
+        figures = outlook.release(cells, straightened([questions[date]], whole, outlook.posterior))
         found = dict(zip(map(tuple, np.argwhere(cells).tolist()), figures, strict=True))
         for index, name, label in rows[["series", "period"]].itertuples():
             if own := [found[cell] for cell in _cells(saved, whole, name, label) if cell in found]:
@@ -107,13 +107,15 @@ def with_outlook(
 
 
 def _extended(known: Ints, values: Floats, period: int) -> tuple[Ints, Floats]:
-    """Any value will do that the transforms accept: only the pattern matters."""
+    """Any value will do that the transforms accept, also if it is cumulated: only the pattern
+    matters."""
     return np.append(known, period), np.append(
-        values, values[-1] if len(values) and values[-1] else 1.0
+        values, 1.01 * values[-1] if len(values) and values[-1] else 1.0
     )
 
 
 def _cells(saved: SavedModel, panel: Panel, name: str, label: str) -> list[tuple[int, int]]:
     """Those that a stored series' period feeds: its own, and those of differences."""
-    row = periods.containing(panel.clock, periods.parse_day(label)) - panel.start
+    frequency = saved.spec.as_stored().series[name].periodicity
+    row = panel.step(frequency, periods.parse(label)[1]) - panel.start
     return [(row, panel.column(one)) for one in saved.spec.fed_by(name)]

@@ -75,8 +75,10 @@ def read_assumptions(spec: Spec, file: Path, in_levels: bool) -> list[Assumption
         if units.lower() not in _UNITS or value != value:
             raise NowcastError(f"{where}: give a value, in `units` of level or transformed.")
         # A spreadsheet turns 2016-12 into a date, which then stands for the period that holds it.
-        if series in spec.series and not re.fullmatch(r"(?i)\d{4}(-?Q\d|-\d\d)", period):
-            frequency = spec.series[series].frequency
+        if series in spec.series and not re.fullmatch(
+            r"(?i)\d{4}(-?Q\d|-\d\d)" + "?" * (series in spec.annual), period
+        ):
+            frequency = spec.series[series].periodicity
             period = periods.label(frequency, periods.containing(frequency, periods.parse_day(day)))
         own = _UNITS[units.lower()]
         found.append(Assumption(series, period, value, in_levels if own is None else own, where))
@@ -101,11 +103,11 @@ def scenario(
     assumed = assumed.keeping(~_dropped(spec, assumed, without))
     assumed = _with_cells(spec, assumed, vintage, [one for one in assumptions if not one.in_levels])
 
-    wanted, model = quantities(spec, actual), saved.model.as_of(actual)
+    wanted, model = quantities(spec, actual), session.model_on(saved, actual)
     questions = asked_for(wanted, period) if period else open_questions(wanted, actual, vintage)
     change = explain(model, actual, assumed, questions)
     if model.adapts:
-        model = saved.model.as_of(assumed)
+        model = model.as_of(assumed)
         change = reestimated(change, model, assumed, questions)
     news = tabulate(spec, change, questions, vintage, vintage)
     table = with_bands(pd.DataFrame(nowcast_rows(model, assumed, questions, vintage)))
@@ -115,7 +117,7 @@ def scenario(
 def _with_levels(session: Session, vintage: int, assumptions: Sequence[Assumption]) -> Panel:
     spec, stored = session.spec, session.stored.series
     given = _by_cell(
-        assumptions, stored, {name: one.frequency for name, one in stored.items()}, vintage
+        assumptions, stored, {name: one.periodicity for name, one in stored.items()}, vintage
     )
 
     def known(name: str) -> tuple[Ints, Floats]:
@@ -127,10 +129,10 @@ def _with_levels(session: Session, vintage: int, assumptions: Sequence[Assumptio
 
     panel = build_panel(spec, known)
     for (name, period), one in given.items():
-        row = panel.step(stored[name].frequency, period) - panel.start
+        row = panel.step(stored[name].periodicity, period) - panel.start
         fed = spec.fed_by(name)
         if not (
-            0 <= row < len(panel.values) and any(panel.observed[row, panel.column(k)] for k in fed)
+            0 <= row < len(panel.values) and any(panel.published[row, panel.column(k)] for k in fed)
         ):
             raise NowcastError(
                 f"{one.where}: this level gives the model no figure. Assume the periods before it "
@@ -150,7 +152,8 @@ def _with_cells(spec: Spec, panel: Panel, vintage: int, assumptions: Sequence[As
             )
         values = panel.values.copy()
         values[step - panel.start, column] = one.value
-        panel = replace(panel, values=values)
+        bridged = tuple(cell for cell in panel.bridged if cell != (step, column))
+        panel = replace(panel, values=values, bridged=bridged)
     return panel
 
 

@@ -27,16 +27,16 @@ class State:
 def status(session: Session, day: int) -> State:
     spec, rows = session.stored, []
     for name, series in spec.series.items():
-        history = session.store.history(name, series.frequency)
+        history = session.store.history(name, series.periodicity)
         known, changed = history.as_of(day)[0], history.vintages[history.vintages <= day]
         row = {"series": name, "name": spec.name_of(name), "frequency": series.frequency}
         row |= dict.fromkeys(("last_period", "last_change", "next_period", "due"), "")
         late = 0
         if len(known):
             following = following_periods(spec, name, int(known[-1]), 15)[:1]
-            row["last_period"] = periods.label(series.frequency, known[-1])
+            row["last_period"] = periods.label(series.periodicity, known[-1])
             row["last_change"] = periods.iso(changed[-1])
-            row["next_period"] = periods.label(series.frequency, following[0])
+            row["next_period"] = periods.label(series.periodicity, following[0])
             if series.release and (due := int(release_days(spec, name, following)[0])) != NEVER:
                 row["due"], late = periods.iso(due), max(day - due, 0)
         overdue = not len(known) or late > spec.data.grace_days

@@ -96,7 +96,7 @@ def is_refit_due(refit: str, fitted: int, vintage: int) -> bool:
 def nowcasts(session: Session, saved: SavedModel, vintage: int) -> pd.DataFrame:
     panel = session.panel(saved.spec, vintage)
     questions = open_questions(quantities(session.spec, panel), panel, vintage)
-    table = pd.DataFrame(nowcast_rows(saved.model.as_of(panel), panel, questions, vintage))
+    table = pd.DataFrame(nowcast_rows(session.model_on(saved, panel), panel, questions, vintage))
     if session.spec.bands == "backtest":
         table = with_past_errors(session, table)
     return with_bands(table).assign(model=periods.iso(saved.vintage))

@@ -47,7 +47,7 @@ def export(session: Session, what: str, vintage: int, raw: bool) -> pd.DataFrame
     if what == "state-space":
         return about | saved.model.state_space()
     panel = session.panel(saved.spec, vintage)
-    model = saved.model.as_of(panel)
+    model = session.model_on(saved, panel)
     questions = open_questions(quantities(session.spec, panel), panel, vintage)
     if what == "contributions":
         return contribution_table(model, panel, questions)
@@ -83,6 +83,6 @@ def _data(session: Session, vintage: int, raw: bool) -> pd.DataFrame:
     parts = []
     for name, series in sorted(session.stored.series.items()):
         known, values = session.store.as_of(name, vintage)
-        labels = periods.labels(series.frequency, known)
+        labels = periods.labels(series.periodicity, known)
         parts.append(pd.DataFrame({"series": name, "period": labels, "value": values}))
     return pd.concat([part for part in parts if len(part)] or parts, ignore_index=True)

@@ -67,11 +67,12 @@ def _fetch_series(session: Session, client: Client, name: str, force: bool) -> i
     if service != "url":  # `column` and `where` describe the user's files; the key picks here
         plain = series.model_copy(update={"column": None, "where": {}})
         spec = spec.model_copy(update={"series": {name: plain}})
-    supplies = read_series(grids, spec, [name], periods.today(), True, force).supplies.get(name)
+    reading = read_series(grids, spec, [name], periods.today(), True, force)
+    supplies = reading.supplies.get(name)
     if not supplies:
         raise NowcastError(f"{grids[0].file} has no values for it. Check `source` and `column`")
 
-    history = store.history(name, series.frequency)
+    history = store.history(name, series.periodicity)
     if history.coverage and not _is_news(supplies[0], *history.as_of(supplies[0].vintage)):
         supplies = supplies[1:]
     if supplies:
@@ -81,7 +82,8 @@ def _fetch_series(session: Session, client: Client, name: str, force: bool) -> i
             if force or (not history.coverage and service == "fred")
             else supplies[-1].vintage
         )
-        store.add(name, series.frequency, supplies, "overlay", trust)
+        store.add(name, series.periodicity, supplies, "overlay", trust)
+        store.remark(name, reading.remarks[name])
         if service == "fred":
             store.fetched[archive] = supplies[-1].vintage
         session.store_changed(supplies[0].vintage)

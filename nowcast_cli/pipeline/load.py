@@ -106,6 +106,7 @@ def forget_series(session: Session, name: str) -> None:
     if name not in store.histories:
         raise NowcastError(f"The store has no series '{name}'. {suggest(name, store.histories)}")
     del store.histories[name]
+    store.remarks.pop(name, None)
     for ledger in (store.files, store.fetched):
         for key in [key for key in ledger if key.rpartition(" ")[0] == name]:
             del ledger[key]
@@ -134,16 +135,20 @@ def _load(session: Session, files: Sequence[Path], how: How, only_new: bool) -> 
         chosen = [how.series] if how.series else wanted
         reading = read_series(grids, spec, chosen, day, bool(how.series), how.force)
         if not reading.supplies and len(wanted) == len(ways):
-            problem = (
-                f"{file}: holds none of the spec's series, but "
-                f"{listing(reading.offered()) or 'nothing'}. "
-                "Set `column` (and `where`) in the spec, or name the series with --series."
-            )
+            problem = f"{file}: has periods but no values. Download it again, or check the query."
+            if offered := listing(reading.offered()):
+                problem = (
+                    f"{file}: holds none of the spec's series, but {offered}. "
+                    "Set `column` (and `where`) in the spec, or name the series with --series."
+                )
             if not only_new:
                 raise NowcastError(problem)
             log.warning("%s", problem)
         for name, own in reading.supplies.items():
             supplies[name] += own
+            if how.replace:
+                store.remarks.get(name, {}).pop("dates", None)
+            store.remark(name, reading.remarks[name])
         dates = {supply.vintage for own in reading.supplies.values() for supply in own}
         if len(dates) == 1 and len(wanted) == len(ways):
             snapshots |= dates
@@ -162,7 +167,7 @@ def _load(session: Session, files: Sequence[Path], how: How, only_new: bool) -> 
             trust = np.inf if how.force else -np.inf
             store.add(
                 name,
-                spec.series[name].frequency,
+                spec.series[name].periodicity,
                 own,
                 "replace" if how.replace else "refuse",
                 trust,
@@ -180,7 +185,14 @@ def _load(session: Session, files: Sequence[Path], how: How, only_new: bool) -> 
 
 def _way_of_reading(name: str, series: Series) -> str:
     """A file is read again for a series that is new, or is now picked differently."""
-    way = [series.frequency, series.column, sorted(series.where.items()), series.file, series.sheet]
+    way: list[object] = [
+        series.periodicity,
+        series.column,
+        sorted(series.where.items()),
+        series.file,
+        series.sheet,
+    ]
+    way += series.model_dump(include={"dated_by", "year_ends"}, exclude_defaults=True).items()
     return f"{name} {hashlib.sha256(repr(way).encode()).hexdigest()[:8]}"
 
 
@@ -191,7 +203,7 @@ def _describe(session: Session, file: Path, reading: Reading) -> list[tuple[obje
         table, heading = reading.found_in[name]
         span: tuple[object, ...] = ("", "", "", np.nan)
         if own:
-            frequency, latest = session.stored.series[name].frequency, own[-1]
+            frequency, latest = session.stored.series[name].periodicity, own[-1]
             dates = periods.iso(latest.vintage)
             dates = f"{len(own)} to {dates}" if len(own) > 1 else dates
             given = (latest.values == latest.values).nonzero()[0]
@@ -206,7 +218,7 @@ def _describe(session: Session, file: Path, reading: Reading) -> list[tuple[obje
 
 def _check_frequency(session: Session, name: str, supply: Supply) -> None:
     known = session.store.as_of(name, supply.vintage)[0]
-    is_monthly = session.stored.series[name].frequency == "monthly"
+    is_monthly = session.stored.series[name].periodicity == "monthly"
     if is_monthly and len(known) >= 8 and not (np.diff(known) % 3).any():
         raise NowcastError(
             f"{supply.origin}: {name} has a value only every third month, but the spec says it "

@@ -1,17 +1,26 @@
 """The news between two vintages, each with the model that went with it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from nowcast_cli.analysis.news import FIGURES, Change, explain, reestimated
+from nowcast_cli.analysis.news import (
+    FIGURES,
+    Change,
+    estimates,
+    explain,
+    reestimated,
+    with_new_level,
+)
 from nowcast_cli.analysis.quantities import Index, Quantity, Question, asked_for, quantities
 from nowcast_cli.errors import NowcastError
+from nowcast_cli.models.adapters.rebased import on_new_bases
 from nowcast_cli.pipeline.estimate import fit
 from nowcast_cli.spec import Spec
 from nowcast_cli.vintages import periods
+from nowcast_cli.vintages.panel import Panel
 from nowcast_cli.workdir.saved import SavedModel
 from nowcast_cli.workdir.session import Session, When
 
@@ -97,13 +106,33 @@ def news_between(session: Session, old: View, new: View, period: str | None = No
     else:
         questions = asked_for(wanted, period)
 
-    models = old.saved.model.as_of(first), new.saved.model.as_of(latest)
-    change = explain(models[0], first, session.panel(old.saved.spec, new.vintage), questions)
+    models = session.model_on(old.saved, first), session.model_on(new.saved, latest)
+    second = session.panel(old.saved.spec, new.vintage)
+    bases = session.new_bases(old.saved, first), session.new_bases(old.saved, second)
+    if bases[0] == bases[1]:
+        change = explain(models[0], first, second, questions)
+    else:
+        restated = _restated(session, old, second, *bases)
+        model = on_new_bases(old.saved.model, old.saved.spec, bases[1]).as_of(restated)
+        change = explain(model, restated, second, questions)
+        issued = estimates(models[0], first, questions)
+        change = with_new_level(change, issued, change.after, questions)
     adapted = models[0].adapts or models[0].ignored != models[1].ignored
     if adapted or old.saved.fingerprint != new.saved.fingerprint:
         change = reestimated(change, models[1], latest, questions)
 
     return tabulate(spec, change, questions, old.vintage, new.vintage)
+
+
+def _restated(
+    session: Session, old: View, new: Panel, was: dict[str, float], now: dict[str, float]
+) -> Panel:
+    """The old data on the new data's base years, so that only true revisions are booked."""
+    factors = {name: now.get(name, 1.0) / was.get(name, 1.0) for name in was | now}
+    panel = session.panel(old.saved.spec, old.vintage, factors)
+    alike = new.since(panel.start).spanning(panel.start, panel.stop).values[: len(panel.values)]
+    rounding = np.isclose(panel.values, alike, rtol=1e-11, atol=1e-11)
+    return replace(panel, values=np.where(rounding, alike, panel.values))
 
 
 def tabulate(
@@ -143,4 +172,4 @@ def _means_the_same(quantity: Quantity, old: SavedModel, new: SavedModel) -> boo
     before, now = old.spec.series.get(quantity.series), new.spec.series[quantity.series]
     if before is None:
         return False
-    return (before.frequency, before.transform) == (now.frequency, now.transform)
+    return len({(one.periodicity, one.transform, one.is_yearly) for one in (before, now)}) == 1

@@ -47,6 +47,7 @@ def render_page(briefing: Briefing, charts: Mapping[str, Chart]) -> str:
         "spoken": spoken,
         "image": _image,
         "name": spec.name_of,
+        "with_unit": spec.with_unit,
         "decimals": estimate_decimals,
     }
     template = environment.from_string(

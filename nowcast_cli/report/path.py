@@ -70,7 +70,7 @@ def _draw_path(axes: Axes, track: Track, unit: str) -> None:
             weight="bold",
         )
     axes.margins(y=0.35 if track.published else 0.1)
-    axes.set_ylabel(f"Estimate{', %' * bool(unit)}")
+    axes.set_ylabel(f"Estimate, {unit.strip()}" if unit else "Estimate")
 
 
 def _draw_bars(axes: Axes, track: Track, styles: dict[str, dict[str, object]]) -> None:

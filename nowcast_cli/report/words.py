@@ -16,9 +16,13 @@ def unit_of(spec: Spec, target: str) -> str:
     series = spec.series.get(spec.series_behind(target))
     if series is None:
         return ""
+    if unit := spec.unit_of(target):
+        return unit if unit == "%" else f" {unit}"
+    if target in spec.derived and spec.derived[target].kind == "level":
+        return ""
     transform = TRANSFORMS[series.transform]
     from_logs = target in spec.derived and transform.base == "log" and not transform.differences
-    return "%" if transform.scale == 100 or from_logs else ""
+    return "%" if transform.scale == 100 or from_logs or series.published == "yoy_pct" else ""
 
 
 def spoken(label: str) -> str:

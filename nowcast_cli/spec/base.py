@@ -82,4 +82,6 @@ _SCALAR = {"type": ["string", "number"]}
 OneOrMany = Annotated[tuple[T, ...], BeforeValidator(_listed)]
 Names = Annotated[OneOrMany[str], _one_or_many(_SCALAR)]
 Month = Annotated[str, BeforeValidator(_month), WithJsonSchema(_SCALAR)]
+Months = Annotated[OneOrMany[Month], _one_or_many(_SCALAR)]
+Numbers = Annotated[OneOrMany[float], _one_or_many({"type": "number"})]
 MonthRanges = Annotated[OneOrMany[Annotated[str, BeforeValidator(_months)]], _one_or_many(_SCALAR)]

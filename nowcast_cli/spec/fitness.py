@@ -8,12 +8,21 @@ from nowcast_cli.spec.models.daily import DailySpec
 from nowcast_cli.spec.models.kind import Kind
 from nowcast_cli.spec.models.levels import LevelsSpec
 from nowcast_cli.spec.models.pool import PoolSpec
-from nowcast_cli.spec.series import CHANGES, DAILY_KEYS, LEVELS, LOGS, Series
+from nowcast_cli.spec.series import CHANGES, DAILY_KEYS, LEVELS, LOGS, YEARLY, Series
 
 
 def check_derived(name: str, kind: str, source: str, series: Series, clock: str) -> None:
     if series.is_dated and clock == "daily":
         raise SpecProblem(f"{source} must be monthly or quarterly.", "derived", name)
+    if kind == "level":
+        if series.published == "yoy_pct":
+            raise SpecProblem(
+                f"{source} is published as growth, so it has no level.", "derived", name
+            )
+        if series.transform not in (*CHANGES, *LEVELS, *YEARLY):
+            problem = f"{source} must be in levels, logs or simple changes, such as log_diff."
+            raise SpecProblem(problem, "derived", name)
+        return
     if series.transform not in (*CHANGES, *LOGS):
         problem = (
             f"{source} must be in one-period changes or in logs, such as log_diff, pct or log."
@@ -32,7 +41,7 @@ def check_differences(series: Mapping[str, Series], inputs: Mapping[str, Series]
     for name, one in series.items():
         for part in one.difference or ():
             other = series.get(part) or inputs.get(part)
-            if other and (other.difference or other.frequency != one.frequency):
+            if other and (other.difference or other.periodicity != one.periodicity):
                 problem = f"{part} must be a {one.frequency} series with data of its own."
                 raise SpecProblem(problem, "series", name, "difference")
 
@@ -61,6 +70,8 @@ def check_kinds(model: Kind, series: Mapping[str, Series], outliers: float | Non
 
 
 def _daily_problem(series: Series) -> tuple[str, str] | None:
+    if series.frequency == "annual":
+        return "frequency", "the daily model takes no annual series. Remove it."
     if series.frequency != "daily" and series.aggregation in (None, "growth"):
         return "aggregation", (
             "the daily model must know whether it is a stock or a flow. Add `aggregation: stock` "

@@ -1,6 +1,7 @@
 """From a YAML file to a checked spec, or to one message that gives the line and the fix."""
 
 import re
+from contextlib import suppress
 from pathlib import Path
 
 from pydantic import ValidationError
@@ -11,7 +12,7 @@ from nowcast_cli.errors import NowcastError, suggest
 from nowcast_cli.spec.base import Place
 from nowcast_cli.spec.document import Document
 from nowcast_cli.spec.project import Spec
-from nowcast_cli.text import decode, read_bytes
+from nowcast_cli.text import decode, is_western, read_bytes
 
 
 def load_spec(path: Path) -> Spec:
@@ -19,7 +20,25 @@ def load_spec(path: Path) -> Spec:
         raise NowcastError(
             f"{path}: no such spec. Name yours with --config, or start one with `nowcast init DIR`."
         )
-    return parse_spec(decode(read_bytes(path, limits.SPEC_BYTES), str(path)), str(path))
+    return parse_spec(_text(read_bytes(path, limits.SPEC_BYTES), str(path)), str(path))
+
+
+def _text(content: bytes, name: str) -> str:
+    """Unicode; else in the code page that it gives for its data; else Western European."""
+    text = decode(content, name)
+    if b"\0" in content or content.decode(errors="ignore").encode() == content:
+        return text
+    if stated := re.search(r"""(?m)^[^#\n]*\bencoding: *['"]?([\w-]+)""", text):
+        with suppress(NowcastError):
+            return decode(content, name, stated[1])
+    for number, line in enumerate(content.splitlines(), 1):
+        line = re.sub(rb"(^|\s)#.*", b"", line)
+        if line.decode(errors="ignore").encode() != line and not is_western(decode(line, name)):
+            raise NowcastError(
+                f"{name}, line {number}: this text is neither UTF-8 nor Windows-1252. Save the "
+                "spec as UTF-8, or name its code page as data.encoding, such as cp1251."
+            )
+    return text
 
 
 def parse_spec(text: str, name: str = "spec") -> Spec:

@@ -9,15 +9,19 @@ from nowcast_cli import limits
 from nowcast_cli.spec.base import Month, MonthRanges, Names, Section, SpecProblem, require_known
 from nowcast_cli.spec.fitness import check_derived, check_differences, check_kinds
 from nowcast_cli.spec.models import ModelSpec
+from nowcast_cli.spec.models.auto import AutoSpec
+from nowcast_cli.spec.models.bridge import BridgeSpec
+from nowcast_cli.spec.models.bvar import BvarSpec
 from nowcast_cli.spec.models.daily import DailySpec
 from nowcast_cli.spec.models.dfm import FactorModelSpec
 from nowcast_cli.spec.models.levels import LevelsSpec
 from nowcast_cli.spec.release import Release
-from nowcast_cli.spec.series import DAILY_KEYS, Series
+from nowcast_cli.spec.series import DAILY_KEYS, IN_OWN_UNIT, PUBLISHED_KEYS, Series
 
 INDEX = "index"  # the daily model's factor, as a target
+_LINKING = AutoSpec, BridgeSpec, BvarSpec, FactorModelSpec  # through monthly changes
 _MODELLED = {"frequency", "transform", "blocks", "aggregation", "first_days", "unfinished"}
-_MODELLED |= {"difference", *DAILY_KEYS}
+_MODELLED |= {"difference", *DAILY_KEYS, *PUBLISHED_KEYS}
 
 
 class Data(Section):
@@ -63,8 +67,10 @@ class Derived(Section):
     """A target made of several periods of a series that is in growth rates, changes or logs."""
 
     series: str
-    kind: Literal["year_on_year", "calendar_year", "growth", "growth_annualized"]
+    kind: Literal["year_on_year", "calendar_year", "growth", "growth_annualized", "level"]
     name: str | None = None
+    unit: str | None = None
+    """Default: for a `level`, that of the series."""
 
 
 class Services(Section):
@@ -107,7 +113,8 @@ class Spec(Section):
     calendar: dict[str, Release] = Field(default_factory=dict)
     """Named release rules."""
     holidays: Names = ()
-    """Dates and country codes (US, DE-BY) on which nothing is published."""
+    """Dates and country codes (US, DE-BY) on which nothing is published. Seasonal adjustment
+    allows for a country's working days and moving feasts."""
     report: Report = Field(default_factory=Report)
     services: Services = Field(default_factory=Services)
     series: dict[str, Series] = Field(min_length=1, max_length=limits.SERIES)
@@ -134,6 +141,32 @@ class Spec(Section):
         names = dict.fromkeys(map(self.series_behind, self.target))
         return [k for k in names if k in self.series and self.series[k].frequency == "quarterly"]
 
+    @property
+    def annual(self) -> list[str]:
+        return sorted(name for name, one in self.series.items() if one.frequency == "annual")
+
+    def yearly_columns(self) -> dict[int, bool]:
+        """The changes on a year before that the model takes apart into one-period changes, and
+        whether each is a percentage. None are, if the spec chooses a link of its own for one."""
+        yearly = {
+            name: one
+            for name, one in self.series.items()
+            if one.is_yearly and self.frequency_of(name) in ("monthly", "quarterly")
+        }
+        parts = [*self.model.parts()]
+        named = {name for part in parts for name in part.taken_as_given()}
+        chosen = any(one.aggregation and one.frequency == "quarterly" for one in yearly.values())
+        if chosen or named & yearly.keys() or not any(isinstance(part, _LINKING) for part in parts):
+            return {}
+        return {
+            sorted(self.series).index(name): one.is_yearly_percent for name, one in yearly.items()
+        }
+
+    @property
+    def countries(self) -> tuple[str, ...]:
+        """Those whose working days and feasts seasonal adjustment allows for."""
+        return tuple(entry for entry in self.holidays if not entry[:1].isdigit())
+
     def is_index(self, target: str) -> bool:
         return target == INDEX and target not in self.series and self.clock == "daily"
 
@@ -142,7 +175,9 @@ class Spec(Section):
         series = {name: one for name, one in self.series.items() if not one.difference}
         for one in self.series.values():
             for part in one.difference or ():
-                alike = one.model_copy(update={"difference": None, "name": None})
+                alike = one.model_copy(
+                    update={"difference": None, "name": None, "seasonal": None, "breaks": ()}
+                )
                 series.setdefault(part, self.inputs.get(part, alike))
         return self.model_copy(update={"series": series})
 
@@ -165,7 +200,7 @@ class Spec(Section):
         if self.is_index(name):
             return "daily"
         series = self.series[self.series_behind(name)]
-        return "monthly" if series.is_dated and self.clock == "monthly" else series.frequency
+        return "monthly" if series.is_dated and self.clock == "monthly" else series.periodicity
 
     def limited_to(self, names: Collection[str]) -> Self:
         series = {name: one for name, one in self.series.items() if name in names}
@@ -177,21 +212,45 @@ class Spec(Section):
         found = self.series.get(name) or self.derived.get(name)
         return (found.name if found else "Index" * self.is_index(name)) or name
 
+    def unit_of(self, name: str) -> str:
+        """Of a series or target as the model gives it, where that is the published unit."""
+        if derived := self.derived.get(name):
+            inherited = self.series[derived.series].unit if derived.kind == "level" else None
+            return derived.unit or inherited or ""
+        series = self.series.get(name)
+        keeps_unit = series and series.transform in IN_OWN_UNIT
+        return (series.unit if series and keeps_unit else None) or ""
+
+    def with_unit(self, name: str) -> str:
+        unit = self.unit_of(name)
+        return f"{self.name_of(name)} ({unit})" if unit else self.name_of(name)
+
     def group_of(self, series: str) -> str:
         return (self.series[series].group if series in self.series else None) or "Other"
 
     def model_part(self) -> dict[str, Any]:
         """What a saved model depends on. Labels, sources and the order of series are not in it."""
-        aimed = any(part.depends_on_targets for part in self.model.parts())
-        return ({"target": list(self.target)} if aimed else {}) | {
+        aimed = bool(self.annual) or any(part.depends_on_targets for part in self.model.parts())
+        every = self.series | self.inputs
+
+        def modelled(name: str) -> dict[str, Any]:
+            return every[name].model_dump(mode="json", include=_MODELLED, exclude_defaults=True)
+
+        optional: dict[str, Any] = {
+            "target": [*dict.fromkeys(map(self.series_behind, self.target))] * aimed,
+            "holidays": [*self.countries] * any(one.seasonal for one in every.values()),
+            "inputs": {
+                name: keys
+                for name in sorted(self.inputs)
+                if (keys := modelled(name)).keys() & PUBLISHED_KEYS
+            },
+        }
+        return {key: value for key, value in optional.items() if value} | {
             "sample": self.sample.model_dump(mode="json", exclude_defaults=True),
             "model": {"kind": self.model.kind}
             | self.model.model_dump(mode="json", exclude_defaults=True),
             "estimation": self.estimation.model_dump(include={"method"}),
-            "series": {
-                name: series.model_dump(mode="json", include=_MODELLED, exclude_defaults=True)
-                for name, series in sorted(self.series.items())
-            },
+            "series": {name: modelled(name) for name in sorted(self.series)},
         }
 
     @model_validator(mode="after")

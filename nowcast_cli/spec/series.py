@@ -1,13 +1,22 @@
 """One series: where its figures come from and how they enter the model."""
 
+from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Discriminator,
+    Field,
+    Tag,
+    WithJsonSchema,
+    model_validator,
+)
 
-from nowcast_cli.spec.base import Names, Section, SpecProblem
+from nowcast_cli.spec.base import Months, Names, Numbers, OneOrMany, Section, SpecProblem
 from nowcast_cli.spec.release import Release
 
-Frequency = Literal["daily", "weekly", "monthly", "quarterly"]
+Frequency = Literal["daily", "weekly", "monthly", "quarterly", "annual"]
 Transform = Literal[
     "level", "diff", "diff2", "log", "log_diff", "log_diff2", "log_diff_annualized",
     "pct", "pct_annualized", "yoy_diff", "yoy_pct", "diff_3m", "log_diff_3m", "mean_3m",
@@ -21,6 +30,15 @@ CHANGES = (
 YEARLY = ("yoy_diff", "ch1", "yoy_pct", "pc1")
 LOGS = ("log", "tcode4")
 LEVELS = ("level", "lin", "tcode1", *LOGS)
+IN_OWN_UNIT = (
+    "level", "lin", "tcode1", "diff", "chg", "tcode2", "diff2", "tcode3", "yoy_diff", "ch1",
+    "mean_3m", "diff_3m",
+)  # fmt: skip
+PUBLISHED_KEYS = ("seasonal", "published", "joint_months", "missing", "breaks", "year_ends")
+Check = Literal[
+    "seasonal", "year_to_date", "joint_months", "missing", "breaks", "sign", "dates", "unfinished",
+    "stopped",
+]  # fmt: skip
 SIGNS = {"positive": 1, "negative": -1, None: 0}
 DAILY_KEYS = ("trend", "lags", "distributed_lag", "sign")
 _lower = BeforeValidator(lambda word: word.lower() if isinstance(word, str) else word)
@@ -119,6 +137,43 @@ class Series(Section):
     """Daily model: for a daily series that depends on the factor's past too."""
     sign: Literal["positive", "negative"] | None = None
     """Daily model: the sign of its loading, or of their sum."""
+    unit: str | None = None
+    """That of its published figures, such as "billion crowns", for tables and the report."""
+    seasonal: Literal["adjust"] | None = None
+    """The figures are not seasonally adjusted, so adjust them."""
+    published: Literal["year_to_date", "yoy_pct"] | None = None
+    """The figures are cumulated within each year, or are percent growth on a year before."""
+    joint_months: Annotated[
+        tuple[Annotated[int, Field(ge=1, le=12)], ...], Field(max_length=6)
+    ] = ()
+    """Months that are published as one total, such as [1, 2]."""
+    missing: Numbers = ()
+    """Codes that mean no figure, such as [0, -999]."""
+    breaks: Months = ()
+    """The first periods on a new method. The change into each is dropped."""
+    year_ends: int = Field(default=12, ge=1, le=12)
+    """The last month of its fiscal year."""
+    dated_by: Literal["period", "release"] = "period"
+    """`release`: its files date each figure by the day on which it came out."""
+    silence: Annotated[OneOrMany[Literal[Check, "all"]], WithJsonSchema({})] = ()
+    """Data checks that must not warn of this series."""
+
+    @property
+    def periodicity(self) -> str:
+        """Its frequency, with a fiscal year's last month, as `vintages.periods` names it."""
+        fiscal = self.frequency == "annual" and self.year_ends != 12
+        return f"annual-{self.year_ends:02}" if fiscal else self.frequency
+
+    @property
+    def is_yearly_percent(self) -> bool:
+        """Whether the model gets it as percent growth on a year before."""
+        as_given = self.published == "yoy_pct" and self.transform in ("level", "lin", "tcode1")
+        return as_given or self.transform in ("yoy_pct", "pc1")
+
+    @property
+    def is_yearly(self) -> bool:
+        """Whether the model gets it as a change on a year before."""
+        return self.is_yearly_percent or self.transform in YEARLY
 
     @property
     def is_dated(self) -> bool:
@@ -130,7 +185,7 @@ class Series(Section):
         if not self.is_dated and (self.first_days or self.unfinished != "missing"):
             key = "first_days" if self.first_days else "unfinished"
             raise SpecProblem("this key is for daily and weekly series. Remove it.", key)
-        if self.transform.endswith("_3m") and self.frequency == "quarterly":
+        if self.transform.endswith("_3m") and self.frequency in ("quarterly", "annual"):
             raise SpecProblem(
                 "a three-month transform is for monthly data. Drop the _3m.", "transform"
             )
@@ -143,4 +198,32 @@ class Series(Section):
             raise SpecProblem("use mean, sum or last for this frequency.", "aggregation")
         if self.aggregation == "sum" and self.unfinished == "partial":
             raise SpecProblem("the sum of part of a month is a false fall. Use mean.", "unfinished")
+        return self
+
+    @model_validator(mode="after")
+    def _can_be_published_so(self) -> Self:
+        within_year = self.frequency in ("monthly", "quarterly")
+        if self.seasonal and not within_year:
+            raise SpecProblem("this key is for monthly and quarterly series.", "seasonal")
+        if self.published and (self.is_dated or (self.published != "yoy_pct" and not within_year)):
+            raise SpecProblem(f"a {self.frequency} series cannot be read so.", "published")
+        if self.seasonal and self.published == "yoy_pct":
+            raise SpecProblem("growth on a year before has no seasons. Remove it.", "seasonal")
+        if months := self.joint_months:
+            if self.frequency != "monthly":
+                raise SpecProblem("this key is for monthly series. Remove it.", "joint_months")
+            if len(months) < 2 or any((b - a) % 12 != 1 for a, b in pairwise(months)):
+                raise SpecProblem(
+                    "list months that follow each other, as in [1, 2].", "joint_months"
+                )
+        if self.dated_by == "release" and self.is_dated:
+            raise SpecProblem("this key is for months, quarters and years. Remove it.", "dated_by")
+        if self.year_ends != 12 and (
+            self.is_dated or (self.frequency == "quarterly" and self.year_ends % 3)
+        ):
+            raise SpecProblem(
+                f"no {self.frequency} period ends such a year. Remove it.", "year_ends"
+            )
+        if self.frequency == "annual" and self.aggregation:
+            raise SpecProblem("an annual series takes none. Remove it.", "aggregation")
         return self

@@ -6,19 +6,21 @@ from typing import get_args
 import numpy as np
 
 from nowcast_cli.arrays import Ints
-from nowcast_cli.errors import NowcastError, suggest
+from nowcast_cli.errors import NowcastError
 from nowcast_cli.spec import Spec
 from nowcast_cli.spec.release import Release, Weekday
 from nowcast_cli.vintages import periods
+from nowcast_cli.vintages.workdays import public_holidays
 
 NEVER = 10**6  # the release day of a period that a list of dates does not reach
-_HOLIDAY_YEARS = range(1950, 2071)
 
 
 def release_days(spec: Spec, series: str, period: Ints) -> Ints:
     """The day on which each period is published. The series must have a release rule."""
-    rule, frequency = spec.release_of(series), spec.series[series].frequency
+    rule, frequency = spec.release_of(series), spec.series[series].periodicity
     assert rule is not None
+    if months := spec.series[series].joint_months:  # they come out with the last of them
+        period = period + np.isin(period % 12 + 1, months) * ((months[-1] - 1 - period) % 12)
     if rule.per == "quarter":
         period = periods.containing("quarterly", periods.last_day(frequency, period))
         frequency = "quarterly"
@@ -38,11 +40,14 @@ def release_days(spec: Spec, series: str, period: Ints) -> Ints:
 
 def following_periods(spec: Spec, name: str, period: int, days: int) -> Ints:
     """The periods after `period`, for at least so many days."""
-    frequency = spec.series[name].frequency
+    frequency = spec.series[name].periodicity
     if frequency == "daily":
         return _open_days(spec, name, np.arange(period + 1, period + max(days, 15)))
     step = 7 if frequency == "weekly" else 1
-    return period + step * np.arange(1, max(days, 0) * periods.PER_YEAR[frequency] // 365 + 2)
+    unpublished = spec.series[name].joint_months[:-1]
+    count = max(days, 0) * periods.PER_YEAR[frequency] // 365 + 1 + len(unpublished)
+    following = period + step * np.arange(1, count + 1)
+    return following[~np.isin(following % 12 + 1, unpublished)]
 
 
 def _open_days(spec: Spec, series: str, days: Ints) -> Ints:
@@ -61,7 +66,7 @@ def _announced(
     if isinstance(rule.dates, dict):
         for text, date in rule.dates.items():
             kind, period = periods.parse(text)
-            if kind != frequency.replace("weekly", "daily"):
+            if kind != periods.written_as(frequency):
                 raise NowcastError(
                     f"{series}: release date for '{text}', which is not {frequency}."
                 )
@@ -114,17 +119,5 @@ def _offset(days: Ints, count: int, roll: str, calendar: np.busdaycalendar) -> I
 def _business_days(holidays: tuple[str, ...]) -> np.busdaycalendar:
     days: list[int] = []
     for entry in holidays:
-        days += [periods.parse_day(entry)] if entry[:1].isdigit() else _public_holidays(entry)
+        days += [periods.parse_day(entry)] if entry[:1].isdigit() else public_holidays(entry)
     return np.busdaycalendar(holidays=np.array(days, dtype="datetime64[D]"))
-
-
-def _public_holidays(code: str) -> list[int]:
-    import holidays  # slow to import, and few commands need it
-
-    country, _, region = code.upper().partition("-")
-    try:
-        found = holidays.country_holidays(country, subdiv=region or None, years=_HOLIDAY_YEARS)
-    except NotImplementedError:
-        hint = suggest(code, holidays.list_supported_countries())
-        raise NowcastError(f"holidays: unknown country or region '{code}'. {hint}") from None
-    return [periods.day_number(day) for day in found]

@@ -1,6 +1,7 @@
 """Periods as integers: days, months, quarters or years since the start of 1970.
 
-A week is the day on which it ends. Vintages are days.
+A week is the day on which it ends. Vintages are days. A fiscal year has the number of the year in
+which it ends, and a frequency such as `annual-06`, for years to June.
 """
 
 import re
@@ -14,8 +15,9 @@ from nowcast_cli import limits
 from nowcast_cli.arrays import Ints
 from nowcast_cli.errors import NowcastError
 
-MONTHS_IN = {"monthly": 1, "quarterly": 3, "annual": 12}
-PER_YEAR = {"daily": 365, "weekly": 52, "monthly": 12, "quarterly": 4, "annual": 1}
+MONTHS_EARLY = {f"annual-{month:02}": 12 - month for month in range(1, 12)}  # than December
+MONTHS_IN = {"monthly": 1, "quarterly": 3} | dict.fromkeys(["annual", *MONTHS_EARLY], 12)
+PER_YEAR = {"daily": 365, "weekly": 52} | {key: 12 // months for key, months in MONTHS_IN.items()}
 EPOCH = date(1970, 1, 1).toordinal()
 Period = TypeVar("Period", int, Ints)
 
@@ -44,12 +46,14 @@ def _recount(period: Period, unit: str, to: str) -> Period:
 
 def containing(frequency: str, day: Period) -> Period:
     """The period that holds a day."""
-    return _recount(day, "D", "M") // MONTHS_IN[frequency] if frequency in MONTHS_IN else day
+    if frequency not in MONTHS_IN:
+        return day
+    return (_recount(day, "D", "M") + MONTHS_EARLY.get(frequency, 0)) // MONTHS_IN[frequency]
 
 
 def first_day(frequency: str, period: Period) -> Period:
     if frequency in MONTHS_IN:
-        return _recount(period * MONTHS_IN[frequency], "M", "D")
+        return _recount(period * MONTHS_IN[frequency] - MONTHS_EARLY.get(frequency, 0), "M", "D")
     return period - 6 if frequency == "weekly" else period
 
 
@@ -63,8 +67,13 @@ def label(frequency: str, period: int) -> str:
     if frequency not in MONTHS_IN:
         return iso(period)
     years, within = divmod(int(period), PER_YEAR[frequency])
-    suffix = {"annual": "", "quarterly": f"Q{within + 1}", "monthly": f"-{within + 1:02}"}
-    return f"{1970 + years}{suffix[frequency]}"
+    suffix = {"quarterly": f"Q{within + 1}", "monthly": f"-{within + 1:02}"}
+    return f"{1970 + years}{suffix.get(frequency, '')}"
+
+
+def written_as(frequency: str) -> str:
+    """The frequency that `parse` finds in its labels."""
+    return "daily" if frequency == "weekly" else frequency.partition("-")[0]
 
 
 def labels(frequency: str, periods: Ints) -> list[str]:
@@ -94,7 +103,7 @@ def parse(text: str) -> tuple[str, int]:
 def parse_as(frequency: str, text: str, owner: str) -> int:
     """A period of the frequency that `owner` has."""
     found, period = parse(text)
-    if found != frequency.replace("weekly", "daily"):
+    if found != written_as(frequency):
         example = label(frequency, containing(frequency, last_day(found, period)))
         raise NowcastError(f"{owner} is {frequency}: write its period as {example}, not {text}.")
     return period

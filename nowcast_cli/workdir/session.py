@@ -13,10 +13,13 @@ from pathlib import Path
 from threadpoolctl import threadpool_limits
 
 from nowcast_cli.errors import NowcastError, listing
+from nowcast_cli.models.adapters.rebased import on_new_bases
+from nowcast_cli.models.protocol import Model
 from nowcast_cli.spec import Spec
 from nowcast_cli.version import __version__
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.panel import Panel, build_panel
+from nowcast_cli.vintages.panel.bases import new_bases
 from nowcast_cli.vintages.store import Store
 from nowcast_cli.vintages.store.parquet import from_parquet, to_parquet
 from nowcast_cli.workdir.files import Workdir
@@ -117,7 +120,7 @@ class Session:
     def absent(self, spec: Spec, vintage: int) -> list[str]:
         """The series of which nothing had been supplied by that day."""
         histories = {
-            name: self.store.history(name, one.frequency)
+            name: self.store.history(name, one.periodicity)
             for name, one in spec.as_stored().series.items()
         }
         return [
@@ -133,11 +136,19 @@ class Session:
                 "the spec."
             )
 
-    def panel(self, spec: Spec, vintage: int) -> Panel:
+    def panel(self, spec: Spec, vintage: int, bases: dict[str, float] | None = None) -> Panel:
         try:
-            return build_panel(spec, lambda name: self.store.as_of(name, vintage))
+            return build_panel(spec, lambda name: self.store.as_of(name, vintage), bases)
         except NowcastError as error:
             raise NowcastError(f"In vintage {periods.iso(vintage)}: {error}") from None
+
+    def new_bases(self, saved: SavedModel, panel: Panel) -> dict[str, float]:
+        """The series of a panel that have another base year than when a model was fitted."""
+        return new_bases(saved.spec, self.panel(saved.spec, saved.vintage), panel)
+
+    def model_on(self, saved: SavedModel, panel: Panel) -> Model:
+        """A saved model, ready for one vintage's panel."""
+        return on_new_bases(saved.model, saved.spec, self.new_bases(saved, panel)).as_of(panel)
 
     def model(self, file: str) -> SavedModel:
         content = self.workdir.read(file) or b""

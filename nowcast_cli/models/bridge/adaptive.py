@@ -13,19 +13,19 @@ import numpy as np
 from nowcast_cli.errors import NowcastError, listing
 from nowcast_cli.models.bridge.adaptive_posterior import AdaptivePosterior, Judged
 from nowcast_cli.models.bridge.errors import Link
-from nowcast_cli.models.bridge.regression import FEWEST_QUARTERS, Quarters, regress
+from nowcast_cli.models.bridge.regression import FEWEST_PERIODS, Quarters, regress
 from nowcast_cli.models.bridge.regressors import Regressors, listed_in
 from nowcast_cli.models.parts import robust
 from nowcast_cli.models.parts.volatility import given_less_weight
 from nowcast_cli.models.protocol import Fit, Model, Wrapper
 from nowcast_cli.spec import Spec
 from nowcast_cli.spec.models.bridge import BridgeSpec, Regressor
-from nowcast_cli.spec.series import CHANGES, LOGS, YEARLY
+from nowcast_cli.spec.series import CHANGES, LOGS
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.panel import Panel
 
 log = logging.getLogger(__name__)
-_SHORT = 20  # quarters
+_SHORT = {"quarters": 20, "years": 12}
 _A_LEVEL = 0.8  # the autocorrelation from which the target's change is explained
 _AHEAD = 6  # months past the last figure for which gains and variances are judged
 
@@ -48,12 +48,12 @@ class AdaptiveBridge(Wrapper):
         inner, column = self.inner.as_of(panel), self.regressors.column
         used = np.append(self.regressors.terms.column, column)
         last = panel.start + int(np.flatnonzero(panel.observed[:, used].any(axis=1)).max(initial=0))
-        lead = 3 * (self.link.quarters - 1)
-        panel = panel.spanning(panel.start - lead, last + _AHEAD + 1)
+        horizon = last + max(_AHEAD, self.link.months)
+        panel = panel.spanning(panel.start, horizon + 1)
         whole = self.regressors.padded(panel)
         sample = whole.excluding(self.exclude).without_ignored()
         steps = whole.start + np.flatnonzero(whole.period_ends[:, column])
-        steps = steps[(steps >= panel.start) & (steps <= last + _AHEAD)]
+        steps = steps[(steps >= panel.start) & (steps <= horizon)]
         values = sample.values[steps - whole.start, column]
         dropped = whole.observed & ~sample.observed
         left_out = self.regressors.touch(dropped, whole.start, steps).any(axis=1)
@@ -62,19 +62,21 @@ class AdaptiveBridge(Wrapper):
             left_out |= steps < periods.parse(self.spec.start)[1]
         values[left_out] = np.nan
         count = int((~np.isnan(values)).sum())
-        if count < FEWEST_QUARTERS:
+        if count < FEWEST_PERIODS:
             raise NowcastError(
-                f"{self.target} has only {count} usable quarters, too few to estimate from. Load "
-                "a longer history, or check sample.start and sample.exclude."
+                f"{self.target} has only {count} usable {self.periods}, too few to estimate "
+                "from. Load a longer history, or check sample.start and sample.exclude."
             )
-        first = int(steps[~np.isnan(values)][0]) - lead
+        first = int(steps[~np.isnan(values)][0])
         kept = steps >= first
         design = inner.condition(whole).mean(self.regressors.at(steps[kept]))
         data = Quarters(
             design.reshape(kept.sum(), len(self.regressors)),
             self.regressors.touch(whole.observed, whole.start, steps[kept]) > 0.5,
             values[kept],
-            np.mean([inner.volatility(steps[kept] - back) for back in range(3)], axis=0),
+            np.mean(
+                [inner.volatility(steps[kept] - back) for back in range(self.link.months)], axis=0
+            ),
         )
         regression = regress(self.spec, self.regressors, self.link, data)
         judged = Judged(first, steps[left_out], self.exclude, count, regression)
@@ -83,6 +85,10 @@ class AdaptiveBridge(Wrapper):
     @property
     def adapts(self) -> bool:
         return True
+
+    @property
+    def periods(self) -> str:
+        return "quarters" if self.link.months == 3 else "years"
 
     def summary(self) -> list[str]:
         if not self.judged:
@@ -94,14 +100,14 @@ class AdaptiveBridge(Wrapper):
                 effects[name] += effect
         largest = sorted(effects, key=lambda name: -effects[name])[:5]
         what = f"The change in {self.target}" if self.link.cumulated else self.target
-        quarters = (self.judged.first + 3 * np.arange(len(found.discount))) // 3
+        numbers = self.judged.first // self.link.months + np.arange(len(found.discount))
         return [
             f"{what} is regressed on {len(effects)} indicators over {self.judged.quarters} "
-            "quarters." + (f" These count most: {', '.join(largest)}." if largest else ""),
+            f"{self.periods}." + (f" These count most: {', '.join(largest)}." if largest else ""),
             *given_less_weight(
-                f"Quarters in which {self.target} was hard to explain",
-                "quarterly",
-                quarters,
+                f"{self.periods.title()} in which {self.target} was hard to explain",
+                "quarterly" if self.link.months == 3 else "annual",
+                numbers,
                 found.discount,
             ),
             *self.inner.summary(),
@@ -112,6 +118,7 @@ class AdaptiveBridge(Wrapper):
         listed = dict.fromkeys(self.regressors.listed)
         slopes = self.judged.regression.slopes.tolist() if self.judged else []
         return {
+            "target": self.target,
             "regressors": [one.model_dump(exclude_defaults=True) for one in listed],
             "cumulated": self.link.cumulated,
             "coefficients": dict(zip(self.regressors.labels, slopes, strict=False)),
@@ -121,14 +128,15 @@ class AdaptiveBridge(Wrapper):
 
 def fit(spec: Spec, model: BridgeSpec, panel: Panel, sample: Panel, inner: Fit) -> Fit:
     regressors = Regressors.of(spec, model, listed_in(spec, model, sample))
-    transform = spec.series[sample.series[regressors.column]].transform
+    series = spec.series[sample.series[regressors.column]]
     values = sample.values[sample.period_ends[:, regressors.column], regressors.column, None]
-    cumulated = model.regressors == "all" and transform not in (*CHANGES, *YEARLY)
-    cumulated &= transform in LOGS or bool(
+    cumulated = model.regressors == "all" and not (series.transform in CHANGES or series.is_yearly)
+    cumulated &= series.transform in LOGS or bool(
         robust.autocorrelations(robust.standardised(values))[0] > _A_LEVEL
     )
     bridge = _assembled(spec, model, inner.model, regressors, cumulated).as_of(panel)
-    _warn_of_thin_data(bridge)
+    if bridge.target in map(spec.series_behind, spec.target):
+        _warn_of_thin_data(bridge)
     return Fit(bridge, inner.report)
 
 
@@ -141,7 +149,7 @@ def _assembled(
     spec: Spec, model: BridgeSpec, inner: Model, regressors: Regressors, cumulated: bool
 ) -> AdaptiveBridge:
     target = sorted(spec.series)[regressors.column]
-    link = Link(4 if spec.series[target].transform in YEARLY else 1, cumulated)
+    link = Link(periods.MONTHS_IN[spec.frequency_of(target)], cumulated)
     return AdaptiveBridge(inner, model, target, regressors, link, spec.sample.exclude)
 
 
@@ -149,21 +157,22 @@ def _warn_of_thin_data(bridge: AdaptiveBridge) -> None:
     assert bridge.judged
     names = np.array([one.series for one in bridge.regressors.listed], dtype=str)
     used = set(names[bridge.judged.regression.used])
-    if bridge.judged.quarters < _SHORT:
+    if bridge.judged.quarters < _SHORT[bridge.periods]:
         log.warning(
-            "%s has only %d usable quarters, so the nowcast is rough and its band is wide. "
+            "%s has only %d usable %s, so the nowcast is rough and its band is wide. "
             "Load a longer history if there is one.",
-            bridge.target, bridge.judged.quarters,
+            bridge.target, bridge.judged.quarters, bridge.periods,
         )  # fmt: skip
     if unused := sorted(set(names) - used):
         log.warning(
-            "Not used to explain %s, with which they share too few quarters or have the wrong "
+            "Not used to explain %s, with which they share too few periods or have the wrong "
             "sign: %s.",
             bridge.target, listing(unused),
         )  # fmt: skip
     if not used:
         log.warning(
             "No indicator informs %s, so its nowcast rests on its own past and its band is wide. "
-            "Add indicators whose history overlaps it by two years or more.",
+            "Add indicators whose history overlaps it by %d periods or more.",
             bridge.target,
+            FEWEST_PERIODS,
         )

@@ -17,6 +17,7 @@ _FILLING_DOUBT = 1.0  # the inner model takes its own coefficients as known; thi
 _ERRORS = 0.85
 _LARGE = 2.0  # a squared move of the target, in usual variances
 _UNREST = (0.4, 0.2, 0.06)  # of the excess over that, in its quarter and the next two
+_UNREST_OF_YEARS = (0.1, 0.02)
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ class AdaptivePosterior(BridgePosterior):
         self._given = slice(early, early + len(panel.values))
         panel = panel.spanning(self._first, self._first + 1)
         super().__init__(regressors, inner, panel)
-        self._steps = steps = np.arange(self._first, panel.stop, 3)
+        self._steps = steps = np.arange(self._first, panel.stop, self._found.errors.link.months)
         sample = panel.excluding(judged.exclude).without_ignored()
         self._values = sample.values[steps - panel.start, self.regressors.column]
         self._known = ~np.isnan(self._values) & ~np.isin(steps, judged.left_out)
@@ -87,17 +88,20 @@ class AdaptivePosterior(BridgePosterior):
         said = self._deviations @ found.slopes
         values = np.diff(self._values, prepend=np.nan) if link.cumulated else self._values
         moves = np.where(np.isnan(values), said, values - found.mean)
-        if link.quarters > 1:
-            moves = np.diff(moves, prepend=0.0)
         excess = (moves**2 - _LARGE * found.scale**2).clip(min=0.0)
-        return np.asarray(np.convolve(excess, _UNREST)[: len(moves)] * ~self._known)
+        return np.asarray(
+            np.convolve(excess, _UNREST if link.months == 3 else _UNREST_OF_YEARS)[: len(moves)]
+            * ~self._known
+        )
 
     def _is_bridged(self, targets: Targets) -> Bools:
         return super()._is_bridged(targets) & (targets.step >= self._first)
 
     def _by_quarter(self, bridged: Targets) -> Floats:
         asked = np.zeros((len(bridged), len(self._steps)))
-        np.add.at(asked, (bridged.target, (bridged.step - self._first) // 3), bridged.coefficient)
+        np.add.at(
+            asked, (bridged.target, self._steps.searchsorted(bridged.step)), bridged.coefficient
+        )
         return asked
 
     def _on_known(self, asked: Floats, covariance: Floats) -> Floats:

@@ -21,9 +21,9 @@ _FIRST_LEVEL = 100.0  # the prior variance of a level whose changes are explaine
 
 @dataclass(frozen=True)
 class Link:
-    """How the target's figures follow from its quarters' growth."""
+    """How the target's figures follow from its periods' growth."""
 
-    quarters: int = 1  # 4 for growth on a year before
+    months: int = 3  # in a period; 12 for an annual target, whose "quarters" below are years
     cumulated: bool = False  # the target is a level, and the equation explains its change
 
     def figures(self, explained: Floats) -> Floats:
@@ -44,7 +44,7 @@ class Errors:
         shocks = np.outer([1 - passing, passing], 2 ** (age / (model.half_life or np.inf)))
         if model.changing_volatility:
             shocks[int(model.passing_shocks)] += _WILDNESS * (wildness - 1)
-        return cls(link, _DRIFT * model.drifting_mean, shocks)
+        return cls(link, _DRIFT * link.months / 3 * model.drifting_mean, shocks)
 
     def over(self, count: int) -> "Errors":
         """For so many quarters. Any that it lacks are like its last."""
@@ -57,11 +57,10 @@ class Errors:
     def effects(self) -> Floats:
         """(quarters, 2 · quarters) Of each shock on each figure."""
         since = np.subtract.outer(np.arange(self.count), np.arange(self.count))
-        span = self.link.quarters
-        level = np.stack([since >= 0, (since >= 0) * _FADING ** since.clip(min=0)], axis=1)
+        fading = _FADING ** (self.link.months / 3)
+        level = np.stack([since >= 0, (since >= 0) * fading ** since.clip(min=0)], axis=1)
         level = level.reshape(self.count, -1)
-        growth = level - np.pad(level, ((span, 0), (0, 0)))[: self.count]
-        return self.link.figures(growth / np.sqrt(span))
+        return self.link.figures(np.diff(level, axis=0, prepend=0.0))
 
     def of_mean(self) -> Floats:
         """(quarters, quarters) The covariance that the intercept and its drift give the figures."""

@@ -18,7 +18,7 @@ from nowcast_cli.models.parts import robust
 from nowcast_cli.spec.models.bridge import BridgeSpec
 from nowcast_cli.spec.series import SIGNS
 
-FEWEST_QUARTERS = 6  # that a regressor must share with the target
+FEWEST_PERIODS = 6  # that a regressor must share with the target
 _ROUNDS = 3
 _DEGREES = 3.0  # of freedom, with fat tails
 _NOISE, _NOISE_QUARTERS = 0.5, 4.0  # the prior share of the target's variance, and its weight
@@ -73,7 +73,7 @@ def regress(model: BridgeSpec, regressors: Regressors, link: Link, data: Quarter
     seen = np.where(data.seen, data.design, np.nan)[known]
     centre, spread = robust.centre_and_spread(seen)
     given = np.array([one.prior for one in regressors.listed]) * spread / scale
-    usable = data.seen[known].sum(axis=0) >= FEWEST_QUARTERS
+    usable = data.seen[known].sum(axis=0) >= FEWEST_PERIODS
     design = (data.design - centre) / spread * usable
     trust = _trust(regressors)[usable]
     seen = ((seen - centre) / spread)[:, usable]
@@ -91,7 +91,7 @@ def regress(model: BridgeSpec, regressors: Regressors, link: Link, data: Quarter
     else:
         doubt[usable] = _NOISE / max(model.ridge * len(known), 1e-4)
 
-    age = (known[-1] - np.arange(len(design))).clip(min=0) / 4
+    age = (known[-1] - np.arange(len(design))).clip(min=0) * link.months / 12
     wildness = np.maximum(data.wildness, cycle.wildness(design[:, usable]))
     calm = Errors.of(model, link, age, np.ones(len(age)))
     solver = _Solver(

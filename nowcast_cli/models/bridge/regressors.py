@@ -8,12 +8,12 @@ import numpy as np
 from nowcast_cli.arrays import Bools, Floats, Ints
 from nowcast_cli.errors import NowcastError
 from nowcast_cli.models.parts import robust
-from nowcast_cli.models.parts.aggregation import AGGREGATION
 from nowcast_cli.models.parts.scaling import has_history
 from nowcast_cli.models.protocol import COMMON, Targets, Term
 from nowcast_cli.spec import Spec
 from nowcast_cli.spec.models.bridge import BridgeSpec, Regressor
-from nowcast_cli.spec.series import CHANGES, YEARLY
+from nowcast_cli.spec.series import CHANGES
+from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.panel import Panel
 
 _A_LEVEL = 0.5  # a series with less autocorrelation than this was given as changes
@@ -36,13 +36,11 @@ class Regressors:
                     f"{target} cannot explain itself. Give that regressor a `lag`, or "
                     "`common: true`."
                 )
-            for label, weights in _weights(spec, one).items():
+            for label, weights in _weights(spec, one, target).items():
                 column, view = names.index(one.series), COMMON * one.common
                 each.append(one)
                 labels.append(label)
-                sums.append(
-                    [Term(column, -k - 3 * one.lag, w, view) for k, w in enumerate(weights) if w]
-                )
+                sums.append([Term(column, -k, w, view) for k, w in enumerate(weights) if w])
         return cls(names.index(target), each, labels, Targets.of(sums))
 
     def __len__(self) -> int:
@@ -76,43 +74,51 @@ class Regressors:
 
 
 def explained(spec: Spec, model: BridgeSpec) -> str:
-    candidates = [model.target] if model.target else spec.quarterly_targets
-    for name in candidates:
-        if spec.series[name].frequency == "quarterly":
+    targets = [*spec.quarterly_targets, *map(spec.series_behind, spec.target)]
+    for name in [model.target] if model.target else targets:
+        if name in spec.series and _months_in(spec, name) > 1:
             return name
-    raise NowcastError("A bridge equation explains a quarterly series. Name one as the target.")
+    raise NowcastError(
+        "A bridge equation explains a quarterly or annual series. Name one as the target."
+    )
 
 
 def listed_in(spec: Spec, model: BridgeSpec, sample: Panel) -> Sequence[Regressor]:
     """`all` takes the growth of each series in changes, and both the level and the change of any
-    other, over the span that the target's own growth has."""
+    other. It leaves out the targets, and an annual series unless it explains an annual target."""
     if model.regressors != "all":
         return model.regressors
-    target = explained(spec, model)
-    span = 4 if spec.series[target].transform in YEARLY else 1
+    target, targets = explained(spec, model), [*map(spec.series_behind, spec.target)]
+    longest = _months_in(spec, target) - (target in spec.annual and target not in targets)
     ready, found = has_history(sample, spec.estimation.min_history), []
     for column in np.flatnonzero(ready):
-        name = sample.series[column]
-        if name == target or name in spec.quarterly_targets:
+        name, months = sample.series[column], _months_in(spec, sample.series[column])
+        if name == target or (name in targets and months > 1) or months > longest:
             continue
-        transform = spec.series[name].transform
         values = robust.standardised(sample.values[sample.period_ends[:, column], column, None])
-        if transform in YEARLY and span > 1:
+        if spec.series[name].transform in CHANGES or spec.series[name].is_yearly:
             found.append(Regressor(series=name))
-        elif transform in CHANGES:
-            found.append(Regressor(series=name, quarters=span))
         elif robust.autocorrelations(values)[0] < _A_LEVEL:
-            found.append(Regressor(series=name, quarters=span, aggregation="growth"))
+            found.append(Regressor(series=name, aggregation="growth"))
         else:
-            found += [Regressor(series=name, quarters=span, difference=d) for d in (True, False)]
+            found += [Regressor(series=name, difference=d) for d in (True, False)]
     return found
 
 
-def _weights(spec: Spec, regressor: Regressor) -> dict[str, Floats]:
-    """By label, the weights on the quarter's last month, the one before, and so on."""
-    series, label, midas = spec.series[regressor.series], regressor.label, regressor.midas
-    if midas and series.frequency == "quarterly":
-        raise NowcastError(f"{regressor.series} is quarterly, so it has no months for `midas`.")
+def _months_in(spec: Spec, name: str) -> int:
+    return periods.MONTHS_IN[spec.frequency_of(name)]
+
+
+def _weights(spec: Spec, regressor: Regressor, target: str) -> dict[str, Floats]:
+    """By label, the weights on the last month of the target's period, the one before, and so on."""
+    name, label, midas = regressor.series, regressor.label, regressor.midas
+    months, span = _months_in(spec, name), _months_in(spec, target)
+    if months > span:
+        raise NowcastError(
+            f"{name} is annual, so it cannot explain {target}. Remove the regressor."
+        )
+    if midas and months > 1:
+        raise NowcastError(f"{name} is not monthly, so it has no months for `midas`.")
     if midas and midas.degree is None:
         found = {f"{label} month -{k}": row for k, row in enumerate(np.eye(midas.months))}
     elif midas:
@@ -121,12 +127,14 @@ def _weights(spec: Spec, regressor: Regressor) -> dict[str, Floats]:
         )
         found = {f"{label} curve {k}": row for k, row in enumerate(curves.T)}
     else:
-        how = regressor.aggregation or ("growth" if series.transform in CHANGES else "mean")
-        weights = np.array(AGGREGATION["last" if series.frequency == "quarterly" else how])
-        if how == "growth" and series.frequency != "quarterly":
-            weights /= 3  # the growth of the quarter's average over the quarter before
-        found = {label: weights}
-    across = np.tile([1.0, 0.0, 0.0], regressor.quarters)
-    if regressor.difference:
-        across = np.convolve(across, [1, 0, 0, -1])
+        how = regressor.aggregation or (
+            "growth" if spec.series[name].transform in CHANGES else "mean"
+        )
+        ones = np.ones(span // months)
+        growth = np.convolve(ones, ones) / len(ones)  # of the period's average, over the one before
+        weights = {"growth": growth, "mean": ones / len(ones), "sum": ones, "last": ones[:1]}[how]
+        found = {label: np.kron(weights, np.eye(1, months)[0])}
+    early = [periods.MONTHS_EARLY.get(spec.frequency_of(one), 0) for one in (name, target)]
+    across = np.eye(1, span + 1)[0] - regressor.difference * np.eye(1, span + 1, span)[0]
+    across = np.pad(across, (span * regressor.lag + (early[0] - early[1]) % months, 0))
     return {key: np.convolve(weights, across) for key, weights in found.items()}

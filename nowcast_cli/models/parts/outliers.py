@@ -7,6 +7,7 @@ import numpy as np
 
 from nowcast_cli.arrays import Bools, Floats
 from nowcast_cli.models.protocol import Posterior, Wrapper
+from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.panel import Panel
 
 _QUARTILES_APART = 1.349  # standard deviations, in a normal distribution
@@ -47,9 +48,10 @@ class Screened(Wrapper):
         if self.target is None:
             return super().as_of(panel)
         published = np.flatnonzero(panel.observed[:, self.target]).max(initial=-1)
-        reach = 2 * (panel.frequencies[self.target] == "quarterly" and panel.clock == "monthly")
+        frequency = panel.frequencies[self.target]
+        reach = (periods.MONTHS_IN.get(frequency, 1) - 1) * (panel.clock == "monthly")
         row, column = np.nonzero(self.outliers(panel))
-        settled = row <= published - reach * (np.array(panel.frequencies)[column] != "quarterly")
+        settled = row <= published - reach * (np.array(panel.frequencies)[column] != frequency)
         cells = tuple(
             zip((row[settled] + panel.start).tolist(), column[settled].tolist(), strict=True)
         )

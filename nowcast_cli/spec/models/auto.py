@@ -1,11 +1,14 @@
 """`kind: auto`."""
 
 from collections.abc import Sequence
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from nowcast_cli.spec.models.bridge import BridgeSpec
 from nowcast_cli.spec.models.bvar import BvarSpec
 from nowcast_cli.spec.models.kind import Kind
+
+if TYPE_CHECKING:
+    from nowcast_cli.spec.models import ModelSpec
 
 
 class AutoSpec(Kind):
@@ -22,17 +25,21 @@ class AutoSpec(Kind):
         model: BridgeSpec | BvarSpec
         model = BvarSpec(kind="bvar", shrinkage=0.006, without=tuple(quarterly_targets))
         for target in reversed(quarterly_targets):
-            model = BridgeSpec(
-                kind="bridge",
-                target=target,
-                inner=model,
-                regressors="all",
-                ridge="auto",
-                half_life=15,
-                changing_volatility=True,
-                fat_tails=True,
-                drifting_mean=True,
-                passing_shocks=True,
-                changing_slopes=True,
-            )
+            model = adaptive_bridge(target, model)
         return model
+
+
+def adaptive_bridge(target: str, inner: "ModelSpec") -> BridgeSpec:
+    return BridgeSpec(
+        kind="bridge",
+        target=target,
+        inner=inner,
+        regressors="all",
+        ridge="auto",
+        half_life=15,
+        changing_volatility=True,
+        fat_tails=True,
+        drifting_mean=True,
+        passing_shocks=True,
+        changing_slopes=True,
+    )

@@ -43,8 +43,6 @@ class Regressor(Section):
     sign: Literal["positive", "negative"] | None = None
     prior: float = 0.0
     """The coefficient that the ridge penalty pulls toward, such as an expenditure share."""
-    quarters: int = Field(default=1, ge=1, le=12)
-    """Add up the aggregates of so many quarters, as for growth on a year before."""
     midas: Midas | None = None
     """Estimate the weights of its months, in place of an `aggregation`."""
 
@@ -61,7 +59,6 @@ class Regressor(Section):
     def label(self) -> str:
         name = f"common({self.series})" if self.common else self.series
         name = f"{self.aggregation}({name})" if self.aggregation else name
-        name = f"{name} over {self.quarters} quarters" if self.quarters > 1 else name
         return ("diff " * self.difference) + name + (f"(-{self.lag})" if self.lag else "")
 
 
@@ -127,6 +124,9 @@ class BridgeSpec(Adaptive, Kind):
     def parts(self) -> Iterator[Kind]:
         yield self
         yield from self.inner.parts()
+
+    def taken_as_given(self) -> Iterator[str]:
+        return (one.series for one in self.listed if not one.common)
 
     def mentions(self) -> Iterator[str]:
         yield from (regressor.series for regressor in self.listed)

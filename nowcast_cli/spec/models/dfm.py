@@ -62,6 +62,9 @@ class FactorModelSpec(FactorKeys):
     def blocks_of(self, series: Series) -> list[str]:
         return [name for name in series.blocks if name in self.blocks] or [next(iter(self.blocks))]
 
+    def taken_as_given(self) -> Iterator[str]:
+        return self.mentions()
+
     def mentions(self) -> Iterator[str]:
         for block in self.blocks.values():
             yield from block.normalize + block.observed

@@ -34,6 +34,10 @@ class Kind(Section):
         """Whether it is fitted differently when the spec names other targets."""
         return False
 
+    def taken_as_given(self) -> Iterator[str]:
+        """The series whose transformed values it refers to."""
+        yield from ()
+
     def mentions(self) -> Iterator[str]:
         """The series that it names."""
         yield from ()

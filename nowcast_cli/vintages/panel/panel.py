@@ -1,6 +1,7 @@
 """The transformed data as known on one day, on one time grid: what models see."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from itertools import compress
 
 import numpy as np
@@ -22,6 +23,8 @@ class Panel:
     clock: str = "monthly"  # the frequency of the steps
     ignored: tuple[tuple[int, int], ...] = ()  # (step, column): published, but no guide to others
     week_ends: tuple[int, ...] = ()  # by series, on a daily clock: its last day, modulo 7
+    bridged: tuple[tuple[int, int], ...] = ()  # (step, column): a share of the change across a gap
+    levels: Mapping[str, tuple[Ints, Floats]] = field(default_factory=dict)  # before the transform
 
     @property
     def stop(self) -> int:
@@ -31,6 +34,11 @@ class Panel:
     @property
     def observed(self) -> Bools:
         return ~np.isnan(self.values)
+
+    @property
+    def published(self) -> Bools:
+        """The observed cells that rest on figures of their own."""
+        return ~np.isnan(self._without(self.bridged))
 
     @property
     def period_ends(self) -> Bools:
@@ -83,17 +91,22 @@ class Panel:
         series, frequencies = (
             tuple(compress(own, columns)) for own in (self.series, self.frequencies)
         )
-        return Panel(series, frequencies, self.start, self.values[:, columns])
+        place = np.cumsum(columns) - 1
+        ignored = tuple((step, int(place[k])) for step, k in self.ignored if columns[k])
+        return Panel(series, frequencies, self.start, self.values[:, columns], ignored=ignored)
 
     def keeping(self, cells: Bools) -> "Panel":
         return replace(self, values=np.where(cells, self.values, np.nan))
 
     def without_ignored(self) -> "Panel":
+        return replace(self, values=self._without(self.ignored))
+
+    def _without(self, cells: tuple[tuple[int, int], ...]) -> Floats:
         values = self.values.copy()
-        for step, column in self.ignored:
+        for step, column in cells:
             if self.start <= step < self.stop:
                 values[step - self.start, column] = np.nan
-        return replace(self, values=values)
+        return values
 
     def excluding(self, stretches: tuple[str, ...]) -> "Panel":
         """Without the observations whose period touches any `first..last` stretch of months."""

@@ -1,4 +1,4 @@
-"""Transforms of a series that lies on an unbroken calendar, so that a gap gives a gap."""
+"""Transforms of a series that lies on an unbroken calendar, with NaN for a missing figure."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -26,6 +26,11 @@ class Transform:
     annualized: bool = False
     yearly: bool = False  # compare with a year before, not with the period before
     three_months: bool = False  # of three-month averages, three months apart
+
+    @property
+    def is_relative(self) -> bool:
+        """Whether its values are the same in any unit or base year."""
+        return self.base == "growth" or (self.base == "log" and self.differences > 0)
 
     def lag(self, per_year: int) -> int:
         return per_year if self.yearly else 3 if self.three_months else 1

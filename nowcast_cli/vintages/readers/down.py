@@ -1,11 +1,12 @@
 """Tables whose periods run down the rows: where the header, the periods and the values are."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Sequence
 from datetime import date
 from functools import partial
-from itertools import compress
+from itertools import compress, pairwise
 
 from nowcast_cli.errors import NowcastError
 from nowcast_cli.spec.project import Data
@@ -17,7 +18,7 @@ from nowcast_cli.vintages.readers.table import Column, Table, as_key, as_text, h
 
 _PERIOD_HEADINGS = {
     "period", "date", "time_period", "time", "observation_date", "obs_date", "ref_date",
-    "reference_period", "sasdate", "month", "quarter", "datum",
+    "reference_period", "sasdate", "month", "quarter", "datum", "year",
 }  # fmt: skip
 _VINTAGE_HEADINGS = {
     "vintage", "realtime_start", "realtime_start_date", "vintage_date", "release_date", "as_of",
@@ -26,6 +27,7 @@ _VINTAGE_HEADINGS = {
 _UNTIL_HEADINGS = {"realtime_end", "realtime_end_date", "valid_to"}
 _DATED_HEADINGS = _PERIOD_HEADINGS | _VINTAGE_HEADINGS | _UNTIL_HEADINGS
 _LOOKS_DATED = re.compile(r"\d{3,}|\d[-/.]\d")
+_SERIAL = re.compile(r"([1-7]\d{4})(?:[.,]\d+)?")
 TOP = 100  # rows in which a header is sought
 LEFT = 60  # columns in which periods are sought
 
@@ -87,6 +89,13 @@ def _date_columns(rows: Sequence[Sequence[Cell]], columns: Columns) -> list[int]
     filled = list(compress(range(len(rows)), map(any, rows)))
     top, spread = filled[:10], filled[:: len(filled) // 25 + 1]
     spelled, bare, leftmost = {}, {}, True
+    # Where periods run across a row, that row does not make each column one of periods.
+    across = [
+        i
+        for i in top
+        if sum(type(cell) is not float and is_period(cell) for cell in rows[i][:LEFT]) > 4
+    ]
+    spread = [i for i in spread if i not in across[:1]] if len(across) == 1 else spread
     for j in sorted({*range(min(LEFT, len(columns))), len(columns) - 1}):
         column = columns[j]
         words = [cell for i in spread if type(cell := column[i]) is not float and cell]
@@ -95,11 +104,19 @@ def _date_columns(rows: Sequence[Sequence[Cell]], columns: Columns) -> list[int]
         headings = [as_key(cell) for i in top if type(cell := column[i]) is str]
         if leftmost or not _DATED_HEADINGS.isdisjoint(headings):
             sample = [cell for i in spread if (cell := column[i]) != ""]
-            bare[j] = sum(is_period(cell, weak=True) for cell in sample)
+            bare[j] = sum(is_period(cell, weak=True) for cell in sample) * _could_be_days(column)
             leftmost &= not sample
     # A date or two in the metadata do not make a column of periods.
     enough = max([1, *spelled.values(), *bare.values()]) / 2
     return list(dict.fromkeys(j for kind in (spelled, bare) for j in kind if kind[j] >= enough))
+
+
+def _could_be_days(column: Sequence[Cell]) -> bool:
+    """Whether its numbers, if they are in the range of a spreadsheet's days, step like dates."""
+    texts = (as_text(cell) for cell in column[:2000] if not isinstance(cell, date))
+    days = sorted({int(found[1]) for text in texts if (found := _SERIAL.fullmatch(text))})
+    steps = Counter(round(math.log(later - day)) for day, later in pairwise(days))
+    return len(days) < 4 or steps.most_common(1)[0][1] > 0.6 * len(days)
 
 
 def _first_data_row(
@@ -134,7 +151,12 @@ def _data_rows(
         is_dated = {label: is_period(label, weak=True) for label in set(labels[first:])}
         rows = [i for i in rows if is_dated[labels[i]]]
         for i in sorted(set(range(first, len(labels))).difference(rows)):
-            figures = i < rows[-1] and any(map(is_number, grid.rows[i])) and grid.rows[i] != header
+            shifted = any(map(is_period, grid.rows[i])) and len(as_text(labels[i])) < 25
+            figures = (
+                (i < rows[-1] or (shifted and i == rows[-1] + 1))
+                and any(map(is_number, grid.rows[i]))
+                and grid.rows[i] != header
+            )
             if is_mistyped(labels[i], grid.rows[i]) or (figures and not _is_total(labels[i])):
                 raise NowcastError(
                     f"{grid.name}, row {i + 1}: '{labels[i]}' is not a date or period. "

@@ -18,6 +18,7 @@ from nowcast_cli.errors import NowcastError
 from nowcast_cli.text import decode
 from nowcast_cli.vintages.periods import label
 from nowcast_cli.vintages.readers.dates import is_period
+from nowcast_cli.vintages.readers.formulas import column_number, error_cells
 from nowcast_cli.vintages.readers.numbers import is_number
 
 Cell = Any  # text, a number or a date; "" when empty
@@ -85,8 +86,13 @@ def _sheets(content: bytes, file: str) -> Iterator[Grid]:
     if content.startswith(b"PK"):
         _check_archive(zipfile.ZipFile(io.BytesIO(content)), file)
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    errors = error_cells(content, workbook.sheet_names)
     for name in workbook.sheet_names:
-        yield Grid(file, workbook.get_sheet_by_name(name).to_python(skip_empty_area=False), name)
+        rows: list[list[Cell]] = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
+        for row, column, text in errors.get(name, ()):
+            if row < len(rows) and column < len(rows[row]) and rows[row][column] == "":
+                rows[row][column] = text
+        yield Grid(file, rows, name)
 
 
 def _check_archive(archive: zipfile.ZipFile, file: str) -> None:
@@ -99,7 +105,7 @@ def _check_archive(archive: zipfile.ZipFile, file: str) -> None:
                 rb'<dimension ref="\w+:([A-Z]+)(\d+)"', archive.open(member).read(4096)
             )
             if found:
-                width = sum((letter - 64) * 26**k for k, letter in enumerate(found[1][::-1]))
+                width = column_number(found[1].decode())
                 _check_size(file, width * int(found[2]), limits.SHEET_CELLS, "cells in a sheet")
 
 

@@ -18,6 +18,11 @@ _MISSING_MARKS = (
     "#nv", "missing",
 )  # fmt: skip
 _MISSING = {form: np.nan for mark in _MISSING_MARKS for form in (mark, mark.upper())}
+_ERROR = re.compile(r"#[^\W\d_][\w/¡¿ .]*[!?]|#[¡¿].+[!?]|#error|#getting_data|err:\d{3}|#{3,}")
+# Full-width signs, and the triangle that marks a negative figure in Japan.
+_NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | dict.fromkeys(
+    map(ord, "▲△"), 45
+)
 _FLAG = re.compile(r"(\s+[bcdefnprsuz]{1,3}|\s*[(\[][a-z]{1,3}[)\]]|(?<=\d)[pre]|\s*[*†%]+)$")
 _NUMBER = re.compile(r"[+-]?(\d[\d.,]*|[.,]\d+)(e[+-]?\d+)?")
 _NOT_PLAIN = re.compile(r"[^0-9.eE+\-]")
@@ -49,12 +54,12 @@ def locating(where: Callable[[int], str]) -> Iterator[None]:
 @lru_cache(maxsize=1 << 16)
 def _bare(text: str) -> str | None:
     """The digits and marks of a number, "" for a missing mark, or None for any other text."""
-    text = text.strip().lower()
+    text = text.translate(_NARROW).strip().lower()
     if len(text) > 60:
         return None
-    if text in _MISSING or (text := _FLAG.sub("", text)) in _MISSING:
+    if text in _MISSING or _ERROR.fullmatch(text) or (text := _FLAG.sub("", text)) in _MISSING:
         return ""
-    text = _SPACED.sub("", re.sub(r"^[−–]", "-", re.sub(r"^'|\s*[$€£¥]\s*", "", text)))
+    text = _SPACED.sub("", re.sub(r"^[−–-] ?", "-", re.sub(r"^'|\s*[$€£¥]\s*", "", text)))
     if text.startswith("(") and text.endswith(")"):
         text = "-" + text[1:-1]
     elif text.endswith("-"):
@@ -68,6 +73,11 @@ def is_number(cell: Any) -> bool:
 
 def is_missing(cell: Any) -> bool:
     return isinstance(cell, str) and _bare(cell) == ""
+
+
+def is_error(cell: Any) -> bool:
+    """Whether a spreadsheet's formula failed there. #N/A is the usual way to say no figure."""
+    return isinstance(cell, str) and bool(_ERROR.fullmatch(cell.strip().lower()))
 
 
 def decimal_mark(cells: Iterable[Any]) -> str | None:

@@ -8,16 +8,20 @@ import numpy as np
 from nowcast_cli import limits
 from nowcast_cli.arrays import Bools, Floats, Ints
 from nowcast_cli.errors import NowcastError
+from nowcast_cli.spec import Series
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.readers import dates
+from nowcast_cli.vintages.readers.flags import flagged_breaks
 from nowcast_cli.vintages.readers.matching import Match, distinguishing
+from nowcast_cli.vintages.readers.numbers import is_missing
 from nowcast_cli.vintages.readers.table import Table
-from nowcast_cli.vintages.store.supply import Supply
+from nowcast_cli.vintages.store.supply import Remark, Supply
 
 log = logging.getLogger(__name__)
 _SPELLINGS = {
     "quarterly": ((dates.QUARTER,), (dates.MONTH, dates.DAY)),
     "monthly": ((dates.MONTH,), (dates.DAY,)),
+    "annual": ((dates.YEAR,), (dates.MONTH, dates.DAY, dates.QUARTER)),
     "weekly": ((dates.DAY,),),
     "daily": ((dates.DAY,),),
 }
@@ -40,8 +44,13 @@ class _Rows:
 class Placing:
     table: Table
     name: str
-    frequency: str
+    series: Series
+    delay: int  # the usual days from a period's end to its release; 0 if that is unknown
     force: bool
+
+    @property
+    def frequency(self) -> str:
+        return self.series.periodicity
 
     def supplies(self, match: Match, vintage: int | None) -> list[Supply]:
         """`vintage` dates the rows that carry no date of their own."""
@@ -63,23 +72,58 @@ class Placing:
                 supplies.append(Supply(day, period, values, bool(supplies), self.table.grid.file))
         return supplies
 
+    def remarks(self, match: Match, vintage: int) -> list[Remark]:
+        """What the file shows beside the figures: breaks that it flags, and odd dates."""
+        if self.series.is_dated:
+            return []
+        rows, column = self._rows(match.rows), match.columns[-1]
+        flagged = np.isin(rows.index, flagged_breaks(self.table, column))
+        since = self.table.vintages[0]
+        days = np.full(flagged.sum(), vintage) if since is None else since[rows.index[flagged]]
+        labels = periods.labels(self.frequency, rows.period[flagged])
+        found = [("breaks", *pair) for pair in zip(labels, days.tolist(), strict=True)]
+        if self.series.dated_by == "period" and (odd := self._odd_days(rows)).any():
+            given = np.array([not is_missing(column.cells[k]) for k in rows.index.tolist()])
+            if given.sum() >= 4 and odd[given].mean() > 0.6:
+                found.append(("dates", periods.iso(rows.day[given & odd][-1]), vintage))
+        return found
+
+    def _odd_days(self, rows: _Rows) -> Bools:
+        """Those far from the start, the middle and the end of their period, as release days are."""
+        month = periods.containing("monthly", rows.day)
+        day, months = (
+            rows.day - periods.first_day("monthly", month) + 1,
+            periods.MONTHS_IN[self.frequency],
+        )
+        closes = periods.last_day(self.frequency, rows.period) - rows.day < 6
+        middle = (day == 15) & ((month % 3 > 0) | (months != 3))
+        return np.asarray((day > 4) & ~closes & ~middle & ~((months == 12) & (day > 27)))
+
     def _rows(self, chosen: Ints | None) -> _Rows:
-        if chosen is None and (known := self.table.cache.get(self.frequency)):
+        way = (
+            self.frequency,
+            self.series.year_ends,
+            self.series.dated_by == "release" and self.delay + 1,
+        )
+        if chosen is None and (known := self.table.cache.get(way)):
             assert isinstance(known, _Rows)
             return known
-        found = self.table.periods(one_a_month=self.frequency in periods.MONTHS_IN)
+        found = self.table.periods(self.series.frequency)
         index = np.arange(len(found.day)) if chosen is None else chosen
         kinds = set(found.kind[index].tolist())
-        fitting = [kind for group in _SPELLINGS[self.frequency] for kind in group if kind in kinds]
+        fitting = [
+            kind for group in _SPELLINGS[self.series.frequency] for kind in group if kind in kinds
+        ]
         if not fitting:
             raise NowcastError(
-                f"{self.table.grid.name}: {self.name} is {self.frequency} in the spec, but its "
-                f"periods here are {_KIND_NAMES[min(kinds)]}. Correct its frequency."
+                f"{self.table.grid.name}: {self.name} is {self.series.frequency} in the spec, but "
+                f"its periods here are {_KIND_NAMES[min(kinds)]}. Correct its frequency."
             )
         # Where years, quarters and months share a column, each frequency takes its own. Days
         # stay: a spreadsheet may have turned only some of the labels into dates.
         if len(kinds) > 1:
-            index = index[np.isin(found.kind[index], (fitting[0], dates.DAY))]
+            days = dates.DAY * (fitting[0] != dates.YEAR)
+            index = index[np.isin(found.kind[index], (fitting[0], days))]
         if advice := distinguishing(
             self.table, index, self.table.columns[: self.table.dimension_count]
         ):
@@ -90,12 +134,27 @@ class Placing:
             raise NowcastError(
                 f"{self.table.where(index[-1])}: the year 9999 is no period. Correct it."
             )
+        day = self._within_period(found, index, day)
         period = periods.containing(self.frequency, day)
         whole = np.array_equal(index, np.arange(len(found.day)))
         rows = _Rows(index, day, period, bool(np.diff(period).all()), whole)
         if chosen is None:
-            self.table.cache[self.frequency] = rows
+            self.table.cache[way] = rows
         return rows
+
+    def _within_period(self, found: dates.Dates, index: Ints, day: Ints) -> Ints:
+        """A day in each row's own period, where its label is one from outside it."""
+        if self.series.dated_by == "release":
+            earlier = periods.first_day(self.frequency, periods.containing(self.frequency, day)) - 1
+            half = 15 * periods.MONTHS_IN[self.frequency]
+            inside = day - self.delay - half if self.delay else earlier
+            return np.where(found.kind[index] == dates.DAY, inside, day)
+        month = periods.containing("monthly", day)
+        if found.fiscal and self.series.frequency == "quarterly":
+            return periods.first_day("monthly", month - 12 + self.series.year_ends)
+        if self.frequency in periods.MONTHS_EARLY and (month % 12 == 11).all():  # just the year
+            return periods.first_day("monthly", month - 11)
+        return day
 
     def _snapshot(self, rows: _Rows, values: Floats) -> tuple[Ints, Floats]:
         period = rows.period
@@ -165,7 +224,9 @@ class Placing:
             f"and {values[pair[0]]:.10g} in row {table.row_numbers[index[0]]}."
         )
         if rows.day[pair[0]] != rows.day[pair[1]]:
-            raise NowcastError(f"{problem} It is not {self.frequency}: correct its frequency.")
+            raise NowcastError(
+                f"{problem} It is not {self.series.frequency}: correct its frequency."
+            )
         if self.force:
             log.warning("%s The later row counts.", problem)
             return

@@ -10,10 +10,16 @@ from nowcast_cli.spec import Spec
 from nowcast_cli.spec.project import Data
 from nowcast_cli.vintages.readers.grid import Grid
 from nowcast_cli.vintages.readers.layout import find_table
-from nowcast_cli.vintages.readers.matching import Match, find_series, named_in_file, names_in
+from nowcast_cli.vintages.readers.matching import (
+    Match,
+    find_series,
+    named_in_file,
+    names_in,
+    warn_of_damaged_labels,
+)
 from nowcast_cli.vintages.readers.placing import Placing
 from nowcast_cli.vintages.readers.table import VALUE_HEADINGS, Table, as_key
-from nowcast_cli.vintages.store.supply import Supply
+from nowcast_cli.vintages.store.supply import Remark, Supply
 
 
 @dataclass
@@ -21,9 +27,10 @@ class Reading:
     tables: list[Table]
     supplies: dict[str, list[Supply]] = field(default_factory=dict)  # [] if wholly empty
     found_in: dict[str, tuple[Table, str]] = field(default_factory=dict)  # and the heading
+    remarks: dict[str, list[Remark]] = field(default_factory=dict)
 
     def offered(self) -> list[str]:
-        return [name for table in self.tables for name in names_in(table)]
+        return [name for table in self.tables for name in names_in(table) if name]
 
 
 def find_tables(grids: Sequence[Grid], options: Data) -> list[Table]:
@@ -74,10 +81,19 @@ def read_series(
             matches[name] = found[0]
 
     for name, (table, match) in _settle_nameless(file, spec, matches).items():
-        placing = Placing(table, name, spec.series[name].frequency, force)
-        reading.supplies[name] = placing.supplies(match, vintage)
+        placing = Placing(table, name, spec.series[name], _delay(spec, name), force)
+        reading.supplies[name] = supplies = placing.supplies(match, vintage)
+        reading.remarks[name] = placing.remarks(match, supplies[-1].vintage) if supplies else []
+        warn_of_damaged_labels(table, name, match, spec)
         reading.found_in[name] = table, match.columns[0].heading
     return reading
+
+
+def _delay(spec: Spec, name: str) -> int:
+    rule = spec.release_of(name)
+    if rule is None or spec.series[name].dated_by != "release":
+        return 0
+    return rule.lag_days or (30 * rule.months_after - 15 if rule.months_after else 0)
 
 
 def _on_sheet(tables: list[Table], own: str | None, default: str | None) -> list[Table]:

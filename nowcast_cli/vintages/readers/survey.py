@@ -27,7 +27,7 @@ class Offer:
 
 
 def survey(table: Table, name_sheet: bool) -> Iterator[Offer]:
-    found = table.periods(one_a_month=True)
+    found = table.periods(None)
     for name, keys, column, rows in _candidates(table):
         values = table.values(column, rows)
         usable = ~np.isnan(values) & (found.kind[rows] != dates.YEAR)

@@ -1,9 +1,11 @@
 """A table: one column of periods, and beside it columns of values and of labels."""
 
+import logging
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
+from typing import Any
 from unicodedata import normalize
 
 import numpy as np
@@ -15,17 +17,20 @@ from nowcast_cli.vintages.readers.grid import Cell, Grid
 from nowcast_cli.vintages.readers.numbers import (
     CellError,
     decimal_mark,
+    is_error,
     is_missing,
     is_number,
     locating,
     parse_numbers,
 )
 
+log = logging.getLogger(__name__)
 VALUE_HEADINGS = {"value", "obs_value", "values", "val", "observation", "wert", "valeur", "valor"}
 SERIES_HEADINGS = {
     "series", "series_id", "seriesid", "series_code", "series_name", "series_key", "id", "key",
     "variable", "indicator", "code", "mnemonic", "ticker", "symbol", "name",
 }  # fmt: skip
+_STRAY = re.compile(r"[\t\n\u200b-\u200f\u2060\ufeff\xad]|_x000[9AD]_")
 
 
 @lru_cache(4096, typed=True)
@@ -38,6 +43,11 @@ def as_text(cell: Cell) -> str:
 def as_key(cell: Cell) -> str:
     """A name for comparing: letter case, spacing and a final full stop do not count."""
     return normalize("NFKC", as_text(cell)).casefold().replace(" ", "_").rstrip(".")
+
+
+def _mended(cell: Cell) -> list[str]:
+    """The key of a label without a stray tab, line break or invisible sign inside it."""
+    return [as_key(_STRAY.sub("", cell))] if isinstance(cell, str) and _STRAY.search(cell) else []
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +77,7 @@ class Column:
         merged: dict[str, list[int]] = {}
         for cell, own in rows.items():
             # SDMX can write a code with its label: "DE:Germany".
-            for label in {as_key(cell), as_key(as_text(cell).partition(":")[0])}:
+            for label in {as_key(cell), as_key(as_text(cell).partition(":")[0]), *_mended(cell)}:
                 merged.setdefault(label, []).extend(own)
         return {label: np.sort(own) for label, own in merged.items()}
 
@@ -83,8 +93,8 @@ class Table:
     vintage_cells: Sequence[Cell] | None = None
     valid_until_cells: Sequence[Cell] | None = None
     dimension_count: int = 0  # SDMX: how many leading columns identify a series
-    cache: dict[object, object] = field(default_factory=dict)
-    _dates: dict[bool, dates.Dates] = field(default_factory=dict)
+    cache: dict[object, Any] = field(default_factory=dict)
+    _dates: dict[str | None, dates.Dates] = field(default_factory=dict)
 
     def where(self, position: int, column: Column | None = None) -> str:
         return f"{self.grid.name}, row {(column and column.row) or self.row_numbers[position]}"
@@ -120,12 +130,13 @@ class Table:
         text = [c for c in self.columns if c is not self.value_column and not c.is_numeric]
         return list(dict.fromkeys(filter(None, [self.series_column, *text])))
 
-    def periods(self, one_a_month: bool) -> dates.Dates:
-        if one_a_month not in self._dates:
+    def periods(self, frequency: str | None) -> dates.Dates:
+        """As they read for a series of that frequency, if it is known."""
+        if frequency not in self._dates:
             with locating(self.where):
-                found = dates.parse_dates(self.period_cells, self.options.date_order, one_a_month)
-            self._dates[one_a_month] = found
-        return self._dates[one_a_month]
+                found = dates.parse_periods(self.period_cells, self.options.date_order, frequency)
+            self._dates[frequency] = found
+        return self._dates[frequency]
 
     @cached_property
     def vintages(self) -> tuple[Ints | None, Ints | None]:
@@ -143,9 +154,17 @@ class Table:
             return self.where(at if rows is None else int(rows[at]), column) + heading
 
         with locating(where):
-            return parse_numbers(
+            values = parse_numbers(
                 cells, stated, lambda: self._decimal_mark, self.grid.delimiter != ";"
             )
+        blanks = np.flatnonzero(np.isnan(values)).tolist()
+        if errors := [at for at in blanks if cells[at] != "" and is_error(cells[at])]:
+            log.warning(
+                "%s: the spreadsheet's error %s counts as no figure%s. Mend the formula.",
+                where(errors[0]), cells[errors[0]].strip(),
+                f", as do {len(errors) - 1} more" * (len(errors) > 1),
+            )  # fmt: skip
+        return values
 
     @cached_property
     def _decimal_mark(self) -> str | None:

@@ -34,7 +34,7 @@ def to_parquet(store: Store) -> bytes:
         },
         "files": {reading: sorted(files) for reading, files in store.files.items()},
         "fetched": store.fetched,
-    }
+    } | ({"remarks": store.remarks} if store.remarks else {})
     packed = zlib.compress(json.dumps(ledger, sort_keys=True).encode(), 3)
     batches = [_batch(name, history) for name, history in histories.items()]
     buffer = io.BytesIO()
@@ -89,4 +89,4 @@ def _store(table: Any, ledger: dict[str, Any]) -> Store:
             entry["frequency"], coverage, vintage[own], period[own], value[own]
         )
     files = {reading: set(keys) for reading, keys in ledger["files"].items()}
-    return Store(histories, files, ledger["fetched"])
+    return Store(histories, files, ledger["fetched"], ledger.get("remarks", {}))

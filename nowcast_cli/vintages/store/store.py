@@ -14,7 +14,7 @@ from nowcast_cli.errors import NowcastError
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.store.guards import find_fault, is_rebased
 from nowcast_cli.vintages.store.history import History
-from nowcast_cli.vintages.store.supply import Supply
+from nowcast_cli.vintages.store.supply import Remark, Supply
 
 log = logging.getLogger(__name__)
 OnConflict = Literal["refuse", "replace", "overlay"]
@@ -29,6 +29,8 @@ class Store:
     histories: dict[str, History] = field(default_factory=dict)
     files: dict[str, set[str]] = field(default_factory=dict)  # those read, by way of reading
     fetched: dict[str, int] = field(default_factory=dict)  # the last vintage, by archive
+    # What only a file showed: by series and check, the first vintage of each period or example.
+    remarks: dict[str, dict[str, dict[str, int]]] = field(default_factory=dict)
 
     def vintages(self, series: Iterable[str]) -> list[int]:
         """The days on which any of these series was supplied."""
@@ -47,6 +49,18 @@ class Store:
 
     def as_of(self, series: str, vintage: int) -> tuple[Ints, Floats]:
         return self.histories.get(series, History("")).as_of(vintage)
+
+    def remarks_on(self, series: str, vintage: int) -> dict[str, list[str]]:
+        own = self.remarks.get(series, {})
+        return {
+            check: sorted(text for text, day in own.get(check, {}).items() if day <= vintage)
+            for check in ("breaks", "dates")
+        }
+
+    def remark(self, series: str, remarks: Iterable[Remark]) -> None:
+        for check, text, vintage in remarks:
+            own = self.remarks.setdefault(series, {}).setdefault(check, {})
+            own[text] = min(vintage, own.get(text, vintage))
 
     def digest(self, series: Iterable[str], vintage: int) -> str:
         """A fingerprint of these series as known on that day."""

@@ -6,6 +6,8 @@ import numpy as np
 
 from nowcast_cli.arrays import Floats, Ints
 
+Remark = tuple[str, str, int]  # a check, the period or example that it is about, and the vintage
+
 
 @dataclass(frozen=True, slots=True)
 class Supply:

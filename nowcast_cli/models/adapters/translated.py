@@ -1,0 +1,37 @@
+"""The posterior of a model that sees the panel in another form."""
+
+from abc import abstractmethod
+
+from nowcast_cli.arrays import Floats
+from nowcast_cli.models.protocol import Factors, Posterior, Targets
+
+
+class Translated(Posterior):
+    inner: Posterior
+
+    @abstractmethod
+    def _asked(self, targets: Targets) -> Targets:
+        """The same questions, in the inner model's cells."""
+
+    def mean(self, targets: Targets) -> Floats:
+        return self.inner.mean(self._asked(targets))
+
+    def variance(self, targets: Targets) -> Floats:
+        return self.inner.variance(self._asked(targets))
+
+    def filling(self, cells: Targets) -> Floats:
+        return self.inner.filling(self._asked(cells))
+
+    def components(self, targets: Targets) -> dict[str, Floats]:
+        asked = self._asked(targets)
+        if parts := self.inner.components(asked):
+            rest = self.inner.mean(asked) - sum(parts.values())
+            parts |= {"change of form": rest} if abs(rest).max() > 1e-10 else {}
+        return parts
+
+    def factors(self) -> Factors:
+        return self.inner.factors()
+
+    @property
+    def interpolates(self) -> bool:
+        return self.inner.interpolates

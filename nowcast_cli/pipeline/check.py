@@ -1,0 +1,64 @@
+"""The data checks of a vintage, and which of them the user has been told."""
+
+import json
+import logging
+from collections.abc import Collection
+from dataclasses import asdict, dataclass, fields
+
+import pandas as pd
+
+from nowcast_cli.vintages import periods
+from nowcast_cli.vintages.checks import Finding, run_checks
+from nowcast_cli.workdir.session import Session
+
+log = logging.getLogger(__name__)
+TOLD_FILE = "warned.json"
+_MOST_TOLD = 20
+
+
+@dataclass(frozen=True)
+class Checked:
+    vintage: str
+    findings: pd.DataFrame  # series, check, period, evidence, fix, silenced
+
+
+def check(session: Session, vintage: int) -> Checked:
+    found = run_checks(session.spec, session.store, vintage)
+    table = pd.DataFrame(map(asdict, found), columns=[one.name for one in fields(Finding)])
+    silenced = [_is_silenced(session, one) for one in found]
+    return Checked(periods.iso(vintage), table.assign(silenced=silenced))
+
+
+def findings(session: Session, vintage: int) -> list[Finding]:
+    """Those that the spec does not silence."""
+    found = run_checks(session.spec, session.store, vintage)
+    return [one for one in found if not _is_silenced(session, one)]
+
+
+def warn(session: Session, vintage: int, only: Collection[str] | None = None) -> None:
+    _tell([one for one in findings(session, vintage) if only is None or one.check in only])
+
+
+def warn_once(session: Session, vintage: int) -> None:
+    """Of what no update has told before, so that cron does not mail the same every day."""
+    try:
+        told = set(map(tuple, json.loads(session.workdir.read(TOLD_FILE) or b"[]")))
+    except (ValueError, TypeError):
+        told = set()  # at worst, a warning comes twice
+    found = {(one.series, one.check, one.period): one for one in findings(session, vintage)}
+    if new := [one for key, one in found.items() if key not in told]:
+        _tell(new)
+        lines = ",\n ".join(map(json.dumps, sorted(told | found.keys())))
+        session.workdir.write(TOLD_FILE, f"[{lines}]\n".encode())
+
+
+def _tell(found: list[Finding]) -> None:
+    for one in found[:_MOST_TOLD]:
+        log.warning("%s", one.message)
+    if rest := dict.fromkeys(one.series for one in found[_MOST_TOLD:]):
+        log.warning("`nowcast check` has more, on %s.", ", ".join(rest))
+
+
+def _is_silenced(session: Session, finding: Finding) -> bool:
+    series = session.spec.series.get(finding.series) or session.stored.series[finding.series]
+    return finding.check in series.silence or "all" in series.silence

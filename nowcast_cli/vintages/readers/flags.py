@@ -1,0 +1,38 @@
+"""The marks with which an office says that a series breaks: a b beside the figure, or in a column
+of flags."""
+
+import re
+
+from nowcast_cli.vintages.readers.table import Column, Table
+
+_BESIDE = re.compile(r"[\d)]\s*[(\[]?[cdefnprsuz]{0,2}b[cdefnprsuz]{0,2}[)\]]?\s*$", re.IGNORECASE)
+_ALONE = re.compile(r"(?i:[cdefnprsuz]{0,2}b[cdefnprsuz]{0,2}\s*(:.*)?|.*\bbreak\b.*)")
+_HEADINGS = {
+    "obs_flag",
+    "obs_status",
+    "flag",
+    "flags",
+    "flag_codes",
+    "status",
+    "flag_and_footnotes",
+}
+
+
+def flagged_breaks(table: Table, column: Column) -> list[int]:
+    """The positions in a column of values."""
+    searches = [(column, _BESIDE.search)]
+    if column is table.value_column:
+        searches += [(one, _ALONE.fullmatch) for one in table.columns if one.key in _HEADINGS]
+    found: list[int] = []
+    for one, search in searches:
+        if (one, "breaks") not in table.cache:
+            marked = {
+                cell
+                for cell in set(one.cells)
+                if type(cell) is str and "b" in cell.lower() and search(cell)
+            }
+            table.cache[one, "breaks"] = (
+                [k for k, cell in enumerate(one.cells) if cell in marked] if marked else []
+            )
+        found += table.cache[one, "breaks"]
+    return found
