@@ -1,6 +1,7 @@
 # yaml-language-server: $schema=nowcast.schema.json
 # A large panel: 117 monthly series of FRED-MD (McCracken and Ng) and real GDP, vintage 2026-08.
 # Transform codes and groups follow the FRED-MD appendix.
+# `silence` keeps a few series as FRED-MD has them, although the checks find fault with them.
 name: fred_md
 target: GDPC1
 workdir: ../runs/fred_md
@@ -82,7 +83,7 @@ series:
   M2REAL: {frequency: monthly, transform: tcode5, group: Money and credit, release: {months_after: 1, day: 28}}
   BOGMBASE: {frequency: monthly, transform: tcode6, group: Money and credit, release: {months_after: 1, day: 28}}
   TOTRESNS: {frequency: monthly, transform: tcode6, group: Money and credit, release: {months_after: 1, day: 28}}
-  NONBORRES: {frequency: monthly, transform: tcode7, group: Money and credit, release: {months_after: 1, day: 28}}
+  NONBORRES: {frequency: monthly, transform: tcode7, group: Money and credit, release: {months_after: 1, day: 28}, silence: sign}
   BUSLOANS: {frequency: monthly, transform: tcode6, group: Money and credit, release: {months_after: 1, day: 28}}
   REALLN: {frequency: monthly, transform: tcode6, group: Money and credit, release: {months_after: 1, day: 28}}
   NONREVSL: {frequency: monthly, transform: tcode6, group: Money and credit, release: {months_after: 2, day: 15}}
@@ -128,6 +129,6 @@ series:
   CES0600000008: {frequency: monthly, transform: tcode6, group: Labor, release: {months_after: 1, day: 10}}
   CES2000000008: {frequency: monthly, transform: tcode6, group: Labor, release: {months_after: 1, day: 10}}
   CES3000000008: {frequency: monthly, transform: tcode6, group: Labor, release: {months_after: 1, day: 10}}
-  DTCOLNVHFNM: {frequency: monthly, transform: tcode6, group: Money and credit, release: {months_after: 2, day: 15}}
-  DTCTHFNM: {frequency: monthly, transform: tcode6, group: Money and credit, release: {months_after: 2, day: 15}}
+  DTCOLNVHFNM: {frequency: monthly, transform: tcode6, group: Money and credit, release: {months_after: 2, day: 15}, silence: breaks}
+  DTCTHFNM: {frequency: monthly, transform: tcode6, group: Money and credit, release: {months_after: 2, day: 15}, silence: breaks}
   INVEST: {frequency: monthly, transform: tcode6, group: Money and credit, release: {months_after: 1, day: 28}}

@@ -1,5 +1,6 @@
 # yaml-language-server: $schema=nowcast.schema.json
 # Monthly GDP from FRED-MD in log levels (Hengge and Leonard): `nowcast export fitted`.
+# `silence` keeps a few series as FRED-MD has them, although the checks find fault with them.
 name: levels
 target: [growth, GDPC1]
 derived:
@@ -132,6 +133,6 @@ series:
   CES0600000008: {frequency: monthly, transform: log, group: Labor, release: {months_after: 1, day: 10}}
   CES2000000008: {frequency: monthly, transform: log, group: Labor, release: {months_after: 1, day: 10}}
   CES3000000008: {frequency: monthly, transform: log, group: Labor, release: {months_after: 1, day: 10}}
-  DTCOLNVHFNM: {frequency: monthly, transform: log, group: Money and credit, release: {months_after: 2, day: 15}}
-  DTCTHFNM: {frequency: monthly, transform: log, group: Money and credit, release: {months_after: 2, day: 15}}
+  DTCOLNVHFNM: {frequency: monthly, transform: log, group: Money and credit, release: {months_after: 2, day: 15}, silence: breaks}
+  DTCTHFNM: {frequency: monthly, transform: log, group: Money and credit, release: {months_after: 2, day: 15}, silence: breaks}
   INVEST: {frequency: monthly, transform: log, group: Money and credit, release: {months_after: 1, day: 28}}

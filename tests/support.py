@@ -17,6 +17,7 @@ from nowcast_cli.cli.app import app
 
 ROOT = Path(__file__).parents[1]
 DELAY = {"sales": 14, "output": 40, "jobs": 5, "survey": -20, "gdp": 28}  # days after the period
+SEASONS = np.array([-8, -5, 5, 0, 2, 4, -2, -9, 2, 5, 4, -3])  # percent
 ADAPTIVE = {"changing_volatility": True, "fat_tails": True, "drifting_mean": True}
 BRIDGE = {
     "kind": "bridge",
@@ -59,6 +60,20 @@ def in_a_crisis(day):
     table[["sales", "jobs", "output"]] = table[["sales", "jobs", "output"]].mul(gap, axis=0)
     table["survey"] += 400 * (gap - 1)
     return table.assign(gdp=table["gdp"] * gap.rolling(3, min_periods=1).mean())
+
+
+def unadjusted(levels):
+    return levels * np.exp(SEASONS[levels.index.month - 1] / 100)
+
+
+def cumulated(levels, year_ends=12):
+    return levels.groupby((levels.index + 12 - year_ends).year).cumsum()
+
+
+def joined(levels):
+    """January is blank, and February holds the total of both."""
+    months = levels.index.month
+    return levels.mask(months == 2, levels + levels.shift()).mask(months == 1)
 
 
 def base_spec():

@@ -1,7 +1,8 @@
 from benchmarks.accuracy.germany import germany
 from benchmarks.accuracy.league import league, parts, rivals
+from benchmarks.accuracy.published import checks, seasonal
 from benchmarks.accuracy.us import real_time, us_choices
 from benchmarks.output import run
 
 if __name__ == "__main__":
-    run(league, germany, real_time, us_choices, parts, rivals)
+    run(league, germany, real_time, us_choices, seasonal, checks, parts, rivals)

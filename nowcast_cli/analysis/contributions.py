@@ -21,9 +21,14 @@ def contribution_table(model: Model, panel: Panel, questions: Sequence[Question]
     average = values.sum(axis=0) / np.maximum(panel.observed.sum(axis=0), 1)
     by_series = (posterior.weights(targets) * (values - average) * panel.observed).sum(axis=1)
     baseline = posterior.mean(targets) - by_series.sum(axis=1)
+    components = posterior.components(targets)
+    # A level, or a change on a year before, starts from figures that are already out.
+    carried = posterior.mean(targets) - sum(components.values())
+    if components and np.abs(carried).max() > 1e-9:
+        components["carried over"] = carried
     splits = {
         "series": [("baseline", baseline), *zip(panel.series, by_series.T, strict=True)],
-        "component": list(posterior.components(targets).items()),
+        "component": list(components.items()),
     }
     rows = [
         (question.quantity.name, question.label, by, name, part[k])

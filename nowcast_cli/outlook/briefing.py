@@ -46,7 +46,7 @@ class Briefing:
 def briefing(session: Session, vintage: int, target: str | None, period: str | None) -> Briefing:
     spec, new = session.spec, view(session, vintage)
     new.saved.require_match(spec)
-    panel, old = session.panel(spec, vintage), preceding(session, vintage, new.saved)
+    panel, old = session.panel(new.saved.spec, vintage), preceding(session, vintage, new.saved)
     quantity = chosen(spec, panel, target)
     number = quantity.parse_period(period) if period else quantity.headline(panel, vintage)
     label, news = Question(quantity, number).label, news_between(session, old, new)

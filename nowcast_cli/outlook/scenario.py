@@ -98,8 +98,10 @@ def scenario(
         )
     saved = view(session, vintage).saved
     saved.require_match(spec := session.spec)
-    actual = session.panel(spec, vintage)
-    assumed = _with_levels(session, vintage, [one for one in assumptions if one.in_levels])
+    actual = session.panel(saved.spec, vintage)
+    assumed = _with_levels(
+        session, saved.spec, vintage, [one for one in assumptions if one.in_levels]
+    )
     assumed = assumed.keeping(~_dropped(spec, assumed, without))
     assumed = _with_cells(spec, assumed, vintage, [one for one in assumptions if not one.in_levels])
 
@@ -114,8 +116,10 @@ def scenario(
     return Scenario(**vars(news), nowcasts=table)
 
 
-def _with_levels(session: Session, vintage: int, assumptions: Sequence[Assumption]) -> Panel:
-    spec, stored = session.spec, session.stored.series
+def _with_levels(
+    session: Session, spec: Spec, vintage: int, assumptions: Sequence[Assumption]
+) -> Panel:
+    stored = session.stored.series
     given = _by_cell(
         assumptions, stored, {name: one.periodicity for name, one in stored.items()}, vintage
     )

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from typing import Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, PrivateAttr, model_validator
 
 from nowcast_cli import limits
 from nowcast_cli.spec.base import Month, MonthRanges, Names, Section, SpecProblem, require_known
@@ -120,6 +120,17 @@ class Spec(Section):
     series: dict[str, Series] = Field(min_length=1, max_length=limits.SERIES)
     inputs: dict[str, Series] = Field(default_factory=dict)
     """Parts of a `difference` that need a column, source or release of their own."""
+    _bridges_gaps: bool = PrivateAttr(default=True)
+
+    @property
+    def bridges_gaps(self) -> bool:
+        return self._bridges_gaps
+
+    def leaving_gaps(self) -> Self:
+        """For a model that was fitted without the changes across gaps, and issued figures so."""
+        spec = self.model_copy()
+        spec._bridges_gaps = False
+        return spec
 
     @property
     def clock(self) -> str:

@@ -32,6 +32,7 @@ class SavedModel:
             "nowcast_version": __version__,
             "vintage": periods.iso(vintage),
             "data_digest": data_digest,
+            "bridges_gaps": spec.bridges_gaps,
             **asdict(fit.report),
             "spec": spec.model_dump(mode="json", include={"name", "target", "derived"})
             | spec.model_part()
@@ -47,6 +48,7 @@ class SavedModel:
             document = json.loads(content)
             require_format(file, document["format_version"], FORMAT)
             spec = Spec.model_validate(document["spec"])
+            spec = spec if document.get("bridges_gaps") else spec.leaving_gaps()
             return cls(file, content, document, spec, restore_model(spec, document["parameters"]))
         except (ValueError, KeyError, TypeError):
             raise NowcastError(

@@ -118,7 +118,7 @@ def test_without_an_overlap_the_band_is_that_of_the_target_alone(site, caplog):
     assert (found["std"] > 0.9 * (400 * np.log(table["gdp"].dropna()).diff()).std()).all()
 
 
-@pytest.mark.parametrize("transform", ["log_diff", "log", "level"])
+@pytest.mark.parametrize("transform", ["log_diff", "yoy_pct", "log", "level"])
 def test_every_form_of_the_target_gives_the_same_growth(site, other, transform):
     day = "2016-07-15"
     level = known_on(day)["gdp"].dropna()

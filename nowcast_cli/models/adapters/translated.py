@@ -23,11 +23,7 @@ class Translated(Posterior):
         return self.inner.filling(self._asked(cells))
 
     def components(self, targets: Targets) -> dict[str, Floats]:
-        asked = self._asked(targets)
-        if parts := self.inner.components(asked):
-            rest = self.inner.mean(asked) - sum(parts.values())
-            parts |= {"change of form": rest} if abs(rest).max() > 1e-10 else {}
-        return parts
+        return self.inner.components(self._asked(targets))
 
     def factors(self) -> Factors:
         return self.inner.factors()

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from nowcast_cli.arrays import Bools, Floats, Ints
+from nowcast_cli.arrays import Bools, Floats
 from nowcast_cli.errors import listing
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.checks.finding import Finding, Subject
@@ -13,7 +13,8 @@ from nowcast_cli.vintages.panel.published import break_positions
 _STEP = 10.0  # robust standard deviations
 _ALONE = 3.0  # times any other change near it
 _CALM = 3  # changes that must follow it; until then it may be the start of a crisis
-_SHARED, _CRISIS = 4.0, 0.25  # a large change in this share of the other series is a crisis
+_LARGE = 0.1  # of the level; a smaller step must be twice as rare
+_SHARED, _CRISIS = 4.0, 0.2  # a large change in this share of the other series is a crisis
 
 
 def steps(subjects: Sequence[Subject]) -> Iterator[Finding]:
@@ -25,10 +26,12 @@ def steps(subjects: Sequence[Subject]) -> Iterator[Finding]:
         for at in np.flatnonzero(sizes[:-_CALM] > _STEP).tolist():
             reach = max(2 * per_year, _CALM)
             near = np.append(sizes[max(at - reach, 0) : at], sizes[at + 1 : at + 1 + reach])
-            own = _months(one, np.arange(len(sizes)) == at)
-            others = [np.isin(own, wild[name]).any() for name in wild if name != one.name]
-            if sizes[at] > _ALONE * near.max() and sum(others) <= _CRISIS * len(others):
-                found.append(at + 1)
+            before, after = one.values[at : at + 2]
+            is_large = abs(after - before) > _LARGE * abs(before) or sizes[at] > 2 * _STEP
+            if is_large and sizes[at] > _ALONE * near.max():
+                own = set(_months(one, np.arange(len(sizes)) == at))
+                others = [not own.isdisjoint(wild[name]) for name in wild if name != one.name]
+                found += [at + 1] * (sum(others) <= _CRISIS * len(others))
         if found:
             at = found[-1]
             yield one.found(
@@ -65,8 +68,8 @@ def _scores(one: Subject) -> Floats:
     return np.asarray(changes / spread if spread > 1e-9 * np.abs(changes).max() else 0 * changes)
 
 
-def _months(one: Subject, changes: Bools) -> Ints:
+def _months(one: Subject, changes: Bools) -> list[int]:
     """Those of the periods that these changes lead into."""
     first = periods.first_day(one.frequency, one.period[1:][changes])
     months = periods.containing("monthly", first)[:, None]
-    return np.asarray(months + np.arange(periods.MONTHS_IN[one.frequency])).ravel()
+    return list((months + np.arange(periods.MONTHS_IN[one.frequency])).ravel().tolist())

@@ -12,10 +12,13 @@ from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.checks.finding import Finding, Subject
 from nowcast_cli.vintages.panel.transforms import TRANSFORMS
 
-_CODE = re.compile(r"0|-1|-?9+(\.9+)?|-(88+|77+)")
+_CODE = re.compile(r"0|-1|-9|-?99+(\.9+)?|-(888+|777+)")
 _APART = 5.0  # usual changes between a code and the figures beside it
-_YEARS = 12  # in which seasons are sought
-_SEASONAL_SHARE, _BY_CHANCE = 0.4, 1e-5
+_YEARS = 20  # in which seasons are sought
+_BY_CHANCE = 5e-5
+# Adjusted series keep a trace of their seasons. A warning takes a large share of the changes, or a
+# strong correlation with the year before, as a pattern has that moves.
+_SEASONAL_SHARE, _ECHO = 0.33, 0.28
 
 
 def placeholders(one: Subject) -> list[float]:
@@ -37,7 +40,11 @@ def _stands_apart(code: float, rest: Floats, place: int) -> bool:
     if abs(code) >= 99:
         return bool(distance > _APART * moves.mean() and distance > 0.5 * abs(code))
     # A rate that seldom moves may truly step to zero.
-    return bool(np.median(moves) > 0 and distance > _APART * np.median(moves) + 2 * moves.mean())
+    return bool(
+        rest.min() > 0
+        and np.median(moves) > 0
+        and distance > _APART * np.median(moves) + 2 * moves.mean()
+    )
 
 
 def missing_codes(one: Subject, codes: list[float]) -> Finding:
@@ -132,7 +139,8 @@ def seasonal(one: Subject) -> Finding | None:
     share = min((np.bincount(season, ranks, per_year) ** 2 / sizes).sum() / (ranks @ ranks), 0.9999)
     freedom = per_year - 1, count - per_year
     chance = fdtrc(*freedom, share / (1 - share) * freedom[1] / freedom[0])
-    if share < _SEASONAL_SHARE or chance > _BY_CHANCE:
+    echo = ranks[per_year:] @ ranks[:-per_year] / (ranks @ ranks)
+    if chance > _BY_CHANCE or (share < _SEASONAL_SHARE and echo < _ECHO):
         return None
     usual = {k: np.median(changes[season == k]) for k in set(season.tolist())}
     names = calendar.month_name[1:] if per_year == 12 else ["Q1", "Q2", "Q3", "Q4"]

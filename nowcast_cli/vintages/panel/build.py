@@ -32,6 +32,8 @@ def build_panel(spec: Spec, known: Known, bases: Mapping[str, float] | None = No
         period, values, shared = _transformed(
             name, spec.series[name], frequency, *levels[name], begin
         )
+        if not spec.bridges_gaps:
+            period, values, shared = period[~shared], values[~shared], shared[~shared]
         columns.append((step := grid.step(frequency, period), values))
         bridged += [(one, column) for one in step[shared].tolist()]
 
