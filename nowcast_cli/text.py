@@ -75,6 +75,8 @@ def is_western(text: str) -> bool:
     language, and its other signs stand where they would."""
     rest = _WESTERN_SIGNS.sub(" ", text)
     accents = {char for char in rest.lower() if not char.isascii()}
+    if accents & set("ðþý") and not accents & set("áéíóúæ"):
+        return False  # Turkish letters, which Icelandic ones replace
     return not _NO_WORD.search(rest) and any(accents <= set(one) for one in _ALPHABETS)
 
 

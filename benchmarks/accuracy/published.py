@@ -1,4 +1,4 @@
-"""Seasonal adjustment against the published adjusted series, and the checks' hits and false alarms."""
+"""Seasonal adjustment against published adjusted series, and the checks' hits and false alarms."""
 
 from pathlib import Path
 from typing import Any

@@ -29,6 +29,7 @@ _ROMAN, _FY = r"(?P<roman>[ivx]{1,4})\.?", r"(?P<fy>fy) ?(?:(?:\d{4}|\d\d)[-/])?
 _FORMS = [
     re.compile(form)
     for form in (
+        rf"{_Y}[. ] ?(?P<q>[1-4])/4",
         rf"{_Y}[-/.](?P<m>\d\d?)[-/.]{_D}",
         rf"(?P<a>\d\d?)[-/.] ?(?P<b>\d\d?)[-/.] ?{_YY}",
         rf"{_Y}(?P<bare>[-/:_ ])(?P<m>\d\d?)",
