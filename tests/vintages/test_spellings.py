@@ -1,6 +1,7 @@
 """Periods, digits, labels and specs as they are written around the world."""
 
 import io
+import re
 
 import pandas as pd
 import pytest
@@ -123,13 +124,14 @@ def test_a_failed_formula_is_missing_and_named(site, kind, error):
 
 
 @pytest.mark.parametrize(
-    "label", ['"sa\tles"', '"sal\nes"', "sales\t", "sal\nes", "sales\n", "sa\u200bles"]
+    "label",
+    ['"sa\tles"', '"sal\nes"', "sales\t", "sales\tmore", "sal\nes", "sales\n", "sa\u200bles"],
 )
 def test_a_damaged_label_is_matched_or_named(site, label):
     rows = [f"{label if k == 5 else 'sales'},{month},1" for k, month in enumerate(MONTHS)]
     site.write(FILE, "\n".join(["series,period,value", *rows, "sales_tax,2020-01,1"]) + "\n")
     said = site.only(sales="monthly").run("load").stderr
-    assert ("2018-06" in site.raw("sales")) != ("row 8" in said and "damaged sales" in said)
+    assert ("2018-06" in site.raw("sales")) != bool(re.search("row [78].*damaged sales", said))
 
 
 def test_a_long_file_with_no_values(site):

@@ -1,6 +1,5 @@
 """Which cells of a table belong to a series of the spec."""
 
-import logging
 import re
 from dataclasses import dataclass
 from pathlib import PurePath
@@ -9,11 +8,8 @@ import numpy as np
 
 from nowcast_cli.arrays import Ints
 from nowcast_cli.errors import NowcastError, listing
-from nowcast_cli.spec import Series, Spec
+from nowcast_cli.spec import Series
 from nowcast_cli.vintages.readers.table import VALUE_HEADINGS, Column, Table, as_key, as_text
-
-log = logging.getLogger(__name__)
-_RARE = 3  # rows
 
 
 @dataclass(frozen=True)
@@ -36,43 +32,6 @@ def find_series(table: Table, name: str, series: Series, meant: bool, alone: boo
             match = Match(columns)
     match = _narrow(table, match, series) if match else None
     return _one_series(table, name, match) if match and match.columns else None
-
-
-def warn_of_damaged_labels(table: Table, name: str, match: Match, spec: Spec) -> None:
-    """Of rows in a long table whose rare label is a piece of this series' own, or that with a space
-    in it, for a period that the series lacks. A stray tab or line break leaves such rows."""
-    if match.rows is None or table.series_column is None:
-        return
-    if "rare labels" not in table.cache:
-        wanted = {as_key(one.column or key) for key, one in spec.series.items()}
-        labels = table.series_column.rows_by_label
-        taken = np.zeros(len(table.period_cells), dtype=bool)
-        for key in wanted & labels.keys():
-            taken[labels[key]] = True
-        table.cache["rare labels"] = [
-            (label.replace("_", ""), row)
-            for label, rows in labels.items()
-            if len(rows) <= _RARE
-            for row in rows.tolist()
-            if not taken[row]
-        ]
-    key = as_key(spec.series[name].column or name).replace("_", "")
-    pieces = [
-        row
-        for label, row in table.cache["rare labels"]
-        if key.startswith(label) or key.endswith(label)
-    ]
-
-    def place(row: int) -> tuple[object, object]:
-        return table.period_cells[row], table.vintage_cells and table.vintage_cells[row]
-
-    own = set(map(place, match.rows.tolist())) if pieces else set()
-    for row in pieces:
-        if place(row) not in own and len(own) > _RARE:
-            log.warning(
-                "%s: the label '%s' looks like a damaged %s, so its row is not used. Correct it.",
-                table.where(row), as_text(table.series_column.cells[row]), name,
-            )  # fmt: skip
 
 
 def named_in_file(file: str, key: str) -> bool:

@@ -9,13 +9,13 @@ from nowcast_cli.errors import NowcastError, listing
 from nowcast_cli.spec import Spec
 from nowcast_cli.spec.project import Data
 from nowcast_cli.vintages.readers.grid import Grid
+from nowcast_cli.vintages.readers.labels import warn_of_damaged_labels
 from nowcast_cli.vintages.readers.layout import find_table
 from nowcast_cli.vintages.readers.matching import (
     Match,
     find_series,
     named_in_file,
     names_in,
-    warn_of_damaged_labels,
 )
 from nowcast_cli.vintages.readers.placing import Placing
 from nowcast_cli.vintages.readers.table import VALUE_HEADINGS, Table, as_key
@@ -84,7 +84,8 @@ def read_series(
         placing = Placing(table, name, spec.series[name], _delay(spec, name), force)
         reading.supplies[name] = supplies = placing.supplies(match, vintage)
         reading.remarks[name] = placing.remarks(match, supplies[-1].vintage) if supplies else []
-        warn_of_damaged_labels(table, name, match, spec)
+        if match.rows is not None:
+            warn_of_damaged_labels(table, name, match.rows, spec)
         reading.found_in[name] = table, match.columns[0].heading
     return reading
 

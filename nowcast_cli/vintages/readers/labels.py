@@ -1,0 +1,55 @@
+"""Rows of a long table that a series has lost, because their label is damaged."""
+
+import logging
+import re
+
+import numpy as np
+
+from nowcast_cli.arrays import Ints
+from nowcast_cli.spec import Spec
+from nowcast_cli.vintages.readers.table import Column, Table, as_key, as_text
+
+log = logging.getLogger(__name__)
+_RARE = 3  # rows
+_DEBRIS = re.compile(r"[\x00-\x1f<>*`]")
+
+
+def warn_of_damaged_labels(table: Table, name: str, rows: Ints, spec: Spec) -> None:
+    """Of each row for a period that the series lacks, whose rare label is a piece of its own, or its
+    own with debris. A stray tab or line break leaves such rows."""
+    labels, key = table.series_column, as_key(spec.series[name].column or name).replace("_", "")
+    if labels is None:
+        return
+    if "unclaimed" not in table.cache:
+        table.cache["unclaimed"] = _unclaimed(labels, spec)
+    alike = [
+        row
+        for label, row in table.cache["unclaimed"]
+        if key.startswith(label)
+        or key.endswith(label)
+        or (key in label and _DEBRIS.search(str(labels.cells[row])))
+    ]
+
+    def place(row: int) -> tuple[object, object]:
+        return table.period_cells[row], table.vintage_cells and table.vintage_cells[row]
+
+    own = set(map(place, rows.tolist())) if alike else set()
+    for row in alike:
+        text = str(labels.cells[row])
+        if place(row) not in own and (len(own) > _RARE or _DEBRIS.search(text)):
+            log.warning(
+                "%s: the label '%s' looks like a damaged %s, so its row is not used. Correct it.",
+                table.where(row), as_text(text), name,
+            )  # fmt: skip
+
+
+def _unclaimed(labels: Column, spec: Spec) -> list[tuple[str, int]]:
+    taken = np.zeros(len(labels.cells), dtype=bool)
+    for name, series in spec.series.items():
+        taken[labels.rows_by_label.get(as_key(series.column or name), [])] = True
+    return [
+        (label.replace("_", ""), row)
+        for label, rows in labels.rows_by_label.items()
+        if len(rows) <= _RARE
+        for row in rows[~taken[rows]].tolist()
+    ]
