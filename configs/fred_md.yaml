@@ -2,6 +2,7 @@
 # A large panel: 117 monthly series of FRED-MD (McCracken and Ng) and real GDP, vintage 2026-08.
 # Transform codes and groups follow the FRED-MD appendix.
 # `silence` keeps a few series as FRED-MD has them, although the checks find fault with them.
+# Totals stay beside their parts, since no one series can carry a factor of so many.
 name: fred_md
 target: GDPC1
 workdir: ../runs/fred_md
@@ -20,9 +21,9 @@ series:
   DPCERA3M086SBEA: {frequency: monthly, transform: tcode5, group: Consumption and orders, release: {months_after: 1, day: 28}}
   CMRMTSPLx: {frequency: monthly, transform: tcode5, group: Consumption and orders, release: {months_after: 2, day: 15}}
   RETAILx: {frequency: monthly, transform: tcode5, group: Consumption and orders, release: {months_after: 1, day: 15}}
-  INDPRO: {frequency: monthly, transform: tcode5, group: Output and income, release: {months_after: 1, day: 18}}
+  INDPRO: {frequency: monthly, transform: tcode5, group: Output and income, release: {months_after: 1, day: 18}, silence: sum}
   IPFPNSS: {frequency: monthly, transform: tcode5, group: Output and income, release: {months_after: 1, day: 18}}
-  IPFINAL: {frequency: monthly, transform: tcode5, group: Output and income, release: {months_after: 1, day: 18}}
+  IPFINAL: {frequency: monthly, transform: tcode5, group: Output and income, release: {months_after: 1, day: 18}, silence: sum}
   IPCONGD: {frequency: monthly, transform: tcode5, group: Output and income, release: {months_after: 1, day: 18}}
   IPDCONGD: {frequency: monthly, transform: tcode5, group: Output and income, release: {months_after: 1, day: 18}}
   IPNCONGD: {frequency: monthly, transform: tcode5, group: Output and income, release: {months_after: 1, day: 18}}
@@ -47,10 +48,10 @@ series:
   UEMP27OV: {frequency: monthly, transform: tcode5, group: Labor, release: {months_after: 1, day: 10}}
   CLAIMSx: {frequency: monthly, transform: tcode5, group: Labor, release: {months_after: 1, day: 10}}
   PAYEMS: {frequency: monthly, transform: tcode5, group: Labor, release: {months_after: 1, day: 10}}
-  USGOOD: {frequency: monthly, transform: tcode5, group: Labor, release: {months_after: 1, day: 10}}
+  USGOOD: {frequency: monthly, transform: tcode5, group: Labor, release: {months_after: 1, day: 10}, silence: sum}
   CES1021000001: {frequency: monthly, transform: tcode5, group: Labor, release: {months_after: 1, day: 10}}
   USCONS: {frequency: monthly, transform: tcode5, group: Labor, release: {months_after: 1, day: 10}}
-  MANEMP: {frequency: monthly, transform: tcode5, group: Labor, release: {months_after: 1, day: 10}}
+  MANEMP: {frequency: monthly, transform: tcode5, group: Labor, release: {months_after: 1, day: 10}, silence: sum}
   DMANEMP: {frequency: monthly, transform: tcode5, group: Labor, release: {months_after: 1, day: 10}}
   NDMANEMP: {frequency: monthly, transform: tcode5, group: Labor, release: {months_after: 1, day: 10}}
   SRVPRD: {frequency: monthly, transform: tcode5, group: Labor, release: {months_after: 1, day: 10}}
@@ -62,12 +63,12 @@ series:
   CES0600000007: {frequency: monthly, transform: tcode1, group: Labor, release: {months_after: 1, day: 10}}
   AWOTMAN: {frequency: monthly, transform: tcode2, group: Labor, release: {months_after: 1, day: 10}}
   AWHMAN: {frequency: monthly, transform: tcode1, group: Labor, release: {months_after: 1, day: 10}}
-  HOUST: {frequency: monthly, transform: tcode4, group: Housing, release: {months_after: 1, day: 20}}
+  HOUST: {frequency: monthly, transform: tcode4, group: Housing, release: {months_after: 1, day: 20}, silence: sum}
   HOUSTNE: {frequency: monthly, transform: tcode4, group: Housing, release: {months_after: 1, day: 20}}
   HOUSTMW: {frequency: monthly, transform: tcode4, group: Housing, release: {months_after: 1, day: 20}}
   HOUSTS: {frequency: monthly, transform: tcode4, group: Housing, release: {months_after: 1, day: 20}}
   HOUSTW: {frequency: monthly, transform: tcode4, group: Housing, release: {months_after: 1, day: 20}}
-  PERMIT: {frequency: monthly, transform: tcode4, group: Housing, release: {months_after: 1, day: 20}}
+  PERMIT: {frequency: monthly, transform: tcode4, group: Housing, release: {months_after: 1, day: 20}, silence: sum}
   PERMITNE: {frequency: monthly, transform: tcode4, group: Housing, release: {months_after: 1, day: 20}}
   PERMITMW: {frequency: monthly, transform: tcode4, group: Housing, release: {months_after: 1, day: 20}}
   PERMITS: {frequency: monthly, transform: tcode4, group: Housing, release: {months_after: 1, day: 20}}
@@ -122,7 +123,7 @@ series:
   CPIULFSL: {frequency: monthly, transform: tcode6, group: Prices, release: {months_after: 1, day: 15}}
   CUSR0000SA0L2: {frequency: monthly, transform: tcode6, group: Prices, release: {months_after: 1, day: 15}}
   CUSR0000SA0L5: {frequency: monthly, transform: tcode6, group: Prices, release: {months_after: 1, day: 15}}
-  PCEPI: {frequency: monthly, transform: tcode6, group: Prices, release: {months_after: 1, day: 28}}
+  PCEPI: {frequency: monthly, transform: tcode6, group: Prices, release: {months_after: 1, day: 28}, silence: sum}
   DDURRG3M086SBEA: {frequency: monthly, transform: tcode6, group: Prices, release: {months_after: 1, day: 28}}
   DNDGRG3M086SBEA: {frequency: monthly, transform: tcode6, group: Prices, release: {months_after: 1, day: 28}}
   DSERRG3M086SBEA: {frequency: monthly, transform: tcode6, group: Prices, release: {months_after: 1, day: 28}}

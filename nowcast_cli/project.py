@@ -130,7 +130,8 @@ class Project:
             load_new_files(session, force, but=[file] if file else [])
             when = None if vintage is None else str(vintage)[:10]
             if file:
-                how = How(None if date is None else periods.parse_day(date), force=force)
+                day = None if date is None else periods.parse_day(date)
+                how = How(day, force=force, unattended=True)
                 when = max(load_files(session, [file], how).vintages, default=None)
             reconcile(session)
             failures = _fetch(session, force).failures if fetch else {}

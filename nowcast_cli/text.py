@@ -4,11 +4,14 @@ import codecs
 import math
 import os
 import re
+import time
+from contextlib import suppress
 from pathlib import Path
 
 from nowcast_cli.errors import NowcastError
 
 File = str | os.PathLike[str]
+HELD_OPEN = "If Excel or another program has it open, close it; otherwise check its permissions."
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -41,17 +44,38 @@ def read_bytes(path: Path, limit: int) -> bytes:
             raise NowcastError(f"{path}: larger than the limit of {limit >> 20} MB. Split it.")
         return path.read_bytes()
     except OSError as error:
-        raise NowcastError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
+        raise NowcastError(f"{path}: cannot be read ({error.strerror}). {_cure(error)}") from None
 
 
 def write_file(path: Path, content: bytes) -> None:
+    """Whole or not at all, so that a killed run leaves no half-written report."""
+    draft = path.with_name(f".{path.name}.draft") if path.name else path
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(content)
+        if path.is_symlink() or (path.exists() and not path.is_file()):  # such as /dev/stdout
+            path.write_bytes(content)
+        else:
+            draft.write_bytes(content)
+            replace_file(draft, path)
     except OSError as error:
+        with suppress(OSError):
+            draft.unlink()
         raise NowcastError(
-            f"{path}: cannot be written ({error.strerror}). Check the path."
+            f"{path}: cannot be written ({error.strerror}). {_cure(error)}"
         ) from None
+
+
+def replace_file(new: Path, old: Path) -> None:
+    """On Windows, virus scanners and search indexers hold a file for a moment."""
+    for wait in (0.05, 0.2, 0.5):
+        with suppress(PermissionError):
+            return os.replace(new, old)
+        time.sleep(wait)
+    os.replace(new, old)
+
+
+def _cure(error: OSError) -> str:
+    return HELD_OPEN if isinstance(error, PermissionError) else "Check the path."
 
 
 def decode(content: bytes, name: str, encoding: str | None = None) -> str:

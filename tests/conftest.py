@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 from hypothesis import settings
+from services import KEY, NAMES, Server
 from support import ROOT, Site
 from threadpoolctl import threadpool_limits
 
@@ -27,6 +28,21 @@ def reference():
 @pytest.fixture
 def site(tmp_path):
     return Site(tmp_path)
+
+
+@pytest.fixture
+def server(site, monkeypatch):
+    """Every service of the site's spec is this one, and no setting of the user's is in force."""
+    for name in [*os.environ]:
+        if name.upper().endswith(("_PROXY", "_CA_BUNDLE")) or name.startswith("SSL_CERT_"):
+            monkeypatch.delenv(name)
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.setenv("FRED_API_KEY", KEY)
+    with Server() as server:
+        for name in NAMES:
+            monkeypatch.setenv(f"NOWCAST_{name.upper()}_URL", server.url)
+        site.configure(data={}, services=server.settings())
+        yield server
 
 
 @pytest.fixture

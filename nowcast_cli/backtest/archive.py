@@ -22,14 +22,16 @@ from nowcast_cli.vintages.store.history import History
 class Archive:
     store: Store
     days: list[int]  # those on which a nowcast could be made
+    opens: int = -NEVER  # the first day on which every target has a vintage
 
     @classmethod
     def true(cls, spec: Spec, store: Store) -> "Archive":
-        spec = spec.as_stored()
-        histories = {
-            name: store.history(name, one.periodicity) for name, one in spec.series.items()
-        }
-        return cls(Store(histories), store.vintages(spec.series))
+        stored = spec.as_stored().series
+        histories = {name: store.history(name, one.periodicity) for name, one in stored.items()}
+        targets = set(map(spec.series_behind, spec.target))
+        needed = [name for name in stored if targets.intersection(spec.fed_by(name))]
+        opens = max((store.vintages([name])[0] for name in needed), default=-NEVER)
+        return cls(Store(histories), store.vintages(stored), opens)
 
     @classmethod
     def pseudo(cls, spec: Spec, store: Store) -> "Archive":

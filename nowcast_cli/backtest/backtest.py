@@ -13,7 +13,8 @@ from nowcast_cli.analysis.nowcasts import horizon_of
 from nowcast_cli.analysis.past_errors import months_left, past_error_std
 from nowcast_cli.analysis.scores import KEYS, MAIN, score, within
 from nowcast_cli.backtest.archive import Archive, univariate
-from nowcast_cli.backtest.outside import beside, read_figures
+from nowcast_cli.backtest.outcomes import outcomes_of, warn_of_holes
+from nowcast_cli.backtest.outside import beside, read_forecasts
 from nowcast_cli.backtest.replay import Replayed
 from nowcast_cli.backtest.workers import Workers, run_replays
 from nowcast_cli.errors import NowcastError, listing
@@ -67,8 +68,7 @@ def backtest(
     status: Status,
 ) -> Backtest:
     outcomes = read_outcomes(spec, archive, days, scoring)
-    frequency = spec.frequency_of(spec.target[0])
-    outside = [read_figures(file, frequency, dated=True) for file in scoring.compare]
+    outside = read_forecasts(scoring.compare, spec, (MAIN, *BENCHMARKS))
     series = [
         name for name in dict.fromkeys(map(spec.series_behind, spec.target)) if name in spec.series
     ]
@@ -78,6 +78,14 @@ def backtest(
 
     rows = joined(replayed, outcomes, MAIN)
     main = rows[rows["model"] == MAIN]
+    if unused := [name for name in spec.series if name not in replayed.used]:
+        log.warning(
+            "%s entered no fit, for lack of %d months of figures in the vintages of these dates. "
+            "Load older vintages, or use --pseudo, which dates today's figures by the calendar.",
+            listing(unused, 30), spec.estimation.min_history,
+        )  # fmt: skip
+    if scoring.actual == "first":
+        warn_of_holes(spec, archive, main[is_chosen(main, scoring)])
     if spec.bands == "backtest":
         std = past_error_std(main, rows, spec.sample.exclude)
         rows.loc[main.index, "std"] = np.where(std == std, std, main["std"])
@@ -85,10 +93,7 @@ def backtest(
         main[[*KEYS, "nowcast"]].rename(columns={"nowcast": "main_nowcast"}), "left", KEYS
     )
     for file, figures in zip(scoring.compare, outside, strict=True):
-        figures["model"] = figures["model"].replace(
-            {name: f"{file.stem} {name}" for name in models}
-        )
-        paired = beside(figures, main[main["target"] == spec.target[0]], [*map(periods.iso, days)])
+        paired = beside(figures, main, [*map(periods.iso, days)])
         if paired.empty:
             log.warning("%s has no forecast for these dates and periods.", file)
         else:
@@ -109,22 +114,7 @@ def backtest(
 def read_outcomes(spec: Spec, archive: Archive, days: list[int], scoring: Scoring) -> pd.DataFrame:
     """target, period, released, actual. Also checks the options, before the long work starts."""
     within(pd.Series(["2000"]), [*scoring.periods, *scoring.exclude, *scoring.split])
-    table = archive.outcomes(spec, days[0])
-    if scoring.actual in ("first", "latest"):
-        return table.assign(actual=table[scoring.actual]).drop(columns=["first", "latest"])
-    if not Path(scoring.actual).is_file():
-        raise NowcastError(
-            f"--actual takes first, latest or a file, and '{scoring.actual}' is none."
-        )
-    target = spec.target[0]
-    given = read_figures(Path(scoring.actual), spec.frequency_of(target), dated=False)
-    given = given.drop_duplicates("period").assign(target=target)
-    table = table.merge(given, "outer", ["target", "period"])
-    dated = table["vintage"].fillna("") != ""
-    return table.assign(
-        actual=table["value"].where(table["target"] == target, table["first"]),
-        released=table["vintage"].where(dated, table["released"]),
-    )[["target", "period", "released", "actual"]]
+    return outcomes_of(spec, archive, days[0], scoring.actual)
 
 
 def joined(replayed: Replayed, outcomes: pd.DataFrame, needed: str | None) -> pd.DataFrame:
@@ -163,13 +153,16 @@ def described(spec: Spec, rows: pd.DataFrame, archive: Archive, days: list[int])
     )
 
 
-def scored(rows: pd.DataFrame, scoring: Scoring) -> pd.DataFrame:
+def is_chosen(rows: pd.DataFrame, scoring: Scoring) -> "pd.Series[bool]":
     chosen = ~within(rows["period"], scoring.exclude)
-    if scoring.periods:
-        chosen &= within(rows["period"], scoring.periods)
-        if not chosen.any():
-            span = f"{rows['period'].min()} to {rows['period'].max()}"
-            raise NowcastError(f"--periods selects no forecast: they are for {span}. Change it.")
+    return chosen & within(rows["period"], scoring.periods) if scoring.periods else chosen
+
+
+def scored(rows: pd.DataFrame, scoring: Scoring) -> pd.DataFrame:
+    chosen = is_chosen(rows, scoring)
+    if scoring.periods and not chosen.any():
+        span = f"{rows['period'].min()} to {rows['period'].max()}"
+        raise NowcastError(f"--periods selects no forecast: they are for {span}. Change it.")
     if rows["actual"][chosen].isna().all():
         log.warning("None of these periods has been published yet, so nothing can be scored.")
     return rows[chosen]

@@ -30,6 +30,7 @@ class Replayed:
     forecasts: list[dict[str, Any]] = field(default_factory=list)
     fits: list[dict[str, Any]] = field(default_factory=list)
     failures: list[dict[str, str]] = field(default_factory=list)
+    used: list[str] = field(default_factory=list)  # the series that entered a fit
 
 
 def between_refits(days: list[int], refit: str) -> list[list[int]]:
@@ -55,6 +56,7 @@ def replay(models: dict[str, Spec], archive: Archive, days: list[int]) -> Replay
                         spec = with_enough_history(full, archive, day)
                         fit = fit_model(spec, sample := archive.panel(spec, day))
                         fitted = spec, fit.model, sample
+                        result.used += sorted(spec.series.keys() - set(result.used))
                         result.fits.append(
                             about
                             | {"series": len(spec.series), "loglik": fit.report.loglik}

@@ -27,9 +27,15 @@ class Workers:
 
 
 def window(archive: Archive, start: When | None, end: When | None) -> list[int]:
-    first = periods.parse_day(start or periods.iso(min(archive.days, default=0)), first=True)
+    opening = max(archive.opens, min(archive.days, default=0))
+    first = periods.parse_day(start or periods.iso(opening), first=True)
     last = periods.parse_day(end or periods.iso(max(archive.days, default=0)))
     days = [day for day in archive.days if first <= day <= last]
+    if not days and not start and last < opening == archive.opens:
+        raise NowcastError(
+            f"The target's first vintage is {periods.iso(opening)}. Choose a later --to, or use "
+            "--pseudo with --from."
+        )
     if not days:
         known = " to ".join(periods.iso(day) for day in archive.days[:1] + archive.days[-1:])
         raise NowcastError(

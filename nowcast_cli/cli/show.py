@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 import shlex
 from collections.abc import Collection
@@ -35,7 +36,8 @@ def new_project(folder: Path, files: list[str]) -> None:
         steps[0] = "nowcast fetch    # or: nowcast load FILE"
     if len(dates) > 1:
         steps[:2] = f"{steps[0]} --vintage {dates[0]}", f"{steps[1]} --vintage {dates[-1]}"
-    for step in (f"cd {shlex.quote(str(folder))}", *steps):
+    quoted = f'"{folder}"' if os.name == "nt" else shlex.quote(str(folder))
+    for step in (f"cd {quoted}", *steps):
         line(f"  {step}")
 
 

@@ -15,6 +15,7 @@ from nowcast_cli.outlook.track import Track, Tracker
 from nowcast_cli.pipeline.bands import stored_backtest
 from nowcast_cli.pipeline.check import findings
 from nowcast_cli.pipeline.estimate import nowcasts
+from nowcast_cli.pipeline.issued import recomputed
 from nowcast_cli.pipeline.news import News, news_between, preceding, view
 from nowcast_cli.spec import Spec
 from nowcast_cli.spec.models.levels import LevelsSpec
@@ -105,6 +106,7 @@ def _warnings(session: Session, vintage: int, news: News, fit: dict[str, Any]) -
     if not fit["converged"]:
         found.append(f"The estimation did not converge ({fit['stop_reason'].replace('_', ' ')}).")
     found += [one.message.replace("`", "") for one in findings(session, vintage)]
+    found += filter(None, [recomputed(session, news.changes, news.previous_vintage, news.vintage)])
     if overdue := status(session, vintage).overdue:
         found.append(f"Overdue by the calendar: {listing(map(spec.name_of, overdue))}.")
     for row in news.flagged.head(10).to_dict("records"):

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from nowcast_cli.pipeline.issued import days_in_another_unit, read_nowcasts
 from nowcast_cli.pipeline.news import News
-from nowcast_cli.pipeline.update import read_nowcasts
 from nowcast_cli.workdir.session import Session
 from nowcast_cli.workdir.tables import from_csv
 
@@ -28,6 +28,8 @@ class Tracker:
     def __init__(self, session: Session, news: News, nowcasts: pd.DataFrame, target: str) -> None:
         self._session, self._news, self._target = session, news, target
         past = read_nowcasts(session)
+        if past is not None:
+            past = past[~past["vintage"].isin(days_in_another_unit(session, target))]
         parts = [] if past is None else [past[past["vintage"] < news.vintage]]
         rows = pd.concat([one for one in (*parts, nowcasts) if len(one)])
         self._nowcasts = rows[rows["target"] == target]

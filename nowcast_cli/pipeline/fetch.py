@@ -1,22 +1,26 @@
 """Data services into the store."""
 
 import hashlib
+import logging
 import os
 from contextlib import closing
 from dataclasses import dataclass
 
 import numpy as np
 
-from nowcast_cli.arrays import Floats, Ints
 from nowcast_cli.errors import NowcastError
-from nowcast_cli.spec.project import Services
+from nowcast_cli.pipeline.load import store_supplies
 from nowcast_cli.vintages import periods
+from nowcast_cli.vintages.readers.grid import Grid
 from nowcast_cli.vintages.readers.reading import read_series
-from nowcast_cli.vintages.sources.downloads import fetch_sdmx, fetch_url
 from nowcast_cli.vintages.sources.fred import fetch_fred
 from nowcast_cli.vintages.sources.http import Client
-from nowcast_cli.vintages.store.supply import Supply
+from nowcast_cli.vintages.sources.sdmx.query import Query
+from nowcast_cli.vintages.sources.sdmx.requests import Requests
+from nowcast_cli.vintages.sources.url import fetch_url
 from nowcast_cli.workdir.session import Session
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -27,16 +31,18 @@ class Fetched:
 
 def fetch(session: Session, force: bool = False) -> Fetched:
     """A series that fails keeps its stored values, and does not stop the others."""
-    sourced = [name for name, series in session.stored.series.items() if series.source]
-    if not sourced:
+    sources = {
+        name: one.source.address for name, one in session.stored.series.items() if one.source
+    }
+    if not sources:
         raise NowcastError("No series has a `source`. Add one, such as `source: {fred: GDPC1}`.")
     result = Fetched({}, {})
-    key = os.environ.get("FRED_API_KEY", "").strip()
-    with closing(Client(_services(session.spec.services), key)) as client:
-        for name in sourced:
+    with closing(Client(os.environ.get("FRED_API_KEY", "").strip())) as client:
+        downloads = _Downloads(session, client, sources)
+        for name in sources:
             session.status(f"Fetching {name}")
             try:
-                result.new_vintages[name] = _fetch_series(session, client, name, force)
+                result.new_vintages[name] = downloads.store(name, force)
             except NowcastError as error:
                 result.failures[name] = client.redact(str(error)).rstrip(".") + "."
     if result.failures:
@@ -44,53 +50,65 @@ def fetch(session: Session, force: bool = False) -> Fetched:
     return result
 
 
-def _services(services: Services) -> Services:
-    names = ("fred", "ecb", "eurostat", "sdmx")
-    given = {name: os.environ.get(f"NOWCAST_{name.upper()}_URL") for name in names}
-    return services.model_copy(update={name: url for name, url in given.items() if url})
+class _Downloads:
+    def __init__(self, session: Session, client: Client, sources: dict[str, tuple[str, str]]):
+        self._session, self._client, self._sources = session, client, sources
+        self._queries = {
+            name: Query.parse(session.spec.services.endpoint(service), key)
+            for name, (service, key) in sources.items()
+            if service not in ("fred", "url")
+        }
+        self._sdmx = Requests(client, self._queries.values())
+        self._files: dict[str, list[Grid]] = {}
 
+    def store(self, name: str, force: bool) -> int:
+        """Fetch one series, and count its new vintages."""
+        session, (service, address) = self._session, self._sources[name]
+        spec, store, series = session.stored, session.store, session.stored.series[name]
+        # Any other address may hold a password.
+        origin = address if service == "fred" else hashlib.sha256(address.encode()).hexdigest()[:8]
+        origin = f"{name} {service}:{origin.replace(' ', '')}"
+        grids, is_archive = self._download(name, store.fetched.get(origin))
+        content = repr([grid.rows for grid in grids]).encode()
+        session.inputs[self._client.redact(grids[0].file)] = hashlib.sha256(content).hexdigest()
 
-def _fetch_series(session: Session, client: Client, name: str, force: bool) -> int:
-    spec, store, series = session.stored, session.store, session.stored.series[name]
-    assert series.source
-    service, address = series.source.address
-    archive = f"{name} fred:{address.replace(' ', '')}"
-    if service == "fred":
-        grids = [fetch_fred(client, address, store.fetched.get(archive))]
-    elif service == "url":
-        grids = fetch_url(client, address, spec.data.encoding)
-    else:
-        grids = fetch_sdmx(client, service, address)
-    content = repr([grid.rows for grid in grids]).encode()
-    session.inputs[client.redact(grids[0].file)] = hashlib.sha256(content).hexdigest()
+        if service != "url":  # the key and `where` have picked the series already
+            plain = series.model_copy(update={"column": None, "where": {}, "dated_by": "period"})
+            spec = spec.model_copy(update={"series": {name: plain}})
+        reading = read_series(grids, spec, [name], periods.today(), True, force)
+        supplies = reading.supplies.get(name)
+        if not supplies:
+            raise NowcastError(f"{grids[0].file} has no values for it. Check `source` and `column`")
 
-    if service != "url":  # `column` and `where` describe the user's files; the key picks here
-        plain = series.model_copy(update={"column": None, "where": {}})
-        spec = spec.model_copy(update={"series": {name: plain}})
-    reading = read_series(grids, spec, [name], periods.today(), True, force)
-    supplies = reading.supplies.get(name)
-    if not supplies:
-        raise NowcastError(f"{grids[0].file} has no values for it. Check `source` and `column`")
-
-    history = store.history(name, series.periodicity)
-    if history.coverage and not _is_news(supplies[0], *history.as_of(supplies[0].vintage)):
-        supplies = supplies[1:]
-    if supplies:
+        is_first = origin not in store.fetched
         # ALFRED's past vintages are what was published, restatements and all.
-        trust = (
-            np.inf
-            if force or (not history.coverage and service == "fred")
-            else supplies[-1].vintage
-        )
-        store.add(name, series.periodicity, supplies, "overlay", trust)
-        store.remark(name, reading.remarks[name])
+        trusted = force or (is_archive and name not in store.histories)
+        trust = np.inf if trusted else supplies[-1].vintage
+        days = store_supplies(session, name, supplies, "overlay", trust, is_first)
+        if days or is_first:
+            store.remark(name, reading.remarks[name])
+            store.fetched[origin] = supplies[-1].vintage
+            session.store_changed()
+        if is_first and service == "fred" and not is_archive:
+            log.warning(
+                "%s: FRED keeps no past vintages of %s, so it is stored as known from today. A "
+                "backtest of earlier dates will not see it, unless it is --pseudo.",
+                name, address,
+            )  # fmt: skip
+        return len(days)
+
+    def _download(self, name: str, since: int | None) -> tuple[list[Grid], bool]:
+        """The tables, and whether they are ALFRED's."""
+        spec, (service, address) = self._session.stored, self._sources[name]
+        endpoint = spec.services.endpoint(service)
         if service == "fred":
-            store.fetched[archive] = supplies[-1].vintage
-        session.store_changed(supplies[0].vintage)
-    return len(supplies)
-
-
-def _is_news(supply: Supply, known: Ints, values: Floats) -> bool:
-    covered, given = np.isin(known, supply.periods), ~np.isnan(supply.values)
-    same_periods = np.array_equal(known[covered], supply.periods[given])
-    return not (same_periods and np.array_equal(values[covered], supply.values[given]))
+            grid, is_archive = fetch_fred(self._client, endpoint, address, since)
+            return [grid], is_archive
+        if service == "url":
+            if address not in self._files:
+                self._files[address] = fetch_url(
+                    self._client, endpoint, address, spec.data.encoding
+                )
+            return self._files[address], False
+        answer = self._sdmx.answer(self._queries[name])
+        return [answer.narrowed(spec.series[name].where).grid()], False

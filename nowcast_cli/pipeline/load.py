@@ -3,6 +3,7 @@
 import glob
 import hashlib
 import logging
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -19,8 +20,10 @@ from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.readers.dates import date_in_name
 from nowcast_cli.vintages.readers.grid import read_grids
 from nowcast_cli.vintages.readers.reading import Reading, read_series
+from nowcast_cli.vintages.store.store import OnConflict, describe
 from nowcast_cli.vintages.store.supply import Supply
 from nowcast_cli.workdir.session import Session
+from nowcast_cli.workdir.superseded import FIGURES_FILE, keep_figures
 
 log = logging.getLogger(__name__)
 _DATA_SUFFIXES = {
@@ -33,8 +36,14 @@ _DATA_SUFFIXES = {
     ".ods",
     ".parquet",
     ".json",
+    ".xml",
     ".gz",
 }
+# Hidden files, Excel's locks, notes, what Windows adds to folders, and unfinished downloads.
+_NO_DATA = re.compile(
+    r"^(\.|~\$|readme|licen|desktop\.ini$|thumbs\.db$)|\.(tmp|part|crdownload|download)$", re.I
+)
+_NAMES = "names"  # in the store's list of files: those read, whatever they held
 
 
 @dataclass(frozen=True)
@@ -50,6 +59,7 @@ class How:
     series: str | None = None  # the files hold this series, whatever they call it
     replace: bool = False
     force: bool = False
+    unattended: bool = False  # a later download of a day counts, since nobody is there to ask
 
 
 def load_new_files(session: Session, force: bool = False, but: Sequence[Path] = ()) -> Loaded:
@@ -58,6 +68,8 @@ def load_new_files(session: Session, force: bool = False, but: Sequence[Path] = 
     files = []
     for pattern in session.spec.data.vintages:
         found = expand(Path(pattern).expanduser(), base)
+        if not found and "\\" in pattern:  # the spec was written on Windows
+            found = expand(Path(pattern.replace("\\", "/")), base)
         if (
             not found
             and not but
@@ -69,7 +81,7 @@ def load_new_files(session: Session, force: bool = False, but: Sequence[Path] = 
         if not found and not but:
             log.warning("data.vintages: no file matches %s.", base / pattern)
         files += [file for file in found if not skipped or file.resolve() not in skipped]
-    return _load(session, files, How(force=force), only_new=True)
+    return _load(session, files, How(force=force, unattended=True), only_new=True)
 
 
 def load_files(session: Session, files: Sequence[Path], how: How) -> Loaded:
@@ -88,8 +100,30 @@ def expand(pattern: Path, base: Path = Path()) -> list[Path]:
         return [path]
     else:
         found = [base / name for name in glob.glob(str(pattern), root_dir=base, recursive=True)]
-    ignored = (".", "~$", "readme", "licen")  # hidden files, Excel's locks, and notes
-    return sorted(f for f in found if f.is_file() and not f.name.lower().startswith(ignored))
+    return sorted(file for file in found if file.is_file() and not _NO_DATA.search(file.name))
+
+
+def store_supplies(
+    session: Session,
+    name: str,
+    supplies: Sequence[Supply],
+    on_conflict: OnConflict,
+    trust_before: float,
+    is_foreign: bool,
+) -> list[int]:
+    """The vintages that changed. A figure that gives way to a later one stays on record."""
+    frequency = session.stored.series[name].periodicity
+    added = session.store.add(name, frequency, supplies, on_conflict, trust_before, is_foreign)
+    for clash in added.clashes:
+        keep_figures(session.workdir, name, frequency, clash)
+        if on_conflict != "replace":
+            log.warning(
+                "%s The later download counts, and the earlier figure is kept in %s.",
+                describe(name, frequency, clash), session.workdir.path / FIGURES_FILE,
+            )  # fmt: skip
+    if added.vintages:
+        session.store_changed(added.vintages[0])
+    return added.vintages
 
 
 def remove_vintage(session: Session, day: int) -> None:
@@ -119,7 +153,8 @@ def _load(session: Session, files: Sequence[Path], how: How, only_new: bool) -> 
     supplies: dict[str, list[Supply]] = defaultdict(list)
     understood: list[tuple[object, ...]] = []
     snapshots: set[int] = set()
-    for file in files:
+    rewritten: set[str] = set()  # the series of files that were read before with other contents
+    for file in sorted(files, key=_download_order):
         content = read_bytes(file, limits.FILE_BYTES)
         digest = hashlib.sha256(content).hexdigest()
         key = hashlib.sha256(f"{digest} {file.name}".encode(errors="replace")).hexdigest()[:12]
@@ -144,6 +179,10 @@ def _load(session: Session, files: Sequence[Path], how: How, only_new: bool) -> 
             if not only_new:
                 raise NowcastError(problem)
             log.warning("%s", problem)
+        label = hashlib.sha256(file.name.encode(errors="replace")).hexdigest()[:8]
+        if label in store.files.setdefault(_NAMES, set()):
+            rewritten.update(reading.supplies)
+        store.files[_NAMES].add(label)
         for name, own in reading.supplies.items():
             supplies[name] += own
             if how.replace:
@@ -164,15 +203,15 @@ def _load(session: Session, files: Sequence[Path], how: How, only_new: bool) -> 
     before = sum(len(history.values) for history in store.histories.values())
     for name, own in supplies.items():
         if own:
+            # A file of the past that has been edited since is no second download.
+            newest = max(store.vintages([name]), default=0)
+            is_edited = name in rewritten and any(supply.vintage < newest for supply in own)
+            rule: OnConflict = "later" if how.unattended and not is_edited else "refuse"
+            was_fetched = any(key.rpartition(" ")[0] == name for key in store.fetched)
             trust = np.inf if how.force else -np.inf
-            store.add(
-                name,
-                spec.series[name].periodicity,
-                own,
-                "replace" if how.replace else "refuse",
-                trust,
+            store_supplies(
+                session, name, own, "replace" if how.replace else rule, trust, was_fetched
             )
-            session.store_changed(min(supply.vintage for supply in own))
             _check_frequency(session, name, own[-1])
     _warn_of_unsupplied(session, snapshots)
     days = sorted({supply.vintage for own in supplies.values() for supply in own})
@@ -181,6 +220,12 @@ def _load(session: Session, files: Sequence[Path], how: How, only_new: bool) -> 
     return Loaded(
         [*map(periods.iso, days)], after - before, pd.DataFrame(understood, columns=columns)
     )
+
+
+def _download_order(file: Path) -> tuple[list[int], float]:
+    """By the numbers in its name, such as the time of day, and then by when it was saved."""
+    numbers = re.findall(r"\d+", re.sub(r"(?<=\d)[-:.h](?=\d\d(?!\d))", "", file.stem))
+    return [*map(int, numbers)], file.stat().st_mtime if file.exists() else 0.0
 
 
 def _way_of_reading(name: str, series: Series) -> str:

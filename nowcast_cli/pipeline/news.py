@@ -1,5 +1,6 @@
 """The news between two vintages, each with the model that went with it."""
 
+import logging
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -18,11 +19,14 @@ from nowcast_cli.analysis.quantities import Index, Quantity, Question, asked_for
 from nowcast_cli.errors import NowcastError
 from nowcast_cli.models.adapters.rebased import on_new_bases
 from nowcast_cli.pipeline.estimate import fit
+from nowcast_cli.pipeline.issued import has_same_unit, recomputed
 from nowcast_cli.spec import Spec
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.panel import Panel
 from nowcast_cli.workdir.saved import SavedModel
 from nowcast_cli.workdir.session import Session, When
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -67,7 +71,10 @@ def news(session: Session, start: When | None, end: When | None, period: str | N
         old = preceding(session, new.vintage, new.saved)
     if old.vintage > new.vintage:
         raise NowcastError(f"--from {start} is after --to {periods.iso(new.vintage)}. Swap them.")
-    return news_between(session, old, new, period)
+    result = news_between(session, old, new, period)
+    if note := recomputed(session, result.changes, result.previous_vintage, result.vintage):
+        log.warning("%s", note)
+    return result
 
 
 def view(session: Session, vintage: int) -> View:
@@ -169,7 +176,4 @@ def _means_the_same(quantity: Quantity, old: SavedModel, new: SavedModel) -> boo
         return False
     if isinstance(quantity, Index):
         return True
-    before, now = old.spec.series.get(quantity.series), new.spec.series[quantity.series]
-    if before is None:
-        return False
-    return len({(one.periodicity, one.transform, one.is_yearly) for one in (before, now)}) == 1
+    return quantity.series in old.spec.series and has_same_unit(old.spec, new.spec, quantity.series)

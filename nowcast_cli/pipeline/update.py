@@ -9,16 +9,24 @@ import pandas as pd
 
 from nowcast_cli.errors import NowcastError, listing
 from nowcast_cli.pipeline.estimate import fit, is_refit_due, keep, nowcasts
+from nowcast_cli.pipeline.issued import (
+    NOWCASTS_FILE,
+    days_in_another_unit,
+    definitions,
+    has_same_unit,
+    read_nowcasts,
+)
 from nowcast_cli.pipeline.news import News, View, news_between, preceding
 from nowcast_cli.spec import Spec
 from nowcast_cli.vintages import periods
+from nowcast_cli.workdir import superseded
 from nowcast_cli.workdir.journal import Entry
 from nowcast_cli.workdir.saved import SavedModel
 from nowcast_cli.workdir.session import Session
-from nowcast_cli.workdir.tables import from_csv, to_csv
+from nowcast_cli.workdir.tables import to_csv
 
 log = logging.getLogger(__name__)
-NOWCASTS_FILE = "nowcasts.csv"
+_KEPT = "What was issued before is kept in the workdir, under superseded/."
 
 
 @dataclass(frozen=True)
@@ -38,6 +46,7 @@ def update(session: Session, vintage: int, catch_up: bool, only_if_changed: bool
         done = periods.parse_day(last.vintage)
         if done < vintage and session.digest(spec, done) == session.digest(spec, vintage):
             vintage = done
+    _restate(session, vintage)
     results = _Results(session)
     earlier = _not_yet_done(session, vintage) if catch_up else []
     try:
@@ -49,12 +58,15 @@ def update(session: Session, vintage: int, catch_up: bool, only_if_changed: bool
             session.commit()
         raise
     results.finish()
+    if results.replaced:
+        log.warning("The results for %s were redone. %s", listing(results.replaced), _KEPT)
+    updated = sorted(results.written.keys() | session.redone & {periods.iso(vintage)})
 
     entry = session.journal.entries[periods.iso(vintage)]
     new = View(vintage, session.model(entry.model))
     if not new.saved.document["converged"] and not results.refitted:
         log.warning("The model in use, %s, did not converge.", new.saved.file)
-    if not results.written:
+    if not updated:
         session.outcome = "nothing new" if session.outcome == "done" else session.outcome
     news, table = results.written.get(entry.vintage) or results.compute(
         preceding(session, vintage, new.saved), new
@@ -62,7 +74,7 @@ def update(session: Session, vintage: int, catch_up: bool, only_if_changed: bool
     return Updated(
         **vars(news),
         nowcasts=table,
-        updated=sorted(results.written),
+        updated=updated,
         refitted=results.refitted,
         converged=results.converged,
     )
@@ -76,25 +88,45 @@ def reconcile(session: Session) -> None:
     stored = set(session.store.vintages(session.store.histories))
     results = _Results(session)
     for file in session.model_files() + session.workdir.names("models/superseded"):
-        if file.rpartition("/")[2] >= periods.iso(since):
+        if file.endswith(".json") and file.rpartition("/")[2] >= periods.iso(since):
             results.refresh_model(file, stored)
     for day in list(session.journal.entries):
         if periods.parse_day(day) not in stored:
             results.drop(day)
     results.finish(since)
+    session.redone.update(results.written)
+    for day in superseded.report_days(session.workdir):
+        if day >= periods.iso(since) and day not in session.journal.entries:
+            superseded.mark_report(session.workdir, day)
     if redone := sorted({*results.written, *results.refitted}):
-        log.warning("Stored data changed, so the results for %s were redone.", listing(redone))
+        log.warning(
+            "Stored data changed, so the results for %s were redone.%s",
+            listing(redone), f" {_KEPT}" * bool(results.replaced),
+        )  # fmt: skip
 
 
-def read_nowcasts(session: Session) -> pd.DataFrame | None:
-    content = session.workdir.read(NOWCASTS_FILE)
-    text = ("vintage", "target", "period", "horizon", "model")
-    numbers = ("nowcast", "std", "lower_68", "upper_68", "lower_90", "upper_90")
-    return (
-        from_csv(content, str(session.workdir.path / NOWCASTS_FILE), text, numbers)
-        if content
-        else None
-    )
+def _restate(session: Session, vintage: int) -> None:
+    """Redo the updates that gave a target in another unit, so that the history has only one."""
+    spec = session.spec
+    changed = {name: days for name in spec.target if (days := days_in_another_unit(session, name))}
+    if not changed:
+        return
+    if current := session.model_in_force(vintage):
+        current.require_match(spec)
+    used = (entry.model for entry in session.journal.entries.values())
+    for file in sorted({*session.model_files(), *used}):
+        old = session.spec_of(file)
+        if not all(has_same_unit(old, spec, spec.series_behind(name)) for name in changed):
+            session.workdir.write(f"superseded/{file}", session.workdir.read(file))
+            session.workdir.write(file, None)
+    results = _Results(session)
+    results.finish(periods.parse_day(min(days[0] for days in changed.values())), may_drop=True)
+    session.journal.targets |= definitions(spec)
+    session.redone.update(results.written)
+    log.warning(
+        "%s has a new unit, so the earlier nowcasts of %s were recomputed in it. %s",
+        listing(changed), listing(sorted(results.written)) or "no date", _KEPT,
+    )  # fmt: skip
 
 
 def _not_yet_done(session: Session, vintage: int) -> list[int]:
@@ -116,6 +148,7 @@ class _Results:
         self.written: dict[str, tuple[News, pd.DataFrame]] = {}
         self.refitted: list[str] = []
         self.converged = True
+        self.replaced: list[str] = []  # the days whose issued nowcasts are now different
         self._dropped: set[str] = set()
 
     def update(self, vintage: int) -> None:
@@ -139,10 +172,11 @@ class _Results:
 
     def drop(self, day: str) -> None:
         del self.session.journal.entries[day]
-        self.session.workdir.write(f"news/{day}.csv", None)
+        self._write_news(day, None)
         self._dropped.add(day)
 
-    def finish(self, since: int | None = None) -> None:
+    def finish(self, since: int | None = None, may_drop: bool = False) -> None:
+        """`may_drop` gives up an update whose model can no longer be fitted."""
         session = self.session
         first = min(
             [*self.written, *self._dropped, "9999" if since is None else periods.iso(since)]
@@ -158,7 +192,14 @@ class _Results:
                 self.drop(day)
                 continue
             else:
-                saved = self._due_model(vintage, session.model_in_force(vintage))
+                try:
+                    saved = self._due_model(vintage, session.model_in_force(vintage))
+                except NowcastError as error:
+                    if not may_drop:
+                        raise
+                    log.warning("The results for %s are removed. %s", day, error)
+                    self.drop(day)
+                    continue
             self._record(preceding(session, vintage, saved), View(vintage, saved))
         if self.written or self._dropped:
             self._write_nowcasts()
@@ -197,7 +238,15 @@ class _Results:
             return
         self.written[day] = news, _ = self.compute(old, new)
         session.journal.entries[day] = entry
-        session.workdir.write(f"news/{day}.csv", to_csv(news.news).encode())
+        self._write_news(day, to_csv(news.news).encode())
+        if new.saved.spec.model_part() == session.spec.model_part():
+            session.journal.targets = definitions(session.spec) | session.journal.targets
+        withdrawn = news.news[news.news["kind"] == "withdrawal"].drop_duplicates("series")
+        if len(withdrawn):
+            log.warning(
+                "%s: figures were withdrawn from %s. If that is a slip, correct the file.",
+                day, listing(withdrawn["series"] + " (" + withdrawn["period"] + ")"),
+            )  # fmt: skip
         for row in news.flagged.head(10).to_dict("records"):
             log.warning(
                 "%(vintage)s: %(series)s for %(period)s is an outlier at %(actual).4g, "
@@ -206,11 +255,31 @@ class _Results:
                 row,
             )
 
+    def _write_news(self, day: str, content: bytes | None) -> None:
+        workdir, name = self.session.workdir, f"news/{day}.csv"
+        if (issued := workdir.read(name)) and issued != content:
+            superseded.keep_news(workdir, day, issued)
+            superseded.mark_report(workdir, day)
+        workdir.write(name, content)
+
+    def _keep_issued(self, old: pd.DataFrame) -> None:
+        """A later report shows these nowcasts too, so it is stale as well."""
+        workdir = self.session.workdir
+        for day in sorted({*self.written, *self._dropped} & {*old["vintage"]}):
+            rows = old[old["vintage"] == day]
+            if day in self._dropped or to_csv(rows) != to_csv(self.written[day][1]):
+                superseded.keep_nowcasts(workdir, rows)
+                self.replaced.append(day)
+        for day in superseded.report_days(workdir) if self.replaced else ():
+            if day >= self.replaced[0]:
+                superseded.mark_report(workdir, day)
+
     def _write_nowcasts(self) -> None:
         session = self.session
         tables = [table for _, table in self.written.values()]
         present = set(self.written)
         if (old := read_nowcasts(session)) is not None:
+            self._keep_issued(old)
             tables.append(old[~old["vintage"].isin([*self.written, *self._dropped])])
             present |= set(old["vintage"])
         for day in session.journal.entries.keys() - present:  # the file was deleted

@@ -17,6 +17,7 @@ from nowcast_cli.spec.models.dfm import FactorModelSpec
 from nowcast_cli.spec.models.levels import LevelsSpec
 from nowcast_cli.spec.release import Release
 from nowcast_cli.spec.series import DAILY_KEYS, IN_OWN_UNIT, PUBLISHED_KEYS, Series
+from nowcast_cli.spec.services import KNOWN, Services
 
 INDEX = "index"  # the daily model's factor, as a target
 _LINKING = AutoSpec, BridgeSpec, BvarSpec, FactorModelSpec  # through monthly changes
@@ -71,20 +72,6 @@ class Derived(Section):
     name: str | None = None
     unit: str | None = None
     """Default: for a `level`, that of the series."""
-
-
-class Services(Section):
-    """Addresses of the data services, and patience with them."""
-
-    fred: str = "https://api.stlouisfed.org/fred"
-    ecb: str = "https://data-api.ecb.europa.eu/service"
-    eurostat: str = "https://ec.europa.eu/eurostat/api/dissemination/sdmx/2.1"
-    sdmx: str | None = None
-    timeout: float = Field(default=60.0, gt=0, le=3600)
-    """Seconds for one request."""
-    retries: int = Field(default=3, ge=0, le=10)
-    pause: float = Field(default=0.6, ge=0, le=60)
-    """Seconds between requests to one service."""
 
 
 class Report(Section):
@@ -266,11 +253,11 @@ class Spec(Section):
 
     @model_validator(mode="after")
     def _names_exist(self) -> Self:
-        for place, target in enumerate(self.target):
+        for at, target in enumerate(self.target):
             valid = [*self.series, *self.derived, *[INDEX] * (self.clock == "daily")]
-            require_known("series", target, valid, "target", place)
-            if target in self.target[:place]:
-                raise SpecProblem(f"'{target}' is listed twice. Remove one.", "target", place)
+            require_known("series", target, valid, "target", at)
+            if target in self.target[:at]:
+                raise SpecProblem(f"'{target}' is listed twice. Remove one.", "target", at)
         for name, derived in self.derived.items():
             require_known("series", derived.series, self.series, "derived", name, "series")
             if name in self.series:
@@ -291,13 +278,16 @@ class Spec(Section):
         ]
         blocks = {block: None for part in in_blocks for block in part.blocks}
         for name, series in self.series.items():
-            for place, block in enumerate(series.blocks if blocks else ()):
-                require_known("block", block, blocks, "series", name, "blocks", place)
+            for at, block in enumerate(series.blocks if blocks else ()):
+                require_known("block", block, blocks, "series", name, "blocks", at)
         for name, series in self.as_stored().series.items():
             section = "inputs" if name in self.inputs else "series"
             if isinstance(series.release, str):
                 require_known("release", series.release, self.calendar, section, name, "release")
-            if series.source and series.source.sdmx and not self.services.sdmx:
-                problem = "give the service's address as services.sdmx."
-                raise SpecProblem(problem, section, name, "source")
+            if series.source and series.source.sdmx and "://" not in series.source.sdmx:
+                service, place = series.source.address[0], (section, name, "source")
+                require_known("service", service, [*KNOWN[1:], *self.services.others], *place)
+                if not self.services.endpoint(service).url:
+                    key = service if service in KNOWN else f"others.{service}.url"
+                    raise SpecProblem(f"give the service's address as services.{key}.", *place)
         return self

@@ -15,6 +15,7 @@ from pydantic import (
 
 from nowcast_cli.spec.base import Months, Names, Numbers, OneOrMany, Section, SpecProblem
 from nowcast_cli.spec.release import Release
+from nowcast_cli.spec.services import Source
 
 Frequency = Literal["daily", "weekly", "monthly", "quarterly", "annual"]
 Transform = Literal[
@@ -37,7 +38,7 @@ IN_OWN_UNIT = (
 PUBLISHED_KEYS = ("seasonal", "published", "joint_months", "missing", "breaks", "year_ends")
 Check = Literal[
     "seasonal", "year_to_date", "joint_months", "missing", "breaks", "sign", "dates", "unfinished",
-    "stopped",
+    "stopped", "trend", "sum", "crisis", "short",
 ]  # fmt: skip
 SIGNS = {"positive": 1, "negative": -1, None: 0}
 DAILY_KEYS = ("trend", "lags", "distributed_lag", "sign")
@@ -46,32 +47,6 @@ _lower = BeforeValidator(lambda word: word.lower() if isinstance(word, str) else
 
 def _rule_or_name(value: Any) -> str:
     return "<name>" if isinstance(value, str) else "<rule>"
-
-
-class Source(Section):
-    """A data service. Give one of fred, ecb, eurostat, sdmx and url."""
-
-    fred: str | None = None
-    """A FRED series id. Its whole vintage history comes from ALFRED."""
-    ecb: str | None = None
-    """FLOW/KEY at the ECB Data Portal."""
-    eurostat: str | None = None
-    """DATASET/KEY at Eurostat."""
-    sdmx: str | None = None
-    """FLOW/KEY at the SDMX service whose address is `services.sdmx`."""
-    url: str | None = Field(default=None, pattern=r"^https?://")
-    """The address of a file in any layout that `load` reads."""
-
-    @property
-    def address(self) -> tuple[str, str]:
-        """The service, and what to ask it for."""
-        return next(iter(self.model_dump(exclude_none=True).items()))
-
-    @model_validator(mode="after")
-    def _one_service(self) -> Self:
-        if len(self.model_dump(exclude_none=True)) != 1:
-            raise SpecProblem("give exactly one of fred, ecb, eurostat, sdmx and url.")
-        return self
 
 
 class DistributedLag(Section):

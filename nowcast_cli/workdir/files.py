@@ -13,7 +13,8 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from nowcast_cli.errors import LockedError, NowcastError
+from nowcast_cli.errors import LockedError, NowcastError, listing
+from nowcast_cli.text import HELD_OPEN, replace_file
 
 _PATIENCE = 1.0  # seconds to wait for another run
 
@@ -38,17 +39,23 @@ class Workdir:
                 raise LockedError(
                     f"{self.path} is in use by another nowcast run. Try again when it has finished."
                 ) from None
+            except NotImplementedError:
+                raise NowcastError(
+                    f"{self.path} is on a drive that cannot lock files. Choose another `workdir`."
+                ) from None
         try:
             with self._writing():
                 self._finish()
             yield
         finally:
-            if created and not self.in_use:
-                with suppress(OSError):
+            is_unused = bool(created) and not self.in_use
+            if is_unused:
+                with suppress(OSError):  # Windows keeps an open file; `release` removes it there
                     (self.path / ".lock").unlink()
-                    for folder in created:
-                        folder.rmdir()
             lock.release()
+            with suppress(OSError):
+                for folder in created * is_unused:
+                    folder.rmdir()
 
     @property
     def in_use(self) -> bool:
@@ -89,7 +96,7 @@ class Workdir:
             except OSError:
                 shutil.rmtree(self._staging, ignore_errors=True)
                 raise
-            os.replace(self._staging / "draft", self._manifest)
+            replace_file(self._staging / "draft", self._manifest)
             self._finish()
 
     def append_line(self, name: str, line: str) -> None:
@@ -105,12 +112,23 @@ class Workdir:
 
     def _finish(self) -> None:
         if self._manifest.exists():
+            held = []
             for number, (name, exists) in enumerate(json.loads(self._manifest.read_bytes())):
-                with suppress(FileNotFoundError):  # moved before the last run was stopped
+                try:
                     if exists:
-                        os.replace(self._staging / str(number), self.path / name)
+                        replace_file(self._staging / str(number), self.path / name)
                     else:
                         os.unlink(self.path / name)
+                except FileNotFoundError:  # moved before the last run was stopped
+                    pass
+                except PermissionError:
+                    held.append(str(self.path / name))
+            if held:
+                raise NowcastError(
+                    f"{listing(held)}: cannot be replaced. {HELD_OPEN} Nothing is lost: the next "
+                    "run completes this one."
+                )
+            self._manifest.unlink()  # first, so that a half-removed folder is never taken for work
         if self._staging.exists():
             shutil.rmtree(self._staging)
 
@@ -119,6 +137,8 @@ class Workdir:
         try:
             yield
         except OSError as error:
+            if isinstance(error, PermissionError) and os.path.isfile(error.filename or ""):
+                raise NowcastError(f"{error.filename}: {error.strerror}. {HELD_OPEN}") from None
             raise NowcastError(
                 f"{error.filename or self.path}: {error.strerror}. Nothing is lost: free some "
                 "space or correct the path and its permissions, then run the command again."

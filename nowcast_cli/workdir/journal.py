@@ -23,11 +23,13 @@ class Journal:
     def __init__(self, workdir: Workdir) -> None:
         self._workdir = workdir
         self.entries: dict[str, Entry] = {}
+        self.targets: dict[str, str] = {}  # what each target of the updates is made of
         if content := workdir.read(FILE):
             try:
                 saved = json.loads(content)
                 require_format(str(workdir.path / FILE), saved["format_version"], FORMAT)
                 self.entries = {entry["vintage"]: Entry(**entry) for entry in saved["updates"]}
+                self.targets = saved.get("targets", {})
             except (ValueError, KeyError, TypeError):
                 raise NowcastError(
                     f"{workdir.path / FILE} is damaged. Restore it, or delete it and run "
@@ -51,5 +53,6 @@ class Journal:
     def save(self) -> None:
         if self.entries or self._workdir.read(FILE):
             updates = [asdict(entry) for _, entry in sorted(self.entries.items())]
-            text = json.dumps({"format_version": FORMAT, "updates": updates}, indent=1)
+            targets = {"targets": self.targets} if self.targets else {}
+            text = json.dumps({"format_version": FORMAT, "updates": updates} | targets, indent=1)
             self._workdir.write(FILE, text.encode() + b"\n")

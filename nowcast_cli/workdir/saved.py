@@ -74,6 +74,14 @@ class SavedModel:
             )
 
 
+def saved_spec(content: bytes) -> Spec | None:
+    """None if the file is damaged, which whatever needs the model reports."""
+    try:
+        return Spec.model_validate(json.loads(content)["spec"])
+    except (ValueError, KeyError, TypeError):
+        return None
+
+
 def _difference(old: Any, new: Any, place: str) -> str | None:
     if not (isinstance(old, dict) and isinstance(new, dict)):
         return None if old == new else f"{place} was {old} and is now {new}"

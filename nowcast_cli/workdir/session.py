@@ -24,7 +24,7 @@ from nowcast_cli.vintages.store import Store
 from nowcast_cli.vintages.store.parquet import from_parquet, to_parquet
 from nowcast_cli.workdir.files import Workdir
 from nowcast_cli.workdir.journal import Journal
-from nowcast_cli.workdir.saved import SavedModel
+from nowcast_cli.workdir.saved import SavedModel, saved_spec
 
 log = logging.getLogger(__name__)
 STORE_FILE = "store/vintages.parquet"
@@ -42,6 +42,7 @@ class Session:
         self.inputs: dict[str, str] = {}  # the hash of each file read, for the log
         self.outcome = "done"
         self.changed_since: int | None = None  # the earliest vintage that this run has changed
+        self.redone: set[str] = set()  # the updates that this run has done again
         self._store_is_dirty = False
         self._models: dict[str, SavedModel] = {}
 
@@ -155,6 +156,10 @@ class Session:
         if file not in self._models or self._models[file].content != content:
             self._models[file] = SavedModel.parse(file, content)
         return self._models[file]
+
+    def spec_of(self, file: str) -> Spec:
+        """A saved model's spec, without the work of restoring the model."""
+        return saved_spec(self.workdir.read(file) or b"") or self.spec
 
     def model_files(self) -> list[str]:
         return [name for name in self.workdir.names("models") if re.fullmatch(_MODEL_FILE, name)]

@@ -118,3 +118,34 @@ def test_cron_is_told_once_and_the_report_always(site):
     site.spec["series"]["sales"]["silence"] = "seasonal"
     assert "seasonal" not in site.configure().run("estimate").stderr
     assert "Silenced: sales [seasonal]" in site.run("check").stdout
+
+
+def found_by(site, table, **sections):
+    site.configure(**sections).publish("2017-06-15", table)
+    return site.project.check().findings.set_index("check")
+
+
+def test_a_trend_left_in_levels(site):
+    site.spec["series"]["jobs"]["transform"] = "level"
+    assert found_by(site, known_on("2017-06-15"))["series"].to_dict() == {"trend": "jobs"}
+
+
+def test_a_total_beside_its_parts(site):
+    table = known_on("2017-06-15")
+    table["total"] = (0.3 * table["sales"] + 0.7 * table["jobs"]).round(2)
+    site.spec["series"]["total"] = site.spec["series"]["sales"]
+    assert found_by(site, table)["series"].to_dict() == {"sum": "total"}
+    assert found_by(site, table, model={"kind": "auto"}).empty
+
+
+def test_a_crisis_in_the_sample(site):
+    table = in_a_crisis("2017-06-15")
+    assert "exclude: [2016-04..2016-05]" in found_by(site, table).loc["crisis", "fix"]
+    assert found_by(site, table, model={"fat_tails": True}).empty
+    assert found_by(site, table, model={}, sample={"exclude": "2016-04..2016-05"}).empty
+
+
+def test_a_target_with_a_few_values(site):
+    table = known_on("2017-06-15")
+    found = found_by(site, table.assign(gdp=table["gdp"]["2016":]))
+    assert "only 4 values" in found.loc["short", "evidence"]

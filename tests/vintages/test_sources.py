@@ -1,85 +1,31 @@
 """Fetching, from an HTTP server on loopback that behaves as the services are documented to."""
 
 import json
-import threading
-import time
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from urllib.parse import parse_qsl, urlsplit
+import socket
+import ssl
 
+import numpy as np
+import pandas as pd
 import pytest
-from support import DELAY, known_on
+import trustme
+from services import KEY, OPEN, SDMX, Server, archived
+from support import DELAY, known_on, transformed
 
 from nowcast_cli.vintages import periods
 
-KEY = "0123456789abcdef0123456789abcdef"
-OPEN = "9999-12-31"
-SDMX = "KEY,GEO,TIME_PERIOD,OBS_VALUE\nM.DE,DE,2016-01,1.5\nM.DE,DE,2016-02,2.5\n"
+LEVELS = known_on("2016-12-31")["jobs"].dropna()
 
 
-class Service(BaseHTTPRequestHandler):
-    def do_GET(self):
-        server, url = self.server, urlsplit(self.path)
-        server.requests.append((time.monotonic(), self.path, self.headers["Accept"]))
-        if server.script:
-            status, body = server.script.pop(0)
-        elif url.path == "/series/observations":
-            status, body = self.fred(**dict(parse_qsl(url.query)))
-        else:
-            status, body = 200, server.text
-        if status is None:  # never answers
-            server.closing.wait(5)
-            return
-        self.send_response(status)
-        self.end_headers()
-        self.wfile.write((body if isinstance(body, str) else json.dumps(body)).encode())
-
-    def fred(self, series_id, realtime_start, realtime_end, offset, api_key, **_):
-        if api_key != KEY or series_id not in self.server.archive:
-            return 400, {"error_code": 400, "error_message": f"Bad Request. {self.path}"}
-        rows = [
-            {
-                "realtime_start": max(start, realtime_start),
-                "realtime_end": min(end, realtime_end),
-                "date": date,
-                "value": value,
-            }
-            for start, end, date, value in self.server.archive[series_id]
-            if start <= realtime_end and end >= realtime_start
-        ]
-        if len({row["realtime_start"] for row in rows}) > self.server.most_vintages:
-            return 400, {
-                "error_message": "This exceeds the maximum number of vintage dates allowed."
-            }
-        return 200, {"count": len(rows), "observations": rows[int(offset) :][: self.server.page]}
-
-    def log_message(self, *_):
-        pass
-
-
-@pytest.fixture
-def server(site, monkeypatch):
-    server = ThreadingHTTPServer(("127.0.0.1", 0), Service)
-    server.requests, server.script, server.text, server.closing = [], [], SDMX, threading.Event()
-    server.most_vintages, server.page = 2000, 2
-    server.archive = {
-        "X": [
-            ("2016-02-05", "2016-03-03", "2016-01-01", "1"),
-            ("2016-03-04", OPEN, "2016-01-01", "1.5"),
-            ("2016-03-04", "2016-05-05", "2016-02-01", "2"),
-            ("2016-04-01", OPEN, "2016-03-01", "."),
-            ("2016-05-06", OPEN, "2016-04-01", "4"),
-        ]
-    }
-    threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
-    server.url = f"http://127.0.0.1:{server.server_port}"
-    addresses = dict.fromkeys(("fred", "ecb", "eurostat", "sdmx"), server.url)
-    site.configure(data={}, services=addresses | {"pause": 0, "retries": 2, "timeout": 2})
-    monkeypatch.setenv("FRED_API_KEY", KEY)
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
-    yield server
-    server.closing.set()
-    server.shutdown()
-    server.server_close()
+@pytest.fixture(autouse=True)
+def small_archive(server):
+    server.page = 2
+    server.archive["X"] = [
+        ("2016-02-05", "2016-03-03", "2016-01-01", "1"),
+        ("2016-03-04", OPEN, "2016-01-01", "1.5"),
+        ("2016-03-04", "2016-05-05", "2016-02-01", "2"),
+        ("2016-04-01", OPEN, "2016-03-01", "."),
+        ("2016-05-06", OPEN, "2016-04-01", "4"),
+    ]
 
 
 def sourced(site, **source):
@@ -146,7 +92,7 @@ def test_no_key(site, server, monkeypatch):
 
 @pytest.mark.parametrize(
     ("service", "path"),
-    [("ecb", "/data/F/M.DE%3Fa%23"), ("eurostat", "/data/F/M.DE%3Fa%23?format=SDMX-CSV")],
+    [("ecb", "/data/F/M.DE?a"), ("eurostat", "/data/F/M.DE?a&format=SDMX-CSV")],
 )
 def test_each_sdmx_download_is_a_vintage(site, server, service, path):
     sourced(site, **{service: "F/M.DE?a#"}).run("fetch")
@@ -161,6 +107,11 @@ def test_each_sdmx_download_is_a_vintage(site, server, service, path):
     ("answer", "words"),
     [
         ((404, ""), "nothing matches"),
+        ((204, ""), "nothing matches"),
+        ((200, ""), "nothing matches"),
+        ((200, "KEY,TIME_PERIOD,OBS_VALUE\r\n"), "nothing matches"),
+        ((200, SDMX + "M.DE,DE,2016-0"), "cut short"),
+        ((403, ""), "blocked"),
         ((413, ""), "too large"),
         ((200, "<ticket/>"), "ticket"),
         ((200, SDMX + "M.FR,FR,2016-03,9\n"), "several series"),
@@ -181,3 +132,97 @@ def test_update_fetches_and_outlives_one_failed_source(site, server):
     assert list(result["failures"]) == ["sales"]
     assert (max(site.raw("sales")), max(site.raw("jobs"))) == ("2016-03", "2016-04")
     assert "hush" not in json.dumps(result) + (site.workdir / "log.jsonl").read_text()
+
+
+def test_a_fred_series_without_an_archive_is_known_from_today(site, server):
+    server.latest_only["Y"] = [("2000-01-01", OPEN, "2016-01-01", "7")]
+    assert "x: FRED keeps no past vintages" in sourced(site, fred="Y").run("fetch").stderr
+    assert site.run("fetch", "--quiet").output == ""
+    assert site.json("status")["vintage"] == periods.iso(periods.today())
+    assert site.raw("x") == {"2016-01": 7}
+
+
+def in_growth(site, **source):
+    return site.only(x={"frequency": "monthly", "transform": "log_diff", "source": source})
+
+
+def load(site, values, day, code=0):
+    return site.run("load", site.write(f"{day}.csv", values.to_frame("x")), code=code)
+
+
+def assert_true_growth(site):
+    """In every vintage."""
+    truth = (100 * np.log(LEVELS).diff()).rename(index=str)
+    for day in set(pd.read_parquet(site.workdir / "store")["vintage"]):
+        growth = site.project.export("data", day).set_index("period")["value"]
+        np.testing.assert_allclose(growth, truth[growth.index], atol=1e-9, err_msg=str(day))
+
+
+@pytest.mark.parametrize("service", ["fred", "url"])
+@pytest.mark.parametrize("day", ["2016-06-15", "2016-06-20"])
+@pytest.mark.parametrize("order", ["file first", "file last", "file between"])
+@pytest.mark.parametrize("base", [0.8, 0.998])
+def test_an_archive_is_not_joined_to_a_file_on_another_base(
+    site, server, service, day, order, base
+):
+    def fetch(values):
+        server.page, server.archive["X"] = 1000, archived(base * values, "2016-01-15")
+        rows = "".join(f"{a},{c},{d}\n" for a, _, c, d in server.archive["X"])
+        server.text = f"vintage,period,x\n{rows}"
+        site.run("fetch")
+
+    in_growth(site, **{service: "X" if service == "fred" else f"{server.url}/x.csv"})
+    if order != "file first":
+        fetch(LEVELS if order == "file last" else LEVELS[:"2016-05"])
+    load(site, LEVELS[:"2016-05"], day)
+    fetch(LEVELS)
+    assert_true_growth(site)
+    assert transformed(site, "x").index[-1] == str(LEVELS.index[-1])
+
+
+def test_a_service_on_another_base_that_ends_before_the_file(site, server):
+    server.flows["F"] = ["GEO"], {"DE": 0.8 * LEVELS[:-2]}
+    load(in_growth(site, sdmx="F/DE"), LEVELS, "2016-12-31")
+    assert "x in vintage" in site.run("fetch").stderr
+    assert_true_growth(site)
+
+
+@pytest.mark.parametrize(("base", "code"), [(0.8, 5), (1, 0)])
+def test_two_origins_that_share_no_period(site, server, base, code):
+    server.flows["F"] = ["GEO"], {"DE": base * LEVELS["2015":]}
+    load(in_growth(site, sdmx="F/DE"), LEVELS[:"2014"], "2015-01-15")
+    assert ("another origin" in site.run("fetch", code=code).stderr) == bool(code)
+    assert_true_growth(site)
+
+
+def test_a_company_s_certificates(site, server, monkeypatch):
+    company, tls = trustme.CA(), ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    company.issue_cert("127.0.0.1").configure_cert(tls)
+    with Server(tls) as secure:
+        sourced(site, url=f"{secure.url}/x.csv")
+        assert "point SSL_CERT_FILE" in site.run("fetch", code=5).stderr
+        bundle = site.folder / "company.pem"
+        monkeypatch.setenv("REQUESTS_CA_BUNDLE", str(bundle))
+        assert "company.pem, which cannot be read" in site.run("fetch", code=5).stderr
+        bundle.write_bytes(b"no certificate")
+        assert "REQUESTS_CA_BUNDLE names" in site.run("fetch", code=5).stderr
+        bundle.write_bytes(company.cert_pem.bytes())
+        site.run("fetch")
+    assert site.raw("x") == {"2016-01": 1.5, "2016-02": 2.5}
+
+
+def test_a_company_s_proxy(site, server, monkeypatch):
+    monkeypatch.delenv("no_proxy")
+    sourced(site, url=f"{server.url}/x.csv")
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        for scheme in ("socks", "socks5", "http", "gopher"):
+            monkeypatch.setenv("ALL_PROXY", f"{scheme}://me:hush@127.0.0.1:{deaf.getsockname()[1]}")
+            message = site.run("fetch", code=5).stderr
+            assert ("ALL_PROXY" in message, "hush" in message) == (True, False)
+    with Server() as proxy:
+        monkeypatch.setenv("HTTP_PROXY", proxy.url)
+        proxy.script = [(407, "")]
+        assert "proxy in HTTP_PROXY" in site.run("fetch", code=5).stderr
+        site.run("fetch")
+    assert (proxy.requests[-1][1], server.requests) == (f"{server.url}/x.csv", [])

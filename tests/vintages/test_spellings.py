@@ -23,7 +23,8 @@ def load(site, labels, **keys):
 
 @pytest.mark.parametrize(
     "form",
-    ["{y}年{m}月", "{y}年{m:02}月份", "{y}년 {m}월", "{y}年{m}月1日", "{y}年1-{m}月", "平成{e}年{m}月",
+    ["{y}年{m}月", "{y}年{m:02}月份", "{y}년 {m}월", "{y}年{m}月1日", "{y}年1-{m}月",
+     "平成{e}年{m}月",
      "{y}. {m:02}.", "{y}MM{m:02}", "{y}:{m}", "{r} {y}", "{y}-{r}", "{y}.{m:02}"],
 )  # fmt: skip
 def test_months(site, form):
@@ -46,8 +47,10 @@ def test_month_names(site, label, month):
 
 @pytest.mark.parametrize(
     "form",
-    ["{y}年第{q}季度", "{y}年{c}季度", "{y}年第{q}四半期", "{y}年{a}～{m}月期", "{y}년 {q}분기", "{y}.{q}/4",
-     "{r} kw. {y}", "{q}. Quartal {y}", "{q}. Vj. {y}", "{q}º trimestre de {y}", "{r} trimestre {y}",
+    ["{y}年第{q}季度", "{y}年{c}季度", "{y}年第{q}四半期", "{y}年{a}～{m}月期",
+     "{y}년 {q}분기", "{y}.{q}/4",
+     "{r} kw. {y}", "{q}. Quartal {y}", "{q}. Vj. {y}", "{q}º trimestre de {y}",
+     "{r} trimestre {y}",
      "T{q} {y}", "{y} {q}e kwartaal", "{y}KW0{q}", "{q}. kvartal {y}", "{r} квартал {y}", "{y} {r}",
      "{y}:{q}", "{y}:0{q}", "{y}.{q}", "{y}-{q}", "FY{y}Q{q}", "Q{q} FY{y}", "{y}. {r}. negyedév"],
 )  # fmt: skip
@@ -141,12 +144,15 @@ def test_a_long_file_with_no_values(site):
 
 @pytest.mark.parametrize(
     ("name", "page"),
-    [("Промышленность", "cp1251"), ("Sprzedaż detaliczna", "cp1250"), ("Průmyslová výroba", "cp1250"),
-     ("鉱工業生産", "cp932"), ("工业", "gbk"), ("İşsizlik oranı", "cp1254"), ("Données – été, €", "cp1252"),
+    [("Промышленность", "cp1251"), ("Sprzedaż detaliczna", "cp1250"),
+     ("Průmyslová výroba", "cp1250"),
+     ("鉱工業生産", "cp932"), ("工业", "gbk"), ("İşsizlik oranı", "cp1254"),
+     ("Données – été, €", "cp1252"),
      ("Produção", "cp1252"), ("Größe in m²", "cp1252")],
 )  # fmt: skip
 def test_a_spec_in_a_code_page_is_read_or_refused(site, name, page):
-    text = f"name: a\ntarget: x\nseries:\n  x:\n    name: {name}\n    frequency: monthly\n    transform: pct\n"
+    series = f"{{x: {{name: '{name}', frequency: monthly, transform: pct}}}}"
+    text = f"name: a\ntarget: x\nseries: {series}\n"
     file = site.write("other.yaml", text.encode(page))
     if page != "cp1252":
         with pytest.raises(NowcastError, match=r"line 5.*UTF-8"):

@@ -140,10 +140,15 @@ def test_replace_and_remove_redo_what_depended_on_the_vintage(economy, tmp_path)
     economy.run("load", "--remove", "2016-07-15")
     economy.run("update", "--catch-up")  # the removed file is still in data/, and stays out
     results = [
-        {name: content for name, content in one.files().items() if "store" not in name}
+        {
+            name: content
+            for name, content in one.files().items()
+            if not name.startswith(("store", "superseded"))
+        }
         for one in (economy, clean)
     ]
     assert results[0] == results[1]
+    assert economy.table("superseded/figures.csv")["value"].tolist() == [wrong["sales"]["2016-02"]]
     assert_news_adds_up(economy)
 
 

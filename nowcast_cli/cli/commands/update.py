@@ -38,8 +38,10 @@ def update(
       nowcast update --fetch --vintage today --report --quiet
     """
     result = run.project.update(vintage, date=date, catch_up=catch_up, fetch=fetch, force=force)
+    from nowcast_cli.workdir.superseded import is_stale
+
     page = default_page(run, result.vintage)
-    if report and (result.updated or not page.exists()):
+    if report and (result.updated or not page.exists() or is_stale(page.read_bytes())):
         write(run, result.vintage)
 
     def summary() -> None:

@@ -1,6 +1,7 @@
 """Every check on every series, in an order that reports a cause and not its symptoms."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from nowcast_cli.errors import NowcastError
 from nowcast_cli.spec import Spec
 from nowcast_cli.vintages import periods
-from nowcast_cli.vintages.checks import breaks, forms, timing
+from nowcast_cli.vintages.checks import breaks, forms, modelling, timing
 from nowcast_cli.vintages.checks.finding import Finding, Subject
 from nowcast_cli.vintages.panel.build import levels_of
 from nowcast_cli.vintages.panel.published import regular
@@ -49,6 +50,9 @@ def run_checks(spec: Spec, store: Store, vintage: int) -> list[Finding]:
             )
     told = {one.series for one in found if one.check == "breaks"}
     found += [one for one in breaks.steps(sound) if one.series not in told]
+    found += [*modelling.left_in_levels(spec, sound), *modelling.sums(spec, sound)]
+    with suppress(NowcastError):
+        found += modelling.in_the_sample(spec, lambda name: store.as_of(name, vintage))
     return sorted(found, key=lambda one: (one.series, one.check))
 
 

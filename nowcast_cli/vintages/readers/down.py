@@ -11,9 +11,10 @@ from itertools import compress, pairwise
 from nowcast_cli.errors import NowcastError
 from nowcast_cli.spec.project import Data
 from nowcast_cli.vintages.readers.dates import is_period
+from nowcast_cli.vintages.readers.formulas import UNCALCULATED, explained
 from nowcast_cli.vintages.readers.grid import Cell, Grid
 from nowcast_cli.vintages.readers.headings import with_vintages
-from nowcast_cli.vintages.readers.numbers import is_number
+from nowcast_cli.vintages.readers.numbers import is_error, is_number
 from nowcast_cli.vintages.readers.table import Column, Table, as_key, as_text, heading_parts
 
 _PERIOD_HEADINGS = {
@@ -151,6 +152,11 @@ def _data_rows(
         is_dated = {label: is_period(label, weak=True) for label in set(labels[first:])}
         rows = [i for i in rows if is_dated[labels[i]]]
         for i in sorted(set(range(first, len(labels))).difference(rows)):
+            if is_error(labels[i]) and (
+                labels[i] == UNCALCULATED or any(map(is_number, grid.rows[i]))
+            ):
+                what, fix = explained(labels[i])
+                raise NowcastError(f"{grid.name}, row {i + 1}: its period is {what}. {fix}")
             shifted = any(map(is_period, grid.rows[i])) and len(as_text(labels[i])) < 25
             figures = (
                 (i < rows[-1] or (shifted and i == rows[-1] + 1))

@@ -1,4 +1,4 @@
-"""The cells of a workbook whose formula failed. The workbook reader gives them as empty."""
+"""The cells of a workbook whose formula failed or never ran. They would read as empty or 0."""
 
 import io
 import re
@@ -10,9 +10,10 @@ from xml.etree import ElementTree
 
 Errors = dict[str, list[tuple[int, int, str]]]  # by sheet: the row, the column and the text
 _CODES = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!"}
-_XLSX_CELL = re.compile(
-    r'<(?:\w+:)?c\b([^>]*\bt="e"[^>]*)(?<!/)>.*?<(?:\w+:)?v>(#[^<]*)<', re.DOTALL
-)
+UNCALCULATED = "#UNCALCULATED!"
+_XLSX_CELL = re.compile(r"<(?:\w+:)?c\b([^>]*)(?<!/)>(.*?)</(?:\w+:)?c>", re.DOTALL)
+_FORMULA = re.compile(r"<(?:\w+:)?f[ >/]")
+_RESULT = re.compile(r"<(?:\w+:)?v>([^<]*)<")
 # An error constant, or a formula whose stored result is an error, each after its row and column.
 _XLS_CELL = re.compile(
     rb"\x05\x02\x08\x00(.{4})..([\x00-\x24])\x01|\x06\x00..(.{4})..\x02\x00([\x00-\x24])\x00{3}\xff\xff",
@@ -34,6 +35,13 @@ def error_cells(content: bytes, sheets: list[str]) -> Errors:
     return {}
 
 
+def explained(error: str) -> tuple[str, str]:
+    """What is wrong with a cell, and the cure."""
+    if error == UNCALCULATED:
+        return "a formula that was never calculated", "Open the workbook in Excel and save it."
+    return f"the spreadsheet's error {error.strip()}", "Mend the formula."
+
+
 def column_number(letters: str) -> int:
     return sum((ord(letter) - 64) * 26**k for k, letter in enumerate(letters[::-1]))
 
@@ -49,13 +57,22 @@ def _in_xls(sheet: bytes) -> Iterator[tuple[int, int, str]]:
 def _in_xlsx(archive: zipfile.ZipFile) -> Iterator[tuple[str, list[tuple[int, int, str]]]]:
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
     files = {link.get("Id"): link.get("Target", "") for link in links}
-    for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
+    workbook = archive.read("xl/workbook.xml")
+    # A library that cannot calculate asks Excel to, and may write 0 for the time being.
+    is_pending = bool(re.search(rb'fullCalcOnLoad="(1|true)"', workbook))
+    for sheet in ElementTree.fromstring(workbook).iterfind(".//{*}sheet"):
         file = files[next((value for key, value in sheet.items() if key.endswith("}id")), "")]
         content = archive.read(file[1:] if file.startswith("/") else f"xl/{file}")
-        if b't="e"' in content:
-            cells = _XLSX_CELL.findall(content.decode(errors="replace"))
-            places = ((re.search(r'\br="([A-Z]+)(\d+)"', keys), text) for keys, text in cells)
-            yield (
-                sheet.get("name", ""),
-                [(int(at[2]) - 1, column_number(at[1]) - 1, text) for at, text in places if at],
-            )
+        text = content.decode(errors="replace")
+        if 't="e"' in text or _FORMULA.search(text):
+            yield sheet.get("name", ""), [*_in_sheet(text, is_pending)]
+
+
+def _in_sheet(text: str, is_pending: bool) -> Iterator[tuple[int, int, str]]:
+    for keys, body in _XLSX_CELL.findall(text):
+        result = found[1] if (found := _RESULT.search(body)) else ""
+        is_error = 't="e"' in keys and result.startswith("#")
+        has_no_result = (not result and 't="str"' not in keys) or (is_pending and result == "0")
+        is_wrong = is_error or (has_no_result and _FORMULA.search(body))
+        if is_wrong and (at := re.search(r'\br="([A-Z]+)(\d+)"', keys)):
+            yield int(at[2]) - 1, column_number(at[1]) - 1, result if is_error else UNCALCULATED

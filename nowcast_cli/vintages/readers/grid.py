@@ -18,8 +18,9 @@ from nowcast_cli.errors import NowcastError
 from nowcast_cli.text import decode
 from nowcast_cli.vintages.periods import label
 from nowcast_cli.vintages.readers.dates import is_period
-from nowcast_cli.vintages.readers.formulas import column_number, error_cells
+from nowcast_cli.vintages.readers.formulas import UNCALCULATED, column_number, error_cells
 from nowcast_cli.vintages.readers.numbers import is_number
+from nowcast_cli.vintages.readers.sdmx_ml import sdmx_rows
 
 Cell = Any  # text, a number or a date; "" when empty
 _DELIMITERS = "\t;|,"
@@ -51,8 +52,10 @@ def read_grids(content: bytes, file: str, encoding: str | None = None) -> list[G
         text = decode(content, file, encoding)
         if text.lstrip().startswith(("{", "[{", "[\n")):
             return [_json(text, file)]
-        if text.lstrip().startswith("<") or "\0" in text[:2000]:
-            raise ValueError("it holds a web page, XML or binary data")
+        if text.lstrip().startswith("<"):
+            return [Grid(file, sdmx_rows(text))]
+        if "\0" in text[:2000]:
+            raise ValueError("it holds binary data")
         return [_delimited(text, file)]
     except (
         OSError, EOFError, ValueError, RecursionError, zlib.error, csv.Error,
@@ -90,9 +93,13 @@ def _sheets(content: bytes, file: str) -> Iterator[Grid]:
     for name in workbook.sheet_names:
         rows: list[list[Cell]] = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
         for row, column, text in errors.get(name, ()):
-            if row < len(rows) and column < len(rows[row]) and rows[row][column] == "":
+            _check_size(file, (row + 1) * (column + 1), limits.SHEET_CELLS, "cells in a sheet")
+            rows += [[] for _ in range(row + 1 - len(rows))]
+            rows[row] += [""] * (column + 1 - len(rows[row]))
+            if rows[row][column] == "" or text == UNCALCULATED:
                 rows[row][column] = text
-        yield Grid(file, rows, name)
+        width = max(map(len, rows), default=0)
+        yield Grid(file, [row + [""] * (width - len(row)) for row in rows], name)
 
 
 def _check_archive(archive: zipfile.ZipFile, file: str) -> None:

@@ -1,7 +1,7 @@
 """A series' cells as supplies: one value per period and vintage, at the spec's frequency."""
 
 import logging
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,8 +13,8 @@ from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.readers import dates
 from nowcast_cli.vintages.readers.flags import flagged_breaks
 from nowcast_cli.vintages.readers.matching import Match, distinguishing
-from nowcast_cli.vintages.readers.numbers import is_missing
-from nowcast_cli.vintages.readers.table import Table
+from nowcast_cli.vintages.readers.numbers import is_error, is_missing
+from nowcast_cli.vintages.readers.table import Column, Table
 from nowcast_cli.vintages.store.supply import Remark, Supply
 
 log = logging.getLogger(__name__)
@@ -40,6 +40,14 @@ class _Rows:
     whole: bool  # all of the table's rows, in its order
 
 
+def _broken(column: Column, rows: _Rows, values: Floats) -> Bools:
+    """The rows that hold a spreadsheet's error. They say nothing, so they withdraw nothing."""
+    broken = np.isnan(values)
+    cells = (column.cells[row] for row in rows.index[broken].tolist())
+    broken[broken] = [cell != "" and is_error(cell) for cell in cells]
+    return broken
+
+
 @dataclass(frozen=True)
 class Placing:
     table: Table
@@ -56,7 +64,12 @@ class Placing:
         """`vintage` dates the rows that carry no date of their own."""
         rows = self._rows(match.rows)
         if self.table.vintage_cells is not None:
-            return self._archive(rows, self.table.values(match.columns[0], rows.index))
+            values = self.table.values(match.columns[0], rows.index)
+            sound = ~_broken(match.columns[0], rows, values)
+            kept = replace(
+                rows, index=rows.index[sound], day=rows.day[sound], period=rows.period[sound]
+            )
+            return self._archive(kept, values[sound]) if sound.any() else []
         supplies: list[Supply] = []
         for column in sorted(match.columns, key=lambda column: column.vintage or 0):
             day = column.vintage or vintage
@@ -67,7 +80,11 @@ class Placing:
                     "`nowcast load FILE --date 2016-11-23`."
                 )
             values = self.table.values(column, None if rows.whole else rows.index)
+            broken = rows.period[_broken(column, rows, values)]
             period, values = self._snapshot(rows, values)
+            if len(broken):
+                sound = ~(np.isin(period, broken) & np.isnan(values))
+                period, values = period[sound], values[sound]
             if not np.isnan(np.fmax.reduce(values, initial=np.nan)):
                 supplies.append(Supply(day, period, values, bool(supplies), self.table.grid.file))
         return supplies

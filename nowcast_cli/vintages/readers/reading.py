@@ -3,7 +3,8 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from fnmatch import fnmatch
-from pathlib import PurePath
+from pathlib import PurePath, PureWindowsPath
+from unicodedata import normalize
 
 from nowcast_cli.errors import NowcastError, listing
 from nowcast_cli.spec import Spec
@@ -61,11 +62,7 @@ def read_series(
     matches: dict[str, tuple[Table, Match]] = {}
     for name in wanted:
         series = spec.series[name]
-        if (
-            series.file
-            and not meant
-            and not fnmatch(file.lower(), PurePath(series.file).name.lower())
-        ):
+        if series.file and not meant and not fnmatch(_folded(file), _folded(series.file)):
             continue
         found = []
         for table in _on_sheet(reading.tables, series.sheet, spec.data.sheet):
@@ -88,6 +85,11 @@ def read_series(
             warn_of_damaged_labels(table, name, match.rows, spec)
         reading.found_in[name] = table, match.columns[0].heading
     return reading
+
+
+def _folded(path: str) -> str:
+    """A file's name, however the system spells its case, its accents and its folders."""
+    return normalize("NFC", PureWindowsPath(path).name).lower()
 
 
 def _delay(spec: Spec, name: str) -> int:

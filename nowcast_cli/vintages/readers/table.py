@@ -13,6 +13,7 @@ import numpy as np
 from nowcast_cli.arrays import Floats, Ints
 from nowcast_cli.spec.project import Data
 from nowcast_cli.vintages.readers import dates
+from nowcast_cli.vintages.readers.formulas import explained
 from nowcast_cli.vintages.readers.grid import Cell, Grid
 from nowcast_cli.vintages.readers.numbers import (
     CellError,
@@ -159,10 +160,11 @@ class Table:
             )
         blanks = np.flatnonzero(np.isnan(values)).tolist()
         if errors := [at for at in blanks if cells[at] != "" and is_error(cells[at])]:
+            what, fix = explained(cells[errors[0]])
+            more = f", as do {len(errors) - 1} more" * (len(errors) > 1)
             log.warning(
-                "%s: the spreadsheet's error %s counts as no figure%s. Mend the formula.",
-                where(errors[0]), cells[errors[0]].strip(),
-                f", as do {len(errors) - 1} more" * (len(errors) > 1),
+                "%s: %s counts as no figure%s. A stored figure stays. %s",
+                where(errors[0]), what, more, fix,
             )  # fmt: skip
         return values
 

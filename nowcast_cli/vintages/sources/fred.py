@@ -2,8 +2,10 @@
 
 import json
 from typing import Any
+from urllib.parse import urlencode
 
 from nowcast_cli.errors import SourceError
+from nowcast_cli.spec.services import Endpoint
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.readers.grid import Grid, records_grid
 from nowcast_cli.vintages.sources.http import Client
@@ -18,21 +20,41 @@ class _TooManyVintagesError(SourceError):
     pass
 
 
-def fetch_fred(client: Client, series_id: str, since: int | None) -> Grid:
-    """Every value that has been valid since that day, with the days on which it was."""
+class _NoArchiveError(SourceError):
+    pass
+
+
+def fetch_fred(
+    client: Client, service: Endpoint, series_id: str, since: int | None
+) -> tuple[Grid, bool]:
+    """Every value that has been valid since that day, with the days on which it was, and whether
+    ALFRED holds the series. If it does not, there are only today's values."""
     if not client.secret:
         raise SourceError("FRED needs a key: set FRED_API_KEY (free from fred.stlouisfed.org)")
     start = _ALL_TIME[0] if since is None else periods.iso(since)
-    rows = _window(client, series_id, start, _ALL_TIME[1])
+    try:
+        rows, is_archived = (
+            _rejoined(_window(client, service, series_id, start, _ALL_TIME[1])),
+            True,
+        )
+    except _NoArchiveError:
+        latest, is_archived = _pages(client, service, series_id, {}), False
+        rows = [{key: row[key] for key in ("date", "value")} for row in latest]
     if not rows:
         raise SourceError(f"FRED has no observations for '{series_id}'. Check the id")
-    return records_grid(_rejoined(rows), f"FRED {series_id}")
+    return records_grid(rows, f"FRED {series_id}"), is_archived
 
 
-def _window(client: Client, series_id: str, start: str, end: str) -> list[dict[str, Any]]:
+def _window(
+    client: Client, service: Endpoint, series_id: str, start: str, end: str
+) -> list[dict[str, Any]]:
     """FRED serves at most 2,000 vintages at a time, so a window with more is halved."""
     try:
-        return _pages(client, series_id, start, end)
+        return _pages(client, service, series_id, {"realtime_start": start, "realtime_end": end})
+    except _NoArchiveError:
+        if end == _ALL_TIME[1]:
+            raise
+        return []  # a half from before the series' first vintage
     except _TooManyVintagesError:
         first = max(periods.parse_day(start), periods.parse_day("1925-01-01"))
         last = periods.today() if end == _ALL_TIME[1] else periods.parse_day(end)
@@ -40,22 +62,23 @@ def _window(client: Client, series_id: str, start: str, end: str) -> list[dict[s
             raise
     middle = (first + last) // 2
     halves = (start, periods.iso(middle)), (periods.iso(middle + 1), end)
-    return [row for half in halves for row in _window(client, series_id, *half)]
+    return [row for half in halves for row in _window(client, service, series_id, *half)]
 
 
-def _pages(client: Client, series_id: str, start: str, end: str) -> list[dict[str, Any]]:
-    url = f"{client.services.fred.rstrip('/')}/series/observations"
-    query = {"series_id": series_id, "realtime_start": start, "realtime_end": end}
+def _pages(
+    client: Client, service: Endpoint, series_id: str, bounds: dict[str, str]
+) -> list[dict[str, Any]]:
+    url, query = f"{service.url}/series/observations", {"series_id": series_id} | bounds
     query |= {"api_key": client.secret, "file_type": "json", "limit": str(_PAGE)}
     rows: list[dict[str, Any]] = []
     while True:
-        reply = client.get(url, query | {"offset": str(len(rows))})
+        reply = client.get(service, f"{url}?{urlencode(query)}&offset={len(rows)}")
         try:
             answer = json.loads(reply.content)
             if reply.status != 200:
                 message = client.redact(str(answer["error_message"]))
-                if "does not exist in ALFRED" in message and end != _ALL_TIME[1]:
-                    return []  # a half from before the series' first vintage
+                if "does not exist in ALFRED" in message and bounds:
+                    raise _NoArchiveError(message)
                 if "vintage dates" in message and "maximum" in message:
                     raise _TooManyVintagesError(message)
                 raise SourceError(f"FRED refused '{series_id}': {message.rstrip('.')}")

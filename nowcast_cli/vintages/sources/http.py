@@ -7,13 +7,21 @@ from dataclasses import dataclass
 from urllib.parse import quote, quote_plus, urlsplit
 
 import httpx
+from socksio import SOCKSError
 
 from nowcast_cli import limits
 from nowcast_cli.errors import SourceError
-from nowcast_cli.spec.project import Services
+from nowcast_cli.spec.services import Endpoint
 from nowcast_cli.version import __version__
+from nowcast_cli.vintages.sources.network import (
+    Proxy,
+    bundle_setting,
+    proxy_for,
+    trusted_certificates,
+)
 
 _WORTH_RETRYING = {408, 429, 500, 502, 503, 504}
+_UNREACHABLE = httpx.ConnectError, httpx.ConnectTimeout, httpx.ProxyError, SOCKSError
 _LONGEST_WAIT = 60.0
 
 
@@ -24,58 +32,78 @@ class Reply:
 
 
 class Client:
-    def __init__(self, services: Services, secret: str = "") -> None:
-        self.services, self.secret = services, secret
-        self._last_request: dict[str, float] = {}
-        self._given_up: dict[str, str] = {}
-        self._http = httpx.Client(
-            timeout=services.timeout,
-            follow_redirects=True,
-            headers={"User-Agent": f"nowcast/{__version__}"},
-        )
+    def __init__(self, secret: str = "") -> None:
+        self.secret = secret
+        self._last_request: dict[tuple[str, str], float] = {}  # by service and host
+        self._given_up: dict[tuple[str, str], str] = {}
+        self._connections: dict[Proxy | None, httpx.Client] = {}
         # httpx logs every address, and FRED's key travels in the address.
         logging.getLogger("httpx").setLevel(logging.WARNING)
 
     def close(self) -> None:
-        self._http.close()
+        for connection in self._connections.values():
+            connection.close()
 
     def redact(self, text: str) -> str:
         for form in {self.secret, quote(self.secret), quote_plus(self.secret)} - {""}:
             text = text.replace(form, "***")
         return re.sub(r"(?i)(key|token|password)=[^&\s'\"]+", r"\1=***", text)
 
-    def get(self, url: str, params: dict[str, str] | None = None, accept: str = "*/*") -> Reply:
+    def get(self, service: Endpoint, url: str, accept: str = "*/*") -> Reply:
         """The first answer that is not worth retrying, whatever its status."""
         try:
-            host = urlsplit(url).netloc.rpartition("@")[2]
+            host, proxy = urlsplit(url).netloc.rpartition("@")[2], proxy_for(url)
         except ValueError:
             raise SourceError("the address is not valid. Correct it in the spec") from None
-        if host in self._given_up:  # spares cron the same time-outs for every series
-            raise SourceError(self._given_up[host])
-        wait, attempts = 0.0, self.services.retries + 1
-        for attempt in range(attempts):
-            due = self._last_request.get(host, -_LONGEST_WAIT) + self.services.pause
+        key, wait = (service.name, host), 0.0
+        if key in self._given_up:  # spares cron the same time-outs, and the service more requests
+            raise SourceError(self._given_up[key])
+        route = f" through the proxy in {proxy.setting}" if proxy else ""
+        for attempt in range(1, service.retries + 2):
+            due = self._last_request.get(key, -float("inf")) + service.pause
             time.sleep(max(wait, due - time.monotonic()))
-            wait = min(self.services.pause * 2 ** (attempt + 1), _LONGEST_WAIT)
-            self._last_request[host] = time.monotonic()
+            wait = min(service.pause * 2**attempt, _LONGEST_WAIT)
+            self._last_request[key] = time.monotonic()
+            advice = "Check that setting, or try again later" if proxy else "Try again later"
             try:
-                reply, retry_after = self._once(url, params, accept)
-            except (httpx.HTTPError, httpx.InvalidURL) as error:
+                reply, retry_after = self._once(proxy, service.timeout, url, accept)
+            except (httpx.HTTPError, httpx.InvalidURL, SOCKSError, OverflowError) as error:
                 problem = self.redact(f"{type(error).__name__}: {error}")
-                unreachable = isinstance(error, httpx.ConnectError | httpx.ConnectTimeout)
+                is_hopeless = isinstance(error, _UNREACHABLE)
+                if "CERTIFICATE_VERIFY_FAILED" in problem:
+                    advice = (
+                        f"If your company inspects traffic, point "
+                        f"{bundle_setting() or 'SSL_CERT_FILE'} to its certificate bundle"
+                    )
+                    break
                 continue
-            if reply.status not in _WORTH_RETRYING:
+            if reply.status not in _WORTH_RETRYING and reply.status != 407:
                 return reply
-            problem, unreachable = f"HTTP {reply.status}", False
-            wait = min(float(retry_after), _LONGEST_WAIT) if retry_after.isdigit() else wait
-        message = f"{host} failed {attempts} time(s) ({problem}). Try again later"
-        if unreachable:
-            self._given_up[host] = message
+            problem, is_hopeless = f"HTTP {reply.status}", reply.status in (407, 429)
+            if reply.status == 429:
+                advice = "It limits requests: raise its `pause` under `services`, and try later"
+            wait = float(retry_after) if retry_after.isdecimal() else wait
+            if wait > _LONGEST_WAIT or reply.status == 407:
+                break
+        message = f"{host} failed {attempt} time(s){route} ({problem}). {advice}"
+        if is_hopeless:
+            self._given_up[key] = message
         raise SourceError(message)
 
-    def _once(self, url: str, params: dict[str, str] | None, accept: str) -> tuple[Reply, str]:
-        deadline, content = time.monotonic() + self.services.timeout, bytearray()
-        with self._http.stream("GET", url, params=params, headers={"Accept": accept}) as response:
+    def _once(
+        self, proxy: Proxy | None, timeout: float, url: str, accept: str
+    ) -> tuple[Reply, str]:
+        if proxy not in self._connections:
+            self._connections[proxy] = httpx.Client(
+                proxy=proxy.parsed() if proxy else None,
+                verify=trusted_certificates(),
+                trust_env=False,
+                follow_redirects=True,
+                headers={"User-Agent": f"nowcast/{__version__}"},
+            )
+        deadline, content = time.monotonic() + timeout, bytearray()
+        connection, headers = self._connections[proxy], {"Accept": accept}
+        with connection.stream("GET", url, headers=headers, timeout=timeout) as response:
             for chunk in response.iter_bytes():
                 content += chunk
                 if len(content) > limits.FILE_BYTES:

@@ -5,7 +5,7 @@ Each check sets a supply beside `state`: the values known before it, for periods
 
 import numpy as np
 
-from nowcast_cli.arrays import Floats
+from nowcast_cli.arrays import Floats, Ints
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.store.supply import Supply
 
@@ -26,42 +26,72 @@ def find_fault(frequency: str, supply: Supply, state: Floats, start: int) -> str
         fault = _shifted(old[~np.isnan(old)], old[both], new[both]) or _rescaled(
             old[both], new[both]
         )
-    if not fault and is_rebased(supply, state, start):
-        older = np.count_nonzero(~np.isnan(state[: supply.periods[0] - start]))
-        if older > np.count_nonzero(both):
-            return (
-                f"the rows from {periods.label(frequency, supply.periods[0])} on are on a new base "
-                f"({new[both][0]:g} for {old[both][0]:g}), and joining them to the {older} older "
-                "values would make a false jump. Load the whole history (forcing this file "
-                "withdraws the older values)"
-            )
+    if not fault and len(left := left_behind(supply, state, start)) > np.count_nonzero(both):
+        return (
+            f"the rows from {periods.label(frequency, supply.periods[0])} on are on a new base "
+            f"({new[both][0]:g} for {old[both][0]:g}), and joining them to the {len(left)} other "
+            "values would make a false jump. Load the whole history (forcing this file "
+            "withdraws the other values)"
+        )
     return fault
 
 
-def is_rebased(supply: Supply, state: Floats, start: int) -> bool:
-    """Whether the supply moves a recent stretch to another base and leaves older values behind.
-
-    A new base multiplies every value by nearly the same factor. It matters if the step that this
-    leaves at the join stands out from the series' usual changes.
-    """
-    first = supply.periods[0] - start
-    if supply.continues or first == 0:
-        return False
-    older = state[:first][~np.isnan(state[:first])]
-    old = state[supply.periods - start]
+def left_behind(supply: Supply, state: Floats, start: int) -> Ints:
+    """The positions in `state` that the supply does not cover, if it is on another base."""
+    at = supply.periods - start
+    if supply.continues or len(at) == len(state):
+        return at[:0]
+    old, rest = state[at], ~np.isnan(state)
+    rest[at] = False
+    others = np.flatnonzero(rest)
     both = ~np.isnan(old + supply.values) & (old != 0)
-    if len(older) < 2 or not both.any():
-        return False
-    old, new = old[both], supply.values[both]
-    level = np.append(older[-36:], old[:36])
-    usual_change = np.abs(np.diff(level)).mean()
-    if np.abs(level).min() < 5 * usual_change or not np.median(np.abs(np.diff(level))):
-        return False  # a rate or a balance, which has no base
-    factor = new[:12] / old[:12] - 1
-    steady = np.abs(factor - factor[0]).max() < 0.25 * abs(factor[0])
+    if not len(others) or not both.any():
+        return at[:0]
+    old, new, at = old[both], supply.values[both], at[both]
+    before, after = state[others[others < at[0]]], state[others[others > at[-1]]]
+    is_rebased = len(before) > 1 and _steps_at_join(before, old, new)
+    is_rebased |= len(after) > 0 and _steps_at_join(after[::-1], old[::-1], new[::-1])
+    if len(before) + len(after) < len(others):  # a hole in the supply
+        is_rebased |= len(old) >= 12 and _steps_at_join(old[:0], old, new)
+    return others if is_rebased else others[:0]
+
+
+def _steps_at_join(beside: Floats, old: Floats, new: Floats) -> bool:
+    """A new base multiplies every value by nearly the same factor. It matters if the step that
+    this leaves at the join stands out from the series' usual changes."""
+    usual_change = _usual_change(np.append(beside[-36:], old[:36]))
+    factor = new / old - 1
+    steady = np.abs(factor[:12] - factor[0]).max() < 0.25 * abs(factor[0])
     # Ordinary revisions also shift the last few levels alike, so a short stretch needs more.
     threshold = 1.0 if len(old) >= 6 else 4.0 if len(old) >= 3 else 10.0
+    if len(old) >= 24 and np.ptp(factor) < 0.25 * abs(factor[0]):
+        threshold = 0.25
     return bool(steady and abs(new[0] - old[0]) > threshold * usual_change)
+
+
+def _usual_change(level: Floats) -> float:
+    """Infinite for a rate or a balance, which has no base."""
+    moves = np.abs(np.diff(level))
+    has_base = np.abs(level).min() >= 5 * moves.mean() and np.median(moves)
+    return float(moves.mean()) if has_base else np.inf
+
+
+def blind_join(frequency: str, supply: Supply, state: Floats, start: int) -> str | None:
+    """Figures from another origin that share no period with the stored ones, and start far off."""
+    given, known = ~np.isnan(supply.values), np.flatnonzero(~np.isnan(state))
+    at, values = supply.periods[given] - start, supply.values[given]
+    if len(known) < 6 or not len(at) or np.isin(at, known).any():
+        return None
+    end, near = (0, known[-36:]) if at[0] > known[0] else (-1, known[:36][::-1])
+    usual, last = _usual_change(state[near]), state[near[-1]]
+    distance = abs(at[end] - near[-1]) / np.abs(np.diff(near)).mean()
+    if abs(values[end] - last) <= (5 + distance) * usual:
+        return None
+    return (
+        f"it has {values[end]:g} for {periods.label(frequency, at[end] + start)} beside the stored "
+        f"{last:g} from another origin, and no shared period shows that they have the same base. "
+        "Take the whole history from one of them"
+    )
 
 
 def _far_ahead(frequency: str, supply: Supply) -> str | None:

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from nowcast_cli.arrays import Floats, Ints
-from nowcast_cli.vintages.store.guards import is_rebased
+from nowcast_cli.vintages.store.guards import left_behind
 from nowcast_cli.vintages.store.supply import Supply
 
 Inspector = Callable[[Supply, Floats, int], None]  # a supply, the values before it, their start
@@ -89,12 +89,10 @@ class History:
             if inspect:
                 inspect(supply, state, start)
             changed = (old != supply.values) & ~(np.isnan(old) & np.isnan(supply.values))
-            stranded = np.zeros(0, np.int64)
-            if is_rebased(supply, state, start):
-                stranded = np.flatnonzero(~np.isnan(state[:first]))
-                state[:first] = np.nan
+            stranded = left_behind(supply, state, start)
+            state[stranded] = np.nan
             state[at] = supply.values
-            periods.append(np.concatenate([stranded + start, supply.periods[changed]]))
+            periods.append(np.sort(np.concatenate([stranded + start, supply.periods[changed]])))
             values.append(state[periods[-1] - start])
             vintages.append(supply.vintage)
             counts.append(len(periods[-1]))

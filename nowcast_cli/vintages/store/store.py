@@ -1,10 +1,10 @@
 """The vintage store in memory: every series' history, and the rules for changing it."""
 
 import hashlib
-import itertools
 import logging
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
+from itertools import dropwhile, pairwise
 from typing import Literal
 
 import numpy as np
@@ -12,23 +12,39 @@ import numpy as np
 from nowcast_cli.arrays import Floats, Ints
 from nowcast_cli.errors import NowcastError
 from nowcast_cli.vintages import periods
-from nowcast_cli.vintages.store.guards import find_fault, is_rebased
-from nowcast_cli.vintages.store.history import History
+from nowcast_cli.vintages.store.guards import blind_join, find_fault, left_behind
+from nowcast_cli.vintages.store.history import History, Inspector
+from nowcast_cli.vintages.store.joins import (
+    Clash,
+    clash_of,
+    completed,
+    corrected,
+    overlaid,
+    unspliced,
+)
 from nowcast_cli.vintages.store.supply import Remark, Supply
 
 log = logging.getLogger(__name__)
-OnConflict = Literal["refuse", "replace", "overlay"]
+OnConflict = Literal["refuse", "later", "replace", "overlay"]
+_JOINS = {"refuse": completed, "later": completed, "replace": corrected, "overlay": overlaid}
+_REPLACE = "If this file is the correction, load it alone with `nowcast load --replace`."
 
 
 class RefusedError(NowcastError):
     """A guard stopped a vintage."""
 
 
+@dataclass(frozen=True)
+class Added:
+    vintages: list[int]  # those that are new or changed
+    clashes: list[Clash]  # figures that gave way to later ones of the same day
+
+
 @dataclass
 class Store:
     histories: dict[str, History] = field(default_factory=dict)
     files: dict[str, set[str]] = field(default_factory=dict)  # those read, by way of reading
-    fetched: dict[str, int] = field(default_factory=dict)  # the last vintage, by archive
+    fetched: dict[str, int] = field(default_factory=dict)  # the last vintage, by series and source
     # What only a file showed: by series and check, the first vintage of each period or example.
     remarks: dict[str, dict[str, dict[str, int]]] = field(default_factory=dict)
 
@@ -77,53 +93,40 @@ class Store:
         supplies: Sequence[Supply],
         on_conflict: OnConflict = "refuse",
         trust_before: float = -np.inf,
-    ) -> None:
-        """Store supplies of any dates. Guards only warn about vintages before `trust_before`."""
-        history = self.history(series, frequency)
-        since = min(supply.vintage for supply in supplies)
-        stored = history.supplies(since)
+        is_foreign: bool = False,
+    ) -> Added:
+        """Store supplies of any dates, those of one day in the order of their download. Guards only
+        warn about vintages before `trust_before`. `is_foreign` says that they come from another
+        origin than the stored ones."""
+        history, clashes = self.history(series, frequency), []
+
+        def joined(earlier: Supply, later: Supply, rule: OnConflict) -> Supply:
+            if clash := clash_of(later, earlier):
+                if rule == "refuse":
+                    raise RefusedError(f"{describe(series, frequency, clash)} {_REPLACE}")
+                clashes.append(clash)
+            return _JOINS[rule](earlier, later)
+
         incoming: dict[int, Supply] = {}
-        for supply in supplies:
+        for supply in sorted(supplies, key=lambda supply: supply.vintage):
             twin = incoming.get(supply.vintage)
-            fix = "Load only the right file."
-            incoming[supply.vintage] = (
-                _join(series, frequency, supply, twin, fix) if twin else supply
+            rule: OnConflict = "later" if on_conflict == "later" else "refuse"
+            incoming[supply.vintage] = joined(twin, supply, rule) if twin else supply
+        incoming = unspliced(history, incoming)
+        if on_conflict == "overlay":  # a service repeats what it said before
+            incoming = dict(
+                dropwhile(lambda item: _is_known(history, item[1]), sorted(incoming.items()))
             )
-        for vintage in stored.keys() & incoming.keys():
-            supply, old = incoming[vintage], stored[vintage]
-            if on_conflict == "refuse":
-                fix = "If this file is the correction, load it with `nowcast load --replace`."
-                incoming[vintage] = _join(series, frequency, supply, old, fix)
-            elif on_conflict == "overlay":
-                incoming[vintage] = supply.over(old)
-            else:
-                incoming[vintage] = _correct(supply, old)
-            if _same(incoming[vintage], old):
+        stored = history.supplies(since := min(incoming, default=0)) if incoming else {}
+        own = {supply.vintage for supply in supplies}
+        for vintage in sorted(stored.keys() & incoming.keys() & own):
+            incoming[vintage] = joined(stored[vintage], incoming[vintage], on_conflict)
+            if _same(incoming[vintage], stored[vintage]):
                 del incoming[vintage]
-        if not incoming:
-            return
-
-        # A vintage loaded late must also fit the one that follows it.
-        merged = stored | incoming
-        dates = sorted(merged)
-        origins = {day: supply.origin for day, supply in incoming.items()}
-        for before, day in itertools.pairwise(dates):
-            if before in incoming and day not in incoming:
-                origins[day] = f"{incoming[before].origin} does not fit the next stored vintage"
-
-        def inspect(supply: Supply, state: Floats, start: int) -> None:
-            if supply.vintage not in origins:
-                return
-            where = f"{origins[supply.vintage]}: {series} in vintage {periods.iso(supply.vintage)}"
-            if fault := find_fault(frequency, supply, state, start):
-                if supply.vintage >= trust_before:
-                    raise RefusedError(f"{where}: {fault}, or accept it with --force.")
-                log.warning("%s was accepted although %s.", where, fault.split(". ")[0])
-            if is_rebased(supply, state, start):
-                first = periods.label(frequency, supply.periods[0])
-                log.warning("%s has a new base: values before %s are withdrawn.", where, first)
-
-        self.histories[series] = history.replayed(since, merged.values(), inspect)
+        if incoming:
+            inspect = _inspector(series, frequency, stored, incoming, trust_before, is_foreign)
+            self.histories[series] = history.replayed(since, (stored | incoming).values(), inspect)
+        return Added(sorted(incoming.keys() & own), clashes)
 
     def remove(self, vintage: int) -> None:
         for name, history in list(self.histories.items()):
@@ -134,34 +137,58 @@ class Store:
                     del self.histories[name]
 
 
-def _join(series: str, frequency: str, supply: Supply, other: Supply, fix: str) -> Supply:
-    """Two parts of one vintage, which must agree where they overlap."""
-    shared, mine, theirs = np.intersect1d(supply.periods, other.periods, True, return_indices=True)
-    new, old = supply.values[mine], other.values[theirs]
-    # The same figures differ in the last bits between a workbook and its CSV.
-    clash = ~np.isclose(new, old, rtol=1e-12, atol=0, equal_nan=True)
-    if clash.any():
-        at = clash.argmax()
-        shown = [f"{x:.12g}".replace("nan", "empty") for x in (new[at], old[at])]
-        raise RefusedError(
-            f"{supply.origin}: {series} for {periods.label(frequency, shared[at])} is {shown[0]}, "
-            f"but {shown[1]} in {other.origin} for the same vintage {periods.iso(supply.vintage)}. "
-            f"{fix}"
-        )
-    return replace(other.over(supply), origin=supply.origin)
+def describe(series: str, frequency: str, clash: Clash) -> str:
+    more = f" {len(clash.periods) - 1} more periods differ." * (len(clash.periods) > 1)
+    return (
+        f"{clash.later.origin}: {series} for {periods.label(frequency, clash.periods[-1])} is "
+        f"{clash.new[-1]:.12g}, but {clash.old[-1]:.12g} in {clash.earlier.origin} for the same "
+        f"vintage {periods.iso(clash.later.vintage)}.{more}"
+    )
 
 
-def _correct(supply: Supply, old: Supply) -> Supply:
-    """A whole file replaces the stored vintage; one with only recent rows corrects those rows."""
-    older = old.periods < supply.periods[0]
-    if older.sum() <= len(supply.periods):
-        return supply
-    start = int(old.periods[0])
-    state = np.full(max(old.periods[-1], supply.periods[-1]) + 1 - start, np.nan)
-    state[old.periods - start] = old.values
-    if is_rebased(supply, state, start):
-        return supply
-    return supply.over(replace(old, periods=old.periods[older], values=old.values[older]))
+def _inspector(
+    series: str,
+    frequency: str,
+    stored: dict[int, Supply],
+    incoming: dict[int, Supply],
+    trust_before: float,
+    is_foreign: bool,
+) -> Inspector:
+    # A vintage loaded late must also fit the one that follows it.
+    origins = {day: supply.origin for day, supply in incoming.items()}
+    for before, day in pairwise(sorted(stored | incoming)):
+        if before in incoming and day not in incoming:
+            origins[day] = f"{incoming[before].origin} does not fit the next stored vintage"
+
+    def inspect(supply: Supply, state: Floats, start: int) -> None:
+        if supply.vintage not in origins:
+            return
+        where = f"{origins[supply.vintage]}: {series} in vintage {periods.iso(supply.vintage)}"
+        fault = find_fault(frequency, supply, state, start)
+        is_joined = is_foreign and not supply.continues
+        jump = blind_join(frequency, supply, state, start) if is_joined else None
+        if fault := fault or jump:
+            # Such a jump would stay in every later vintage, so only --force accepts it.
+            if supply.vintage >= trust_before or (jump and trust_before < np.inf):
+                raise RefusedError(f"{where}: {fault}, or accept it with --force.")
+            log.warning("%s was accepted although %s.", where, fault.split(". ")[0])
+        if len(left := left_behind(supply, state, start)):
+            first, last = (periods.label(frequency, start + at) for at in left[[0, -1]].tolist())
+            log.warning(
+                "%s has a new base: the values that it lacks, from %s to %s, are withdrawn.",
+                where, first, last,
+            )  # fmt: skip
+
+    return inspect
+
+
+def _is_known(history: History, supply: Supply) -> bool:
+    known, values = history.as_of(supply.vintage)
+    covered, given = np.isin(known, supply.periods), ~np.isnan(supply.values)
+    same_periods = np.array_equal(known[covered], supply.periods[given])
+    return (
+        bool(len(known)) and same_periods and np.array_equal(values[covered], supply.values[given])
+    )
 
 
 def _same(one: Supply, other: Supply) -> bool:

@@ -1,0 +1,79 @@
+"""The nowcasts that have been issued, and whether today's figures still agree with them."""
+
+import pandas as pd
+
+from nowcast_cli.errors import NowcastError
+from nowcast_cli.spec import Spec
+from nowcast_cli.text import alike
+from nowcast_cli.vintages.panel.transforms import TRANSFORMS
+from nowcast_cli.workdir import superseded
+from nowcast_cli.workdir.session import Session
+from nowcast_cli.workdir.tables import from_csv
+
+NOWCASTS_FILE = "nowcasts.csv"
+_TEXT = ("vintage", "target", "period", "horizon", "model")
+_NUMBERS = ("nowcast", "std", "lower_68", "upper_68", "lower_90", "upper_90")
+
+
+def read_nowcasts(session: Session, name: str = NOWCASTS_FILE) -> pd.DataFrame | None:
+    content, path = session.workdir.read(name), session.workdir.path / name
+    table = from_csv(content, str(path), _TEXT, _NUMBERS) if content else None
+    if table is not None and not table["vintage"].str.fullmatch(r"\d{4}-\d\d-\d\d").all():
+        raise NowcastError(
+            f"{path} has its dates rewritten (saved from a spreadsheet?). Restore or delete it."
+        )
+    return table
+
+
+def has_same_unit(old: Spec, new: Spec, series: str) -> bool:
+    """Whether two specs give a series in the same unit. One that either lacks has no other."""
+    if series not in old.series or series not in new.series:
+        return True
+    before, now = (
+        (spec.frequency_of(series), TRANSFORMS[one.transform], one.is_yearly)
+        for spec in (old, new)
+        for one in [spec.series[series]]
+    )
+    return before == now
+
+
+def definitions(spec: Spec) -> dict[str, str]:
+    """What each target is made of. A derived one can change without a new model."""
+    derived = {name: f"{one.kind} of {one.series}" for name, one in spec.derived.items()}
+    return {name: derived.get(name, name) for name in spec.target}
+
+
+def days_in_another_unit(session: Session, target: str) -> list[str]:
+    """The updates that gave this target in another unit than the spec does now."""
+    spec, entries = session.spec, session.journal.entries
+    now, series = definitions(spec)[target], spec.series_behind(target)
+    if last := session.journal.last():
+        recorded = session.journal.targets or definitions(session.model(last.model).spec)
+        if recorded.get(target, now) != now:
+            return sorted(entries)
+    files = {entry.model for entry in entries.values()}
+    other = {file for file in files if not has_same_unit(session.spec_of(file), spec, series)}
+    return sorted(day for day, entry in entries.items() if entry.model in other)
+
+
+def recomputed(session: Session, changes: pd.DataFrame, before: str, after: str) -> str | None:
+    """A sentence for news whose ends are not the figures that were issued on those days."""
+    tables = [read_nowcasts(session, name) for name in (superseded.NOWCASTS_FILE, NOWCASTS_FILE)]
+    for day, end in ((before, "previous"), (after, "nowcast")):
+        ours = changes[["target", "target_period", end]].set_axis(
+            ["target", "period", "now"], axis=1
+        )
+        for table in tables:
+            both = (
+                ours[:0].assign(nowcast=0.0)
+                if table is None
+                else table[table["vintage"] == day].merge(ours)
+            )
+            apart = (both["nowcast"] - both["now"]).abs() > 1e-6 * (1 + both["now"].abs())
+            for row in both[apart].to_dict("records")[:1]:
+                issued, now, _ = alike(row["nowcast"], row["now"], row["nowcast"] - row["now"])
+                return (
+                    f"This news is recomputed, since the data or the spec have changed: on {day}, "
+                    f"{row['target']} for {row['period']} was issued as {issued} and is {now} here."
+                )
+    return None

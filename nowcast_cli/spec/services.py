@@ -1,0 +1,123 @@
+"""The data services: their addresses, and how fast to ask them."""
+
+import os
+from dataclasses import dataclass
+from typing import Annotated, Any, Self
+
+from pydantic import Discriminator, Field, Tag, model_validator
+
+from nowcast_cli.spec.base import Section, SpecProblem
+
+KNOWN = ("fred", "ecb", "eurostat", "oecd", "imf", "bis", "bundesbank", "sdmx")
+# The OECD blocks a client that asks more than 20 times a minute, and counts failed requests too.
+_OWN_PACE: dict[str, dict[str, Any]] = {"oecd": {"pause": 3.5, "retries": 1}}
+_Timeout = Annotated[float, Field(gt=0, le=3600)]
+_Retries = Annotated[int, Field(ge=0, le=10)]
+_Pause = Annotated[float, Field(ge=0, le=600)]
+
+
+class Source(Section):
+    """Where a series is fetched from. Give one service, or a url."""
+
+    fred: str | None = None
+    """A FRED series id. Its whole vintage history comes from ALFRED."""
+    ecb: str | None = None
+    """FLOW/KEY at the ECB Data Portal."""
+    eurostat: str | None = None
+    """DATASET/KEY at Eurostat."""
+    oecd: str | None = None
+    """FLOW/KEY at the OECD."""
+    imf: str | None = None
+    """FLOW/KEY at the IMF."""
+    bis: str | None = None
+    """FLOW/KEY at the Bank for International Settlements."""
+    bundesbank: str | None = None
+    """FLOW/KEY at the Bundesbank."""
+    sdmx: str | None = None
+    """FLOW/KEY at `service` or else at `services.sdmx`, or the whole address of a query."""
+    service: str | None = None
+    """With `sdmx`: a name from `services.others`."""
+    url: str | None = Field(default=None, pattern=r"^https?://")
+    """The address of a file in any layout that `load` reads."""
+
+    @property
+    def address(self) -> tuple[str, str]:
+        """The service, and what to ask it for."""
+        kind, key = next(iter(self.model_dump(exclude_none=True, exclude={"service"}).items()))
+        return self.service or kind, key.strip()
+
+    @model_validator(mode="after")
+    def _one_service(self) -> Self:
+        if len(self.model_dump(exclude_none=True, exclude={"service"})) != 1:
+            raise SpecProblem(f"give exactly one of {', '.join(KNOWN)} and url.")
+        if self.service and not self.sdmx:
+            raise SpecProblem("this key goes with `sdmx`. Remove it.", "service")
+        return self
+
+
+class Service(Section):
+    """One service. A key that is left out keeps its usual value."""
+
+    url: str | None = None
+    timeout: _Timeout | None = None
+    retries: _Retries | None = None
+    pause: _Pause | None = None
+
+
+def _address_or_keys(value: Any) -> str:
+    return "<address>" if isinstance(value, str) else "<keys>"
+
+
+_Given = Annotated[
+    Annotated[str, Tag("<address>")] | Annotated[Service, Tag("<keys>")],
+    Discriminator(_address_or_keys),
+]
+
+
+@dataclass(frozen=True)
+class Endpoint:
+    """A service with every setting decided."""
+
+    name: str
+    url: str
+    timeout: float
+    retries: int
+    pause: float
+
+
+class Services(Section):
+    """Each service is its address, or a section with url, timeout, retries and pause."""
+
+    fred: _Given = "https://api.stlouisfed.org/fred"
+    ecb: _Given = "https://data-api.ecb.europa.eu/service"
+    eurostat: _Given = "https://ec.europa.eu/eurostat/api/dissemination/sdmx/2.1"
+    oecd: _Given = "https://sdmx.oecd.org/public/rest"
+    imf: _Given = "https://api.imf.org/external/sdmx/2.1"
+    bis: _Given = "https://stats.bis.org/api/v1"
+    bundesbank: _Given = "https://api.statistiken.bundesbank.de/rest"
+    sdmx: _Given | None = None
+    others: dict[str, _Given] = Field(default_factory=dict)
+    """Further SDMX services, by a name of your choice."""
+    timeout: _Timeout = 60.0
+    """Seconds for one request."""
+    retries: _Retries = 3
+    pause: _Pause = 0.6
+    """Seconds between requests to one service."""
+
+    def endpoint(self, name: str) -> Endpoint:
+        """A service's own keys come first, then those given for all, then its usual pace."""
+        given = getattr(self, name) if name in KNOWN else self.others.get(name)
+        own = given if isinstance(given, Service) else Service(url=given)
+        pace = {"timeout", "retries", "pause"}
+        settings = self.model_dump(include=pace) | _OWN_PACE.get(name, {})
+        settings |= self.model_dump(include=pace, exclude_unset=True)
+        settings |= own.model_dump(include=pace, exclude_none=True)
+        usual = Services.model_fields[name].default if name in KNOWN else None
+        url = os.environ.get(f"NOWCAST_{name.upper()}_URL") or own.url or usual or ""
+        return Endpoint(name, url.rstrip("/"), **settings)
+
+    @model_validator(mode="after")
+    def _own_names(self) -> Self:
+        for name in self.others.keys() & {*KNOWN, "url"}:
+            raise SpecProblem("this name is taken. Choose another.", "others", name)
+        return self

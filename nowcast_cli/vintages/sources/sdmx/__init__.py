@@ -1,0 +1,1 @@
+"""SDMX services. They keep only the latest figures, so each download is a vintage."""

@@ -1,0 +1,59 @@
+"""The record of what has been replaced: figures, issued results, and reports that are stale."""
+
+from datetime import date
+
+import pandas as pd
+
+from nowcast_cli.vintages import periods
+from nowcast_cli.vintages.store.joins import Clash
+from nowcast_cli.workdir.files import Workdir
+from nowcast_cli.workdir.tables import to_csv
+
+FIGURES_FILE = "superseded/figures.csv"
+NOWCASTS_FILE = "superseded/nowcasts.csv"
+_MARK = b'<p id="stale"'
+_NOTICE = (
+    _MARK + b' style="background: #fde7e7; padding: 10px 14px"><b>This report is out of date.</b> '
+    b"The data or the model behind it have changed. Run <code>nowcast report --vintage %s</code> "
+    b"to write it again.</p>"
+)
+
+
+def keep_figures(workdir: Workdir, series: str, frequency: str, clash: Clash) -> None:
+    columns = {
+        "series": series,
+        "period": periods.labels(frequency, clash.periods),
+        "vintage": periods.iso(clash.later.vintage),
+        "value": clash.old,
+        "replaced_by": clash.new,
+    }
+    _append(workdir, FIGURES_FILE, pd.DataFrame(columns))
+
+
+def keep_nowcasts(workdir: Workdir, rows: pd.DataFrame) -> None:
+    _append(workdir, NOWCASTS_FILE, rows)
+
+
+def keep_news(workdir: Workdir, day: str, content: bytes) -> None:
+    earlier = [name for name in workdir.names("superseded/news") if f"/{day}." in name]
+    workdir.write(f"superseded/news/{day}.{len(earlier) + 1}.csv", content)
+
+
+def report_days(workdir: Workdir) -> list[str]:
+    names = (name.removeprefix("reports/") for name in workdir.names("reports"))
+    return [name[:10] for name in names if name[10:] == ".html" and name[:4].isdigit()]
+
+
+def mark_report(workdir: Workdir, day: str) -> None:
+    name = f"reports/{day}.html"
+    if (page := workdir.read(name)) and not is_stale(page):
+        workdir.write(name, page.replace(b"<body>", b"<body>\n" + _NOTICE % day.encode(), 1))
+
+
+def is_stale(page: bytes) -> bool:
+    return _MARK in page
+
+
+def _append(workdir: Workdir, name: str, rows: pd.DataFrame) -> None:
+    header, _, body = to_csv(rows.assign(replaced_on=date.today().isoformat())).partition("\n")
+    workdir.write(name, (workdir.read(name) or f"{header}\n".encode()) + body.encode())
