@@ -79,7 +79,7 @@ def _in_model_units(
 
 def _misfit(given: "pd.Series[float]", stored: "pd.Series[float]") -> float:
     errors = (given - stored).dropna()
-    if len(errors) < 3:
+    if errors.empty:
         errors = (given - stored.median()) / 3
     return float(errors.abs().median() / (stored.abs().median() + stored.std()))
 

@@ -273,7 +273,8 @@ def _check_frequency(session: Session, name: str, supply: Supply) -> None:
 
 def _warn_of_unsupplied(session: Session, days: set[int]) -> None:
     unsupplied: dict[int, list[str]] = defaultdict(list)
-    for name in session.stored.series if days else ():
+    from_files = [name for name, series in session.stored.series.items() if not series.source]
+    for name in from_files if days else ():
         supplied = session.store.vintages([name])
         for day in days.difference(supplied):
             if supplied and supplied[0] < day:

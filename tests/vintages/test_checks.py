@@ -53,20 +53,22 @@ def test_a_fault_is_named_and_its_fix_works(site, fault, name):
 
 @pytest.mark.parametrize("day", ["2016-05-15", "2016-06-15", "2016-09-15", "2017-12-15"])
 def test_a_crisis_is_no_fault(site, day):
-    site.publish(day, in_a_crisis(day))
+    site.configure(model={"kind": "auto"}).publish(day, in_a_crisis(day))
     assert found(site) == []
 
 
 def test_a_lasting_fall_in_every_series_is_no_break(site):
     table = known_on(DAY)
     table.loc["2012-01":, ["sales", "jobs", "output", "gdp"]] *= 0.75
-    site.publish(DAY, table)
+    site.configure(model={"kind": "auto"}).publish(DAY, table)
     assert found(site) == []
 
 
 def test_a_rate_that_steps_to_zero_is_no_fault(site):
     table = known_on(DAY)
     site.publish(DAY, table.assign(survey=np.where(table.index < "2012-01", 0.25, 0)))
+    site.spec["series"]["survey"]["transform"] = "diff"
+    site.configure()
     assert found(site) == []
 
 
@@ -103,9 +105,10 @@ def test_an_office_flags_a_break(site, row):
     rows = [row.format(k, v, "bp" if str(k) == "2012-01" else "p") for k, v in levels.items()]
     header = "TIME_PERIOD,OBS_VALUE" + ",OBS_FLAG" * (row.count(",") - 1)
     site.write(f"data/{DAY}.csv", "\n".join([header, *rows]) + "\n")
-    assert "breaks: [2012-01]" in site.only(sales="monthly").run("load").stderr
+    sales = {"frequency": "monthly", "transform": "log_diff"}
+    assert "breaks: [2012-01]" in site.only(sales=sales).run("load").stderr
     assert found(site) == [["sales", "breaks"]]
-    assert found(site.only(sales={"frequency": "monthly", "breaks": "2012-01"})) == []
+    assert found(site.only(sales=sales | {"breaks": "2012-01"})) == []
 
 
 def test_cron_is_told_once_and_the_report_always(site):
@@ -140,9 +143,9 @@ def test_a_total_beside_its_parts(site):
 
 def test_a_crisis_in_the_sample(site):
     table = in_a_crisis("2017-06-15")
-    assert "exclude: [2016-04..2016-05]" in found_by(site, table).loc["crisis", "fix"]
+    assert "exclude: [2016-04..2016-06]" in found_by(site, table).loc["crisis", "fix"]
     assert found_by(site, table, model={"fat_tails": True}).empty
-    assert found_by(site, table, model={}, sample={"exclude": "2016-04..2016-05"}).empty
+    assert found_by(site, table, model={}, sample={"exclude": "2016-04..2016-06"}).empty
 
 
 def test_a_target_with_a_few_values(site):

@@ -174,7 +174,10 @@ def test_an_archive_is_not_joined_to_a_file_on_another_base(
     in_growth(site, **{service: "X" if service == "fred" else f"{server.url}/x.csv"})
     if order != "file first":
         fetch(LEVELS if order == "file last" else LEVELS[:"2016-05"])
-    load(site, LEVELS[:"2016-05"], day)
+    # The archive has a vintage of the 15th too, and `load` does not overrule it unasked.
+    clashes = order != "file first" and day == "2016-06-15"
+    message = load(site, LEVELS[:"2016-05"], day, code=2 * clashes).stderr
+    assert not clashes or ("x" in message and "--replace" in message)
     fetch(LEVELS)
     assert_true_growth(site)
     assert transformed(site, "x").index[-1] == str(LEVELS.index[-1])
