@@ -155,7 +155,7 @@ def test_a_spec_in_a_code_page_is_read_or_refused(site, name, page):
     text = f"name: a\ntarget: x\nseries: {series}\n"
     file = site.write("other.yaml", text.encode(page))
     if page != "cp1252":
-        with pytest.raises(NowcastError, match=r"line 5.*UTF-8"):
+        with pytest.raises(NowcastError, match=r"line 3.*UTF-8"):
             load_spec(file)
         file.write_bytes(f"{text}data: {{encoding: {page}}}\n".encode(page))
     assert load_spec(file).name_of("x") == name
