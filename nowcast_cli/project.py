@@ -1,11 +1,15 @@
 """The Python API: one method for each command."""
 
+import logging
 import os
-from collections.abc import Iterator, Sequence
+import shutil
+import tempfile
+import weakref
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import pandas as pd
 
@@ -18,6 +22,7 @@ from nowcast_cli.pipeline.export import export
 from nowcast_cli.pipeline.load import (
     How,
     Loaded,
+    contents_of,
     expand,
     forget_series,
     load_files,
@@ -27,8 +32,10 @@ from nowcast_cli.pipeline.load import (
 from nowcast_cli.pipeline.news import News, news
 from nowcast_cli.pipeline.update import Updated, reconcile, update
 from nowcast_cli.spec import load_spec
+from nowcast_cli.spec.loading import spec_from
 from nowcast_cli.text import File
 from nowcast_cli.vintages import periods
+from nowcast_cli.vintages.readers.frames import as_parquet
 from nowcast_cli.workdir.files import Workdir
 from nowcast_cli.workdir.session import Session, Status, When
 
@@ -40,9 +47,13 @@ if TYPE_CHECKING:
     from nowcast_cli.outlook.scenario import Scenario
     from nowcast_cli.pipeline.fetch import Fetched
 
+log = logging.getLogger(__name__)
+Data = File | pd.DataFrame
+
 
 class Project:
-    """A spec and its workdir.
+    """A spec and its workdir. The spec is a YAML file, or a dict of the same keys. With a dict
+    and no workdir, results go to a temporary folder that lasts as long as the project.
 
     Dates are ISO strings, `datetime.date`s or "today". Mistakes raise `NowcastError`, and warnings
     go to the `nowcast_cli` logger. `status` is called with a line of progress now and then.
@@ -50,34 +61,72 @@ class Project:
 
     def __init__(
         self,
-        config: File = "nowcast.yaml",
+        config: File | Mapping[str, Any] = "nowcast.yaml",
         workdir: File | None = None,
         status: Status | None = None,
     ) -> None:
-        self.config = Path(config)
-        self.spec = load_spec(self.config)
-        default = Path(self.spec.workdir or f"runs/{self.spec.name}").expanduser()
-        self.workdir = Path(os.path.normpath(workdir or self.config.parent / default))
+        self.config: Path | None = None
+        if isinstance(config, Mapping):
+            self.spec = spec_from({"name": "nowcast", **config})
+            workdir = workdir or self.spec.workdir
+            if not workdir:
+                workdir = tempfile.mkdtemp(prefix="nowcast-")
+                weakref.finalize(self, shutil.rmtree, workdir, ignore_errors=True)
+            workdir = Path(workdir).expanduser()
+        else:
+            self.config = Path(config)
+            self.spec = load_spec(self.config)
+            default = Path(self.spec.workdir or f"runs/{self.spec.name}").expanduser()
+            workdir = workdir or self.config.parent / default
+        self.workdir = Path(os.path.normpath(workdir))
         self._status = status or (lambda _: None)
+
+    @classmethod
+    def from_data(
+        cls,
+        data: Data | Sequence[Data],
+        target: str | None = None,
+        date: When | None = None,
+        *,
+        country: str | None = None,
+        workdir: File | None = None,
+    ) -> Self:
+        """A project with its data loaded, and a spec drafted as `init --from-data` would."""
+        from nowcast_cli.scaffold.draft.drafting import Wishes, draft
+        from nowcast_cli.scaffold.draft.writing import notes
+
+        paths, contents = _files_and_frames([data])
+        contents |= contents_of([path for path in paths if path not in contents])
+        drafted = draft(contents, Wishes.of(target, date, country))
+        for note in notes(drafted):
+            log.warning("%s", note)
+        project = cls(drafted.document(), workdir)
+        with project._session().running("load") as session:
+            drafted.load_into(session, contents)
+            reconcile(session)
+        return project
 
     def load(
         self,
-        *files: File,
+        *files: Data | Sequence[Data],
         date: When | None = None,
         series: str | None = None,
         replace: bool = False,
         force: bool = False,
         dry_run: bool = False,
     ) -> Loaded:
-        """Put files, folders or globs into the store; with none, the new ones in data.vintages."""
-        how = How(None if date is None else periods.parse_day(date), series, replace, force)
+        """Put files, folders, globs or DataFrames into the store; with none, the new files in
+        data.vintages. A DataFrame with no `date` and no vintage column is known from today."""
+        paths, contents = _files_and_frames(files, f"_{periods.iso(periods.today())}")
+        day = None if date is None else periods.parse_day(date)
+        how = How(day, series, replace, force, contents=contents)
         if not files and (date or series or replace or not self.spec.data.vintages):
             raise NowcastError("Name the file to load: `nowcast load FILE`.")
-        paths = [path for file in files for path in expand(Path(file)) or [Path(file)]]
         with self._session().running("load", keep=not dry_run) as session:
             loaded = load_new_files(session, force, but=paths)
             if paths:
                 loaded = load_files(session, paths, how)
+            session.leave_out_lacking()
             if loaded.vintages:  # only the file showed these; the rest can wait for a model
                 warn(session, session.vintage(None), only=("dates", "breaks"))
             if not dry_run:
@@ -97,7 +146,9 @@ class Project:
 
     def fetch(self, force: bool = False) -> "Fetched":
         """Ask each series' source for what is new."""
-        with self._running("fetch", force) as session:
+        with self._session().running("fetch") as session:
+            load_new_files(session, force)
+            reconcile(session)
             return _fetch(session, force)
 
     def check(self, vintage: When | None = None) -> Checked:
@@ -134,8 +185,9 @@ class Project:
                 how = How(day, force=force, unattended=True)
                 when = max(load_files(session, [file], how).vintages, default=None)
             reconcile(session)
-            failures = _fetch(session, force).failures if fetch else {}
-            if failures and session.absent(self.spec, periods.today()):
+            failures = _fetch(session, force).failures if fetch or self.spec.data.fetch else {}
+            session.leave_out_lacking()
+            if failures and session.absent(session.spec, periods.today()):
                 raise SourceError(failure_message(failures))
             warn_once(session, session.vintage(when))
             result = update(session, session.vintage(when), catch_up, when == "today")
@@ -223,7 +275,7 @@ class Project:
         scoring = Scoring(str(actual), periods, exclude, split, [*map(Path, compare)])
         with self._replaying("backtest", start, end, pseudo) as (session, archive, days, folder):
             result = backtest(
-                self.spec, archive, days, scoring, folder, Workers(jobs, scheduler), self._status
+                session.spec, archive, days, scoring, folder, Workers(jobs, scheduler), self._status
             )
             if result.failures or not result.converged:
                 session.outcome = "some fits failed or did not converge"
@@ -256,17 +308,17 @@ class Project:
             from nowcast_cli.backtest.select_series import rank_series
 
             with self._replaying("select", start, end or vintage, pseudo) as found:
-                return rank_series(self.spec, *found[1:], scoring, workers, self._status)
+                return rank_series(found[0].spec, *found[1:], scoring, workers, self._status)
         grid = parse_grid(factors, lags)
         with self._running("select") as session:
             day = session.vintage(vintage)
-            session.require_series(self.spec, day)
-            result = by_criteria(self.spec, session.panel(self.spec, day), grid)
+            session.require_series(session.spec, day)
+            result = by_criteria(session.spec, session.panel(session.spec, day), grid)
         if not (start or end or pseudo):
             return result
-        with self._replaying("select", start, end, pseudo) as (_, archive, days, folder):
+        with self._replaying("select", start, end, pseudo) as (session, archive, days, folder):
             ranking = by_backtest(
-                self.spec, grid, archive, days, scoring, folder, workers, self._status
+                session.spec, grid, archive, days, scoring, folder, workers, self._status
             )
         return replace(result, ranking=ranking)
 
@@ -278,15 +330,14 @@ class Project:
         from nowcast_cli.backtest.archive import Archive
         from nowcast_cli.backtest.workers import window
 
-        if pseudo and start is None:
-            raise NowcastError("--pseudo needs --from, the day of the first nowcast.")
         session, folder = self._session(), Workdir(self.workdir / command)
         with session.logged(command):
             with session.open():
                 load_new_files(session)
                 reconcile(session)
-                session.require_series(self.spec, session.vintage(None))
-                archive = (Archive.pseudo if pseudo else Archive.true)(self.spec, session.store)
+                session.leave_out_lacking()
+                session.require_series(session.spec, session.vintage(None))
+                archive = (Archive.pseudo if pseudo else Archive.true)(session.spec, session.store)
                 days = window(archive, start, end)
                 warn(session, session.vintage(None))
             with folder.locked():
@@ -296,10 +347,11 @@ class Project:
         return Session(self.config, self.spec, self.workdir, self._status)
 
     @contextmanager
-    def _running(self, command: str, force: bool = False, keep: bool = True) -> Iterator[Session]:
+    def _running(self, command: str, keep: bool = True) -> Iterator[Session]:
         with self._session().running(command, keep) as session:
-            load_new_files(session, force)
+            load_new_files(session)
             reconcile(session)
+            session.leave_out_lacking()
             yield session
 
 
@@ -310,6 +362,22 @@ def _fetch(session: Session, force: bool) -> "Fetched":
     reconcile(session)
     session.commit()  # a download cannot be repeated tomorrow
     return fetched
+
+
+def _files_and_frames(
+    given: Sequence[Data | Sequence[Data]], suffix: str = ""
+) -> tuple[list[Path], dict[Path, bytes]]:
+    """All as paths, and the contents of those that stand for DataFrames."""
+    paths: list[Path] = []
+    contents: dict[Path, bytes] = {}
+    for one in given:
+        for item in [one] if isinstance(one, str | os.PathLike | pd.DataFrame | pd.Series) else one:
+            if isinstance(item, pd.DataFrame | pd.Series):
+                paths.append(Path(f"DataFrame{len(contents) or ''}{suffix}"))
+                contents[paths[-1]] = as_parquet(item)
+            else:
+                paths += expand(Path(item)) or [Path(item)]
+    return paths, contents
 
 
 def _as_file(vintage: When | File | None) -> Path | None:

@@ -1,3 +1,4 @@
+from benchmarks.accuracy.drafts import drafted_transforms, drafts
 from benchmarks.accuracy.germany import germany
 from benchmarks.accuracy.league import league, parts, rivals
 from benchmarks.accuracy.published import checks, seasonal
@@ -5,4 +6,15 @@ from benchmarks.accuracy.us import real_time, us_choices
 from benchmarks.output import run
 
 if __name__ == "__main__":
-    run(league, germany, real_time, us_choices, seasonal, checks, parts, rivals)
+    run(
+        league,
+        germany,
+        real_time,
+        us_choices,
+        seasonal,
+        checks,
+        drafts,
+        drafted_transforms,
+        parts,
+        rivals,
+    )

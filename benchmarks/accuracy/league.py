@@ -53,9 +53,12 @@ def autoregression(growth: pd.Series, period: str) -> float:
 
 
 def scored_nowcasts(file: Path, model: dict[str, Any]) -> pd.DataFrame:
+    return beside_benchmark(economy(file, model), "2008-01")
+
+
+def beside_benchmark(project: Project, start: str) -> pd.DataFrame:
     logging.getLogger("nowcast_cli").setLevel(logging.ERROR)
-    project = economy(file, model)
-    rows = project.backtest("2008-01", "2025-02", pseudo=True, jobs=1).forecasts
+    rows = project.backtest(start, "2025-02", pseudo=True, jobs=1).forecasts
     rows = rows.query("model == 'main' and horizon != 'forecast'").dropna(subset="actual")
     growth = project.export("data").query("series == 'gdp'").set_index("period")["value"]
     lag = pd.Timedelta(days=project.spec.release_of("gdp").lag_days)
@@ -95,7 +98,7 @@ def league() -> None:
         (
             [
                 window,
-                _geometric_mean(own["ratio"]),
+                geometric_mean(own["ratio"]),
                 *own[["in 68%", "in 90%"]].mean(),
                 f"{(own['ratio'] > 1).sum()} of {len(own)}",
                 f"{own['ratio'].idxmax()} {own['ratio'].max():.2f}",
@@ -131,11 +134,11 @@ def rivals() -> None:
 def _compare(title: str, models: dict[str, Any]) -> None:
     def figures(model: dict[str, Any]) -> list[float]:
         windows = play(model).groupby("window", sort=False)
-        return [*windows["ratio"].agg(_geometric_mean), *windows["in 90%"].mean()]
+        return [*windows["ratio"].agg(geometric_mean), *windows["in 90%"].mean()]
 
     headings = ["", *WINDOWS, *(f"in 90%: {window}" for window in WINDOWS)]
     table(title, headings, ([name, *figures(model)] for name, model in models.items()))
 
 
-def _geometric_mean(ratios: pd.Series) -> float:
+def geometric_mean(ratios: pd.Series) -> float:
     return float(np.exp(np.log(ratios).mean()))

@@ -17,26 +17,26 @@ from nowcast_cli.vintages.panel import Panel, build_panel
 from nowcast_cli.vintages.store import Store
 from nowcast_cli.vintages.store.history import History
 
+_REPLAYED_YEARS, _LEARNING_YEARS = 10, 6  # a pseudo backtest by default, and the history before it
+
 
 @dataclass(frozen=True)
 class Archive:
     store: Store
     days: list[int]  # those on which a nowcast could be made
-    opens: int = -NEVER  # the first day on which every target has a vintage
+    opens: int = -NEVER  # where a replay starts by default
 
     @classmethod
     def true(cls, spec: Spec, store: Store) -> "Archive":
         stored = spec.as_stored().series
         histories = {name: store.history(name, one.periodicity) for name, one in stored.items()}
-        targets = set(map(spec.series_behind, spec.target))
-        needed = [name for name in stored if targets.intersection(spec.fed_by(name))]
-        opens = max((store.vintages([name])[0] for name in needed), default=-NEVER)
+        opens = max((store.vintages([name])[0] for name in _behind_targets(spec)), default=-NEVER)
         return cls(Store(histories), store.vintages(stored), opens)
 
     @classmethod
     def pseudo(cls, spec: Spec, store: Store) -> "Archive":
         """The latest values, each dated by its release rule, as seen on the 15th of each month."""
-        spec = spec.as_stored()
+        needed, spec = _behind_targets(spec), spec.as_stored()
         if ruleless := [name for name, one in spec.series.items() if not one.release]:
             raise NowcastError(
                 f"--pseudo needs a `release` rule for {listing(ruleless)}, such as "
@@ -55,7 +55,13 @@ class Archive:
             periods.containing("monthly", first), periods.containing("monthly", latest) + 1
         )
         days = periods.first_day("monthly", months) + 14
-        return cls(Store(histories), days[days >= first].tolist())
+        days = days[days >= first]
+        begins = [int(histories[name].vintages.min(initial=NEVER)) for name in needed]
+        begin, end = max(begins, default=first), int(days.max(initial=first))
+        learning = min(_LEARNING_YEARS * 365, (end - begin) // 2)
+        learning = max(learning, 31 * (spec.estimation.min_history + 6))
+        opens = max(end - _REPLAYED_YEARS * 365, min(begin + learning, end))
+        return cls(Store(histories), days.tolist(), opens)
 
     def known(self, name: str, day: int) -> tuple[Ints, Floats]:
         return self.store.as_of(name, day)
@@ -97,6 +103,12 @@ class Archive:
         rows = [(*key, *row) for key, row in found.items()]
         table = pd.DataFrame(rows, columns=["target", "period", "released", "first", "latest"])
         return table.astype({"target": str, "period": str, "first": float, "latest": float})
+
+
+def _behind_targets(spec: Spec) -> list[str]:
+    """The stored series that the targets are made of."""
+    targets = set(map(spec.series_behind, spec.target))
+    return [name for name in spec.as_stored().series if targets.intersection(spec.fed_by(name))]
 
 
 def univariate(spec: Spec, kind: str, series: list[str]) -> Spec:

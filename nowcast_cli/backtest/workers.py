@@ -33,8 +33,8 @@ def window(archive: Archive, start: When | None, end: When | None) -> list[int]:
     days = [day for day in archive.days if first <= day <= last]
     if not days and not start and last < opening == archive.opens:
         raise NowcastError(
-            f"The target's first vintage is {periods.iso(opening)}. Choose a later --to, or use "
-            "--pseudo with --from."
+            f"The replay would start on {periods.iso(opening)}. Choose a later --to, or use "
+            "--pseudo with an earlier --from."
         )
     if not days:
         known = " to ".join(periods.iso(day) for day in archive.days[:1] + archive.days[-1:])

@@ -30,7 +30,6 @@ from nowcast_cli.cli.run import command
 from nowcast_cli.version import __version__
 
 app = typer.Typer(
-    add_completion=False,
     no_args_is_help=True,
     rich_markup_mode=None,
     pretty_exceptions_enable=False,

@@ -28,7 +28,7 @@ def csv(rows: pd.DataFrame) -> None:
     line(to_csv(rows).rstrip("\n"))
 
 
-def new_project(folder: Path, files: list[str]) -> None:
+def new_project(folder: Path, files: list[str], is_ready: bool = False) -> None:
     line(f"Wrote {listing(files)} in {folder}. Read nowcast.yaml, then:\n")
     dates = sorted(re.findall(r"\d{4}-\d\d-\d\d", " ".join(files)))
     steps = ["nowcast estimate", "nowcast update", "nowcast news"]
@@ -36,6 +36,8 @@ def new_project(folder: Path, files: list[str]) -> None:
         steps[0] = "nowcast fetch    # or: nowcast load FILE"
     if len(dates) > 1:
         steps[:2] = f"{steps[0]} --vintage {dates[0]}", f"{steps[1]} --vintage {dates[-1]}"
+    if is_ready:
+        steps = ["nowcast update --report", "nowcast backtest --pseudo"]
     quoted = f'"{folder}"' if os.name == "nt" else shlex.quote(str(folder))
     for step in (f"cd {quoted}", *steps):
         line(f"  {step}")

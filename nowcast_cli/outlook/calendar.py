@@ -40,7 +40,7 @@ def coming_releases(session: Session, first: int, last: int) -> pd.DataFrame:
             "No series has a `release` rule. Add one, such as `release: {lag_days: 30}`."
         )
     for name, series in spec.series.items():
-        if not series.release:
+        if not series.release or series.stopped:
             continue
         known = session.store.as_of(name, first)[0]
         # With no data to go by, weeks end on Saturdays.

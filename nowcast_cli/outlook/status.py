@@ -37,7 +37,8 @@ def status(session: Session, day: int) -> State:
             row["last_period"] = periods.label(series.periodicity, known[-1])
             row["last_change"] = periods.iso(changed[-1])
             row["next_period"] = periods.label(series.periodicity, following[0])
-            if series.release and (due := int(release_days(spec, name, following)[0])) != NEVER:
+            is_awaited = series.release and not series.stopped
+            if is_awaited and (due := int(release_days(spec, name, following)[0])) != NEVER:
                 row["due"], late = periods.iso(due), max(day - due, 0)
         overdue = not len(known) or late > spec.data.grace_days
         rows.append(row | {"days_late": late, "overdue": overdue})

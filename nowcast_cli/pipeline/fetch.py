@@ -16,7 +16,7 @@ from nowcast_cli.vintages.readers.reading import read_series
 from nowcast_cli.vintages.sources.fred import fetch_fred
 from nowcast_cli.vintages.sources.http import Client
 from nowcast_cli.vintages.sources.sdmx.query import Query
-from nowcast_cli.vintages.sources.sdmx.requests import Requests
+from nowcast_cli.vintages.sources.sdmx.requests import NoSuchSeriesError, Requests
 from nowcast_cli.vintages.sources.url import fetch_url
 from nowcast_cli.workdir.session import Session
 
@@ -44,10 +44,24 @@ def fetch(session: Session, force: bool = False) -> Fetched:
             try:
                 result.new_vintages[name] = downloads.store(name, force)
             except NowcastError as error:
+                if isinstance(error, NoSuchSeriesError) and _may_lack(session, name):
+                    continue
                 result.failures[name] = client.redact(str(error)).rstrip(".") + "."
     if result.failures:
         session.outcome = f"source failed: {', '.join(result.failures)}"
     return result
+
+
+def _may_lack(session: Session, name: str) -> bool:
+    """An optional series that has never come is no failure, and is noted once."""
+    store, key = session.store, f"{name} lacking"
+    if not session.stored.series[name].optional or store.vintages([name]):
+        return False
+    if key not in store.fetched:
+        log.warning("%s is left out: its service has no such series.", name)
+        store.fetched[key] = periods.today()
+        session.store_changed()
+    return True
 
 
 class _Downloads:

@@ -5,8 +5,8 @@ import hashlib
 import logging
 import re
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -60,11 +60,15 @@ class How:
     replace: bool = False
     force: bool = False
     unattended: bool = False  # a later download of a day counts, since nobody is there to ask
+    contents: Mapping[Path, bytes] = field(default_factory=dict)  # of files that are in memory
 
 
 def load_new_files(session: Session, force: bool = False, but: Sequence[Path] = ()) -> Loaded:
     """The files under data.vintages that have not been read for every series."""
-    base, skipped = session.config.parent, {file.resolve() for file in but}
+    base, skipped = (
+        session.config.parent if session.config else Path(),
+        {file.resolve() for file in but},
+    )
     files = []
     for pattern in session.spec.data.vintages:
         found = expand(Path(pattern).expanduser(), base)
@@ -101,6 +105,14 @@ def expand(pattern: Path, base: Path = Path()) -> list[Path]:
     else:
         found = [base / name for name in glob.glob(str(pattern), root_dir=base, recursive=True)]
     return sorted(file for file in found if file.is_file() and not _NO_DATA.search(file.name))
+
+
+def contents_of(patterns: Sequence[Path]) -> dict[Path, bytes]:
+    for pattern in patterns:
+        if pattern.is_dir() and not expand(pattern):
+            raise NowcastError(f"{pattern}: this folder holds no data files.")
+    files = [file for pattern in patterns for file in expand(pattern) or [pattern]]
+    return {file: read_bytes(file, limits.FILE_BYTES) for file in files}
 
 
 def store_supplies(
@@ -155,7 +167,7 @@ def _load(session: Session, files: Sequence[Path], how: How, only_new: bool) -> 
     snapshots: set[int] = set()
     rewritten: set[str] = set()  # the series of files that were read before with other contents
     for file in sorted(files, key=_download_order):
-        content = read_bytes(file, limits.FILE_BYTES)
+        content = how.contents.get(file) or read_bytes(file, limits.FILE_BYTES)
         digest = hashlib.sha256(content).hexdigest()
         key = hashlib.sha256(f"{digest} {file.name}".encode(errors="replace")).hexdigest()[:12]
         wanted = [

@@ -129,6 +129,13 @@ def _restate(session: Session, vintage: int) -> None:
     )  # fmt: skip
 
 
+def _lacks_optional(saved: SavedModel, spec: Spec) -> bool:
+    """Whether its only difference from the spec is that optional series have come since."""
+    new = spec.series.keys() - saved.spec.series.keys()
+    is_same = spec.limited_to(saved.spec.series).model_part() == saved.spec.model_part()
+    return bool(new) and is_same and all(spec.series[name].optional for name in new)
+
+
 def _not_yet_done(session: Session, vintage: int) -> list[int]:
     """From the first model on or, with no model, from the first vintage that has every series."""
     days = [day for day in session.vintages() if day < vintage]
@@ -155,9 +162,10 @@ class _Results:
         session = self.session
         session.status(f"Updating to {periods.iso(vintage)}")
         before = session.model_in_force(vintage)
-        if before:
+        has_grown = bool(before and _lacks_optional(before, session.spec))
+        if before and not has_grown:
             before.require_match(session.spec)
-        saved = self._due_model(vintage, before)
+        saved = self._due_model(vintage, None if has_grown else before)
         self._record(preceding(session, vintage, before or saved), View(vintage, saved))
 
     def compute(self, old: View, new: View) -> tuple[News, pd.DataFrame]:

@@ -1,5 +1,7 @@
 """Writing a new project's files."""
 
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 import yaml
@@ -11,18 +13,34 @@ from nowcast_cli.text import write_file
 SPEC_FILE, SCHEMA_FILE = "nowcast.yaml", "nowcast.schema.json"
 
 
-def write_project(folder: Path, files: dict[str, bytes]) -> list[str]:
+@dataclass(frozen=True)
+class NewProject:
+    files: dict[str, bytes]
+    target: str = ""
+    decided: Sequence[dict[str, str]] = ()  # series, frequency, transform, lag_days, note
+    notes: Sequence[str] = ()  # what deserves a look
+
+
+def write_project(folder: Path, files: dict[str, bytes]) -> dict[str, bytes]:
     """Write a spec and its data. Nothing that is there is overwritten."""
     header = f"# yaml-language-server: $schema={SCHEMA_FILE}\n".encode()
     files = files | {SPEC_FILE: header + files[SPEC_FILE], SCHEMA_FILE: json_schema().encode()}
+    refuse_to_overwrite(folder, files)
     for name, content in files.items():
+        if not (folder / name).exists():
+            write_file(folder / name, content)
+    if not (folder / "data").exists():
+        (folder / "data").mkdir()
+    return files
+
+
+def refuse_to_overwrite(folder: Path, files: Mapping[str, bytes]) -> None:
+    """A data file may be there already, if it is the same."""
+    for name in (SPEC_FILE, *files):
         path = folder / name
-        if path.exists() and (name == SPEC_FILE or path.is_dir() or path.read_bytes() != content):
+        is_same = name != SPEC_FILE and path.is_file() and path.read_bytes() == files[name]
+        if (path.exists() or path.is_symlink()) and not is_same:
             raise NowcastError(f"{path} exists already. Choose another folder, or move it away.")
-    for name, content in files.items():
-        write_file(folder / name, content)
-    (folder / "data").mkdir(exist_ok=True)
-    return list(files)
 
 
 def inline(value: object) -> str:

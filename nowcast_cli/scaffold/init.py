@@ -1,29 +1,43 @@
-"""A new project, from a shipped example, the New York Fed's workbook or a data file."""
+"""A new project: from a user's data, for a country, from an example, or converted."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from nowcast_cli.errors import NowcastError
 from nowcast_cli.scaffold.examples import example_files
-from nowcast_cli.scaffold.files import write_project
+from nowcast_cli.scaffold.files import NewProject, refuse_to_overwrite, write_project
 
 
 def init(
     folder: Path,
     example: str | None,
     workbook: Path | None,
-    data: Path | None,
-    date: str | None,
-    decimal: str | None,
-    date_order: str | None,
-) -> list[str]:
-    if sum(map(bool, (example, workbook, data))) > 1:
-        raise NowcastError("Give only one of --example, --from-nyfed and --from-data.")
-    if workbook or data:  # an example needs no numerics
-        from nowcast_cli.scaffold import draft, nyfed
-    if workbook:
-        files = nyfed.from_nyfed(workbook, folder)
-    elif data:
-        files = draft.from_data(data, date, decimal, date_order)
+    data: Sequence[Path],
+    country: str | None,
+    **wishes: str | None,
+) -> NewProject:
+    """`wishes` are the options of --from-data. Each way imports only what it needs."""
+    if sum(map(bool, (example, workbook, data or country))) > 1:
+        raise NowcastError("Give only one of --example, --from-nyfed, --from-data and --country.")
+    if wishes["target"] and not data:
+        raise NowcastError("--target goes with --from-data. Set `target` in the spec instead.")
+    refuse_to_overwrite(folder, {})
+    if data:
+        from nowcast_cli.pipeline.load import contents_of
+        from nowcast_cli.scaffold.draft.drafting import Wishes, draft
+        from nowcast_cli.scaffold.draft.writing import as_project
+
+        contents = contents_of(data)
+        new = as_project(draft(contents, Wishes.of(country=country, **wishes)), contents, folder)
+    elif country:
+        from nowcast_cli.scaffold.countries import for_country
+
+        new = for_country(country)
+    elif workbook:
+        from nowcast_cli.scaffold.nyfed import from_nyfed
+
+        new = NewProject(from_nyfed(workbook, folder))
     else:
-        files = example_files(example or "nyfed")
-    return write_project(folder, files)
+        new = NewProject(example_files(example or "nyfed"))
+    return replace(new, files=write_project(folder, new.files))

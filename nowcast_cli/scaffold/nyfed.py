@@ -7,7 +7,7 @@ from pathlib import Path
 from nowcast_cli import limits
 from nowcast_cli.errors import NowcastError
 from nowcast_cli.pipeline.load import expand
-from nowcast_cli.scaffold.draft import likely_target
+from nowcast_cli.scaffold.draft.vocabulary import says
 from nowcast_cli.scaffold.files import SPEC_FILE, inline
 from nowcast_cli.spec import parse_spec
 from nowcast_cli.text import read_bytes
@@ -65,7 +65,7 @@ def from_nyfed(workbook: Path, folder: Path) -> dict[str, bytes]:
     text = f"""\
 # Converted from {inline(workbook.name)}. Series that it leaves out of the model are comments here.
 name: {inline(workbook.stem)}
-target: {inline(likely_target(quarterly or active or [""]))}
+target: {inline(max(quarterly or active or [""], key=lambda name: says("gdp", name)))}
 data:
   vintages: {inline(data)}    # one file per vintage, named by its date
 sample:

@@ -1,9 +1,13 @@
 """From a YAML file to a checked spec, or to one message that gives the line and the fix."""
 
+import json
 import re
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
+import yaml
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
@@ -48,6 +52,23 @@ def parse_spec(text: str, name: str = "spec") -> Spec:
     except ValidationError as failure:
         place, problem = _explain(failure.errors(include_url=False)[0])
         raise NowcastError(f"{document.locate(place)}: {problem}") from None
+
+
+def spec_from(keys: Mapping[str, Any]) -> Spec:
+    """From the YAML's keys as Python values."""
+    try:
+        text = yaml.safe_dump(json.loads(json.dumps(keys, default=_plain)), sort_keys=False)
+    except (TypeError, ValueError) as error:
+        raise NowcastError(f"The spec cannot be read: {error}.") from None
+    try:
+        return parse_spec(text)
+    except NowcastError as error:  # the user has seen no lines
+        raise NowcastError(re.sub(r"^spec, line \d+", "spec", str(error))) from None
+
+
+def _plain(value: Any) -> Any:
+    """Paths, dates and periods as text, and NumPy's values as Python's."""
+    return value.tolist() if hasattr(value, "tolist") else str(value)
 
 
 def _explain(error: ErrorDetails) -> tuple[Place, str]:

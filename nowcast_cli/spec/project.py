@@ -28,6 +28,8 @@ _MODELLED |= {"difference", *DAILY_KEYS, *PUBLISHED_KEYS}
 class Data(Section):
     vintages: Names = ()
     """Files, folders or globs. New files are loaded whenever a command runs."""
+    fetch: bool = False
+    """Whether every update asks the series' sources first, as `--fetch` does."""
     sheet: str | None = None
     """The workbook sheet to read. Default: any sheet that holds the series."""
     decimal: Literal[".", ",", "point", "comma"] | None = None
@@ -265,6 +267,9 @@ class Spec(Section):
             check_derived(
                 name, derived.kind, derived.series, self.series[derived.series], self.clock
             )
+        for name in map(self.series_behind, self.target):
+            if name in self.series and self.series[name].optional:
+                raise SpecProblem("a target cannot be. Remove it.", "series", name, "optional")
         check_differences(self.series, self.inputs)
         check_kinds(self.model, self.series, self.sample.outliers)
         for part in self.model.parts():

@@ -130,6 +130,10 @@ class Series(Section):
     """The last month of its fiscal year."""
     dated_by: Literal["period", "release"] = "period"
     """`release`: its files date each figure by the day on which it came out."""
+    stopped: bool = False
+    """It is no longer published, so it is never overdue and is not in the calendar."""
+    optional: bool = False
+    """Leave it out of the model for as long as there are no figures of it."""
     silence: Annotated[OneOrMany[Literal[Check, "all"]], WithJsonSchema({})] = ()
     """Data checks that must not warn of this series."""
 

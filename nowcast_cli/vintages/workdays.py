@@ -29,6 +29,18 @@ def public_holidays(code: str) -> list[int]:
     return [periods.day_number(day) for day in _country(code)]
 
 
+def country_named(text: str) -> str | None:
+    """The code of the country that a text starts with, in English or as three capitals."""
+    from holidays.registry import COUNTRIES
+
+    words = re.findall(r"[A-Za-z]+", text) or [""]
+    beginnings = {"_".join(words[:count]).lower() for count in (1, 2, 3)}
+    for name, (_, code, alpha3, *_) in COUNTRIES.items():
+        if name in beginnings or alpha3 == words[0]:
+            return str(code)
+    return None
+
+
 def calendar_effects(codes: tuple[str, ...], frequency: str, period: Ints) -> Floats:
     """(periods, effects) The logs of the counts of days, of weekdays and of working days, and the
     share of the days around each moving feast that falls in the period."""

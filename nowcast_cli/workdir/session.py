@@ -30,12 +30,13 @@ log = logging.getLogger(__name__)
 STORE_FILE = "store/vintages.parquet"
 LOG_FILE = "log.jsonl"
 _MODEL_FILE = r"models/\d{4}-\d\d-\d\d\.json"
+_FAR_AHEAD = 10**6  # a day after every vintage
 When = str | date
 Status = Callable[[str], None]  # shows what the run is doing now
 
 
 class Session:
-    def __init__(self, config: Path, spec: Spec, workdir: Path, status: Status) -> None:
+    def __init__(self, config: Path | None, spec: Spec, workdir: Path, status: Status) -> None:
         self.config, self.spec, self.status = config, spec, status
         self.stored = spec.as_stored()
         self.workdir = Workdir(workdir)
@@ -128,6 +129,13 @@ class Session:
             n for n, h in histories.items() if not h.coverage or h.coverage[0].vintage > vintage
         ]
 
+    def leave_out_lacking(self) -> None:
+        """Go on without the optional series of which there are no figures."""
+        lacking = {name for name, one in self.spec.series.items() if one.optional}
+        if lacking and (lacking := lacking.intersection(self.absent(self.spec, _FAR_AHEAD))):
+            self.spec = self.spec.limited_to(self.spec.series.keys() - lacking)
+            self.stored = self.spec.as_stored()
+
     def require_series(self, spec: Spec, vintage: int) -> None:
         if absent := self.absent(spec, vintage):
             raise NowcastError(
@@ -172,11 +180,12 @@ class Session:
         return self.model(usable[-1]) if usable else None
 
     def _log(self, command: str) -> None:
+        text = self.config.read_bytes() if self.config else repr(self.spec).encode()
         entry = {
             "time": datetime.now(UTC).isoformat(timespec="seconds"),
             "command": command,
             "version": __version__,
-            "spec_sha256": hashlib.sha256(self.config.read_bytes()).hexdigest(),
+            "spec_sha256": hashlib.sha256(text).hexdigest(),
             "inputs": self.inputs,
             "outcome": self.outcome,
         }

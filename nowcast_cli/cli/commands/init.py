@@ -1,5 +1,6 @@
 """`nowcast init`."""
 
+from collections import Counter
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -8,22 +9,34 @@ import typer
 from nowcast_cli.cli import show
 from nowcast_cli.cli.options import FileDate, option
 from nowcast_cli.cli.run import Run
+from nowcast_cli.cli.terminal import line, table
+from nowcast_cli.errors import NowcastError
 
 if TYPE_CHECKING:
-    pass
+    from nowcast_cli.scaffold.files import NewProject
+
+_MOST_ROWS, _MOST_NOTES = 20, 10
 
 
 def init(
     run: Run,
     folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to write it.")] = Path(),
+    more: Annotated[list[Path] | None, typer.Argument(metavar="", hidden=True)] = None,
+    from_data: Annotated[
+        list[Path] | None, option(metavar="FILE...", help="Data files, or a folder of them.")
+    ] = None,
+    country: Annotated[
+        str | None,
+        option(metavar="CODE", help="A ready spec, such as DE. With --from-data: its holidays."),
+    ] = None,
     example: Annotated[
         str | None, option(metavar="NAME", help="nyfed (default), us, fred_md, daily or levels.")
     ] = None,
     from_nyfed: Annotated[
         Path | None, option(metavar="FILE", help="A New York Fed spec workbook.")
     ] = None,
-    from_data: Annotated[
-        Path | None, option(metavar="FILE", help="A data file to draft a spec for.")
+    target: Annotated[
+        str | None, option(metavar="ID", help="The series to nowcast, for --from-data.")
     ] = None,
     date: FileDate = None,
     decimal: Annotated[
@@ -32,16 +45,50 @@ def init(
     date_order: Annotated[
         str | None, option(metavar="ORDER", help="data.date_order, for --from-data.")
     ] = None,
+    encoding: Annotated[
+        str | None, option(metavar="NAME", help="data.encoding, for --from-data.")
+    ] = None,
 ) -> None:
     """Write a working project: nowcast.yaml and data.
 
     \b
     Examples:
-      nowcast init demo
       nowcast init mine --from-data indicators_2026-03-02.xlsx
-      nowcast init mine --from-nyfed Spec_US_example.xls
+      nowcast init mine --from-data downloads/*.csv --target pib
+      nowcast init germany --country DE
+      nowcast init demo
     """
     from nowcast_cli.scaffold.init import init
 
-    written = init(folder, example, from_nyfed, from_data, date, decimal, date_order)
-    run.finish({"folder": str(folder), "files": written}, lambda: show.new_project(folder, written))
+    data = [*(from_data or ()), *(more or ())]
+    if more and not from_data:
+        raise NowcastError(f"{more[0]}: name data files after --from-data.")
+    if from_data and folder.is_file():  # the shell has spread a pattern, and there is no DIR
+        folder, data = Path(), [*data, folder]
+    new = init(
+        folder, example, from_nyfed, data, country,
+        target=target, date=date, decimal=decimal, date_order=date_order, encoding=encoding,
+    )  # fmt: skip
+    result = {"folder": str(folder), "files": [*new.files], "series": new.decided}
+    run.finish(result | {"notes": new.notes}, lambda: _show(folder, new))
+
+
+def _show(folder: Path, new: "NewProject") -> None:
+    if new.decided:
+        target = [row for row in new.decided if row["series"] == new.target]
+        rest = sorted((r for r in new.decided if r not in target), key=lambda r: not r["note"])
+        rows = [*target, *rest] if len(new.decided) > _MOST_ROWS else [*new.decided]
+        line(f"The target is {new.target}.\n")
+        headings = ["Series", "Frequency", "Transform", "Lag, days", "Note"]
+        table(headings, ([*row.values()] for row in rows[:_MOST_ROWS]), len(headings))
+        if others := Counter(row["transform"] or "left out" for row in rows[_MOST_ROWS:]):
+            counts = ", ".join(f"{count} {kind}" for kind, count in others.most_common())
+            line(f"The spec has {others.total()} more: {counts}.")
+        line()
+    if new.notes:
+        line("Worth a look:")
+        for note in new.notes[:_MOST_NOTES]:
+            line(f"- {note}")
+        rest_count = len(new.notes) - _MOST_NOTES
+        line(f"- {rest_count} more notes are at the top of the spec.\n" if rest_count > 0 else "")
+    show.new_project(folder, [*new.files], is_ready=bool(new.decided))

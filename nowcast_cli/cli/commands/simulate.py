@@ -73,5 +73,5 @@ def simulate(
         files = daily_project(months or 480, seed)
     else:
         files = growth_project(series, sizes.months, seed)
-    written = write_project(folder, files)
+    written = [*write_project(folder, files)]
     run.finish({"folder": str(folder), "files": written}, lambda: show.new_project(folder, written))

@@ -1,6 +1,10 @@
 """What a check looks at, and what it says."""
 
+import re
 from dataclasses import dataclass
+from typing import Any
+
+import yaml
 
 from nowcast_cli.arrays import Floats, Ints
 from nowcast_cli.spec import Series
@@ -19,6 +23,11 @@ class Finding:
     @property
     def message(self) -> str:
         return f"{self.series} {self.evidence} {self.fix}"
+
+    @property
+    def keys(self) -> dict[str, Any]:
+        """The lines that its fix quotes, as keys of the spec."""
+        return dict(yaml.safe_load("\n".join(re.findall(r"`(\w+: .*?)`", self.fix))) or {})
 
 
 @dataclass(frozen=True)

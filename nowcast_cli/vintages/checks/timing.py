@@ -33,7 +33,8 @@ def unfinished(spec: Spec, one: Subject, vintage: int) -> Finding | None:
 
 def stopped(spec: Spec, one: Subject, day: int) -> Finding | None:
     patience = np.clip(365 // periods.PER_YEAR[one.frequency], _LATE, 2 * _LATE)
-    if day - periods.last_day(one.frequency, int(one.period[-1]) + 1) <= patience:
+    is_recent = day - periods.last_day(one.frequency, int(one.period[-1]) + 1) <= patience
+    if is_recent or one.series.stopped:
         return None  # and the holidays, which are slow to load, are not needed
     following = one.period[-1:] + 1
     if one.series.joint_months:
@@ -48,7 +49,7 @@ def stopped(spec: Spec, one: Subject, day: int) -> Finding | None:
     return one.found(
         "stopped",
         f"has had no figure since that for {one.label(-1)}.",
-        "Check its source or, if it has ended, add `silence: stopped`.",
+        "Check its source or, if it has ended, add `stopped: true`.",
         one.label(-1),
     )
 

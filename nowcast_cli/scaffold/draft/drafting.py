@@ -1,0 +1,249 @@
+"""The steps from files to a spec. The files are loaded as they will be, so that the data checks
+can say which keys each series needs."""
+
+import re
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any, Self
+
+import numpy as np
+
+from nowcast_cli.errors import NowcastError
+from nowcast_cli.pipeline.load import How, load_files
+from nowcast_cli.scaffold.draft import timing
+from nowcast_cli.scaffold.draft.entry import Entry
+from nowcast_cli.scaffold.draft.gather import gather
+from nowcast_cli.scaffold.draft.target import likely_target, named_target
+from nowcast_cli.scaffold.draft.transforms import is_growth, suggested_transform
+from nowcast_cli.scaffold.draft.twins import leave_out_twins
+from nowcast_cli.spec import Spec
+from nowcast_cli.spec.project import Data
+from nowcast_cli.vintages import periods
+from nowcast_cli.vintages.checks import run_checks
+from nowcast_cli.vintages.checks.finding import Subject
+from nowcast_cli.vintages.panel.build import levels_of
+from nowcast_cli.vintages.store import Store
+from nowcast_cli.vintages.workdays import country_named, public_holidays
+from nowcast_cli.workdir.session import Session, When
+
+_FEWEST = {"daily": 60, "weekly": 26, "monthly": 12, "quarterly": 8, "annual": 6}  # figures
+
+
+@dataclass(frozen=True)
+class Wishes:
+    """What the user has said."""
+
+    target: str | None = None
+    date: int | None = None
+    country: str | None = None
+    reading: Data = field(default_factory=Data)
+
+    @classmethod
+    def of(
+        cls, target: str | None, date: When | None, country: str | None, **reading: str | None
+    ) -> Self:
+        try:
+            options = Data.model_validate(reading)
+        except ValueError:
+            raise NowcastError(
+                "--decimal takes . or , and --date-order takes dmy or mdy."
+            ) from None
+        if country:
+            country = country_named(country) or country.upper()
+            public_holidays(country)  # an unknown one is refused
+        return cls(target, periods.parse_day(date) if date else None, country, options)
+
+
+@dataclass
+class Draft:
+    name: str
+    entries: list[Entry]
+    target: Entry
+    dates: dict[Path, int | None]  # of the files with figures; None where they give their own
+    data: dict[str, Any]  # the spec's section
+    holidays: str | None = None
+    notes: list[str] = field(default_factory=list)  # what deserves a look
+
+    @property
+    def used(self) -> list[Entry]:
+        return [entry for entry in self.entries if not entry.left_out]
+
+    def document(self) -> dict[str, Any]:
+        series = {one.id: one.in_order() | {"transform": _transform(one)} for one in self.used}
+        head = {"name": self.name, "target": self.target.id, "data": self.data}
+        return head | {"holidays": self.holidays, "model": {"kind": "auto"}, "series": series}
+
+    @property
+    def spec(self) -> Spec:
+        return Spec.model_validate(self.document())
+
+    def load_into(self, session: Session, files: Mapping[Path, bytes]) -> None:
+        for day in dict.fromkeys(self.dates.values()):
+            own = [file for file in self.dates if self.dates[file] == day]
+            load_files(session, own, How(day, unattended=True, contents=files))
+
+
+def draft(files: Mapping[Path, bytes], wishes: Wishes) -> Draft:
+    found = gather(files, wishes.reading)
+    _leave_out_scraps(found.entries)
+    first = next(iter(found.vintages))
+    result = Draft(
+        name=_project_name(first if len(found.vintages) == 1 else first.resolve().parent),
+        entries=found.entries,
+        target=found.entries[0],
+        dates={},
+        data=wishes.reading.model_dump(exclude_defaults=True) | {"grace_days": timing.GRACE_DAYS},
+    )
+    _choose_target(result, wishes.target, found.target)
+    vintage, edge = _date_files(result, found.vintages, wishes.date)
+
+    store = _loaded(result, files)
+    if _follow_checks(result, store, vintage, ["dates"]):
+        store = _loaded(result, files)
+    for checks in (["missing"], ["year_to_date", "joint_months"], ["seasonal"]):
+        _follow_checks(result, store, vintage, checks)
+    leave_out_twins(result.used, result.target)
+    _choose_holidays(result, wishes.country, first)
+    _choose_transforms(result, store, vintage)
+    for entry in result.entries:
+        entry.keys.setdefault("transform", "level")
+        entry.keys.setdefault("release", {"lag_days": timing.publication_lag(entry, edge)})
+        if group := entry.topic.group if entry is not result.target else "National accounts":
+            entry.keys.setdefault("group", group)
+    _follow_checks(result, store, vintage, ["breaks", "stopped"])
+    result.notes += [one.message for one in run_checks(result.spec, store, vintage)]
+    return result
+
+
+def _transform(entry: Entry) -> str:
+    """Until it is chosen, one that any figures can take."""
+    return str(entry.keys.get("transform", "level"))
+
+
+def _project_name(path: Path) -> str:
+    stem = re.sub(r"[-_ ]*\d{4}-?\d\d(-?\d\d)?$", "", path.name.partition(".")[0])
+    return re.sub(r"[^A-Za-z0-9]+", "_", stem).strip("_") or "nowcast"
+
+
+def _leave_out_scraps(entries: Sequence[Entry]) -> None:
+    for entry in entries:
+        if not np.ptp(entry.offer.values) or len(entry.offer.values) < _FEWEST[entry.frequency]:
+            entry.left_out = "it is too short, or never moves"
+
+
+def _choose_target(draft: Draft, wanted: str | None, stated: Entry | None) -> None:
+    guess = ""
+    if wanted:
+        draft.target = named_target(draft.entries, wanted)
+    elif stated:
+        draft.target = stated
+    else:
+        draft.target, guess = likely_target(draft.used or draft.entries)
+    if draft.target.left_out:
+        draft.notes.append(f"The target, {draft.target.id}, has too few figures for a model.")
+    if guess:
+        draft.notes.append(f"The target is a guess: {draft.target.id}, as {guess}. See --target.")
+    draft.target.left_out = ""
+    for entry in draft.used:
+        if entry.frequency == "annual" != draft.target.frequency:
+            entry.left_out = "an annual series informs only an annual target"
+
+
+def _date_files(
+    draft: Draft, stated: Mapping[Path, int | None], date: int | None
+) -> tuple[int, int]:
+    """The latest vintage, and the day on which its figures were current."""
+    known = [day for day in stated.values() if day is not None]
+    is_open = date is None and len(known) < len(stated)
+    vintage = date or (periods.today() if is_open else max(known))
+    edge = timing.current_on(draft.used, vintage)
+    if vintage - edge <= timing.FRESH:
+        edge = edge if vintage - edge > timing.GRACE_DAYS else vintage
+    elif is_open:
+        vintage = max([edge, *known])
+    else:
+        draft.notes.append(
+            f"The data are dated {periods.iso(vintage)}, but their figures look like those of "
+            f"{periods.iso(edge)}. Load newer ones if you have them."
+        )
+    if is_open:
+        draft.notes.append(
+            f"The data have no date, so they count as known on {periods.iso(vintage)}. See --date."
+        )
+    overrule = date is not None and len(stated) == 1
+    draft.dates = {
+        file: vintage if day is None or overrule else None for file, day in stated.items()
+    }
+    return max([vintage, *known * (not overrule)]), edge
+
+
+def _loaded(draft: Draft, files: Mapping[Path, bytes]) -> Store:
+    with TemporaryDirectory() as folder:
+        session = Session(None, draft.spec, Path(folder), lambda _: None)
+        draft.load_into(session, files)
+        return session.store
+
+
+def _follow_checks(draft: Draft, store: Store, vintage: int, checks: Collection[str]) -> bool:
+    """Add the keys that these checks ask for, and say whether there were any."""
+    entries, spec, changed = {entry.id: entry for entry in draft.used}, draft.spec, False
+    for finding in run_checks(spec, store, vintage):
+        entry = entries[finding.series]
+        if finding.check in checks and (finding.check, entry) != ("stopped", draft.target):
+            try:
+                spec.series[entry.id].model_validate(
+                    {"transform": _transform(entry)} | entry.keys | finding.keys
+                )
+            except ValueError:
+                continue  # it stays among the notes
+            entry.keys |= finding.keys
+            entry.doubts += [finding.evidence] * (finding.check in ("breaks", "dates", "missing"))
+            changed = True
+    return changed
+
+
+def _choose_holidays(draft: Draft, country: str | None, file: Path) -> None:
+    draft.holidays = country
+    if not country and any("seasonal" in entry.keys for entry in draft.used):
+        draft.holidays = country_named(file.name)
+        if draft.holidays:
+            draft.notes.append(
+                f"Seasonal adjustment uses the working days of {draft.holidays}, going by the "
+                "file's name. See --country."
+            )
+        else:
+            draft.notes.append(
+                "Seasonal adjustment is much better if it knows the working days. Add your "
+                "country's code to the spec, as in `holidays: DE`."
+            )
+
+
+def _choose_transforms(draft: Draft, store: Store, vintage: int) -> None:
+    spec = draft.spec
+    for entry in draft.used:
+        if "transform" in entry.keys:
+            continue
+        try:
+            figures = levels_of(spec, entry.id, lambda name: store.as_of(name, vintage))
+        except NowcastError as error:
+            if entry is draft.target:
+                raise
+            entry.left_out = str(error)
+            continue
+        if not len(figures[1]):
+            figures = entry.offer.periods, entry.offer.values
+        one = Subject(entry.id, spec.series[entry.id], spec.frequency_of(entry.id), *figures)
+        kind = entry.topic.kind or ("quantity" if entry is draft.target else None)
+        entry.keys["transform"] = suggested_transform(one, entry.text, kind)
+        is_plain = not entry.keys.keys() & {"seasonal", "published"}
+        if is_growth(entry.text, one.values, "yearly_growth") and is_plain:
+            entry.keys |= {} if one.series.is_dated else {"published": "yoy_pct"}
+        elif entry is draft.target and entry.keys["transform"] == "level":
+            if is_growth(entry.text, one.values):
+                entry.keys.setdefault("unit", "%")
+            entry.doubts.append(
+                "is modelled as it stands. If it is growth on a year before, add "
+                "`published: yoy_pct`."
+            )

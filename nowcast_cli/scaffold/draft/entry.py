@@ -1,0 +1,44 @@
+"""One series on its way into a drafted spec."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from nowcast_cli.scaffold.draft.vocabulary import Topic, topic_of
+from nowcast_cli.vintages import periods
+from nowcast_cli.vintages.readers.survey import Offer
+
+_ORDER = ("name", "frequency", "transform", "unit", "group")
+
+
+@dataclass(eq=False)
+class Entry:
+    id: str
+    offer: Offer
+    keys: dict[str, Any]  # of the spec, as far as they are decided
+    left_out: str = ""  # why, if it is
+    doubts: list[str] = field(default_factory=list)
+
+    @property
+    def frequency(self) -> str:
+        return self.offer.frequency
+
+    @property
+    def text(self) -> str:
+        """All that describes it."""
+        return " ".join([self.id, self.keys.get("name", ""), self.keys.get("unit", "")])
+
+    @property
+    def topic(self) -> Topic:
+        return topic_of(f"{self.id} {self.keys.get('name', '')}")
+
+    @property
+    def last_day(self) -> int:
+        return periods.last_day(self.frequency, int(self.offer.periods[-1]))
+
+    @property
+    def span(self) -> str:
+        ends = self.offer.periods[0], self.offer.periods[-1]
+        return " to ".join(periods.label(self.frequency, end) for end in ends)
+
+    def in_order(self) -> dict[str, Any]:
+        return {key: self.keys[key] for key in _ORDER if key in self.keys} | self.keys
