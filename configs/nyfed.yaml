@@ -33,17 +33,17 @@ series:
   DSPIC96: {name: Real disposable income, frequency: monthly, transform: pct, blocks: [global, real], group: National accounts,
     release: income_and_outlays, source: {fred: DSPIC96}}
   PAYEMS: {name: Payrolls, frequency: monthly, transform: diff, blocks: [global, labor], group: Labor,
-    release: jobs_report, source: {fred: PAYEMS}}
+    unit: thousand jobs, release: jobs_report, source: {fred: PAYEMS}}
   UNRATE: {name: Unemployment rate, frequency: monthly, transform: diff, blocks: [global, labor], group: Labor,
-    release: jobs_report, source: {fred: UNRATE}}
+    unit: "%", release: jobs_report, source: {fred: UNRATE}}
   JTSJOL: {name: Job openings, frequency: monthly, transform: diff, blocks: [global, labor], group: Labor,
-    release: {months_after: 2, day: 10}, source: {fred: JTSJOL}}
+    unit: thousand jobs, release: {months_after: 2, day: 10}, source: {fred: JTSJOL}}
   ULCNFB: {name: Unit labor cost, frequency: quarterly, transform: pct_annualized, blocks: [global, labor], group: Labor,
     release: {lag_days: 38}, source: {fred: ULCNFB}}
   INDPRO: {name: Industrial production, frequency: monthly, transform: pct, blocks: [global, real], group: Manufacturing,
     release: production, source: {fred: INDPRO}}
   TCU: {name: Capacity utilization, frequency: monthly, transform: diff, blocks: [global, real], group: Manufacturing,
-    release: production, source: {fred: TCU}}
+    unit: "%", release: production, source: {fred: TCU}}
   DGORDER: {name: Durable goods orders, frequency: monthly, transform: pct, blocks: [global, real], group: Manufacturing,
     release: {months_after: 1, business_day: 18}, source: {fred: DGORDER}}
   BUSINV: {name: Business inventories, frequency: monthly, transform: pct, blocks: [global, real], group: Manufacturing,
@@ -55,7 +55,7 @@ series:
   HOUST: {name: Housing starts, frequency: monthly, transform: pct, blocks: [global, real], group: Construction,
     release: housing, source: {fred: HOUST}}
   PERMIT: {name: Building permits, frequency: monthly, transform: diff, blocks: [global, real], group: Construction,
-    release: housing, source: {fred: PERMIT}}
+    unit: thousand homes, release: housing, source: {fred: PERMIT}}
   TTLCONS: {name: Construction spending, frequency: monthly, transform: pct, blocks: [global, real], group: Construction,
     release: {months_after: 2, business_day: 1}, source: {fred: TTLCONS}}
   BOPTEXP: {name: Exports, frequency: monthly, transform: pct, blocks: [global, real], group: Trade,
@@ -75,6 +75,6 @@ series:
   PCEPILFE: {name: Core PCE prices, frequency: monthly, transform: pct, blocks: [global], group: Prices,
     release: income_and_outlays, source: {fred: PCEPILFE}}
   GACDISA066MSFRBNY: {name: Empire State survey, frequency: monthly, transform: level, blocks: [global, soft], group: Surveys,
-    release: {months_after: 0, day: 15}, source: {fred: GACDISA066MSFRBNY}}
+    unit: balance, release: {months_after: 0, day: 15}, source: {fred: GACDISA066MSFRBNY}}
   GACDFSA066MSFRBPHI: {name: Philadelphia Fed survey, frequency: monthly, transform: level, blocks: [global, soft], group: Surveys,
-    release: {months_after: 0, weekday: thu, nth: 3}, source: {fred: GACDFSA066MSFRBPHI}}
+    unit: balance, release: {months_after: 0, weekday: thu, nth: 3}, source: {fred: GACDFSA066MSFRBPHI}}

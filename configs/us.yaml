@@ -45,17 +45,17 @@ series:
   DSPIC96: {name: Real disposable income, frequency: monthly, transform: pct, group: National accounts,
     release: income_and_outlays, source: {fred: DSPIC96}}
   PAYEMS: {name: Payrolls, frequency: monthly, transform: diff, group: Labor,
-    release: jobs_report, source: {fred: PAYEMS}}
+    unit: thousand jobs, release: jobs_report, source: {fred: PAYEMS}}
   UNRATE: {name: Unemployment rate, frequency: monthly, transform: diff, group: Labor,
-    release: jobs_report, source: {fred: UNRATE}}
+    unit: "%", release: jobs_report, source: {fred: UNRATE}}
   JTSJOL: {name: Job openings, frequency: monthly, transform: diff, group: Labor,
-    release: {months_after: 2, day: 10}, source: {fred: JTSJOL}}
+    unit: thousand jobs, release: {months_after: 2, day: 10}, source: {fred: JTSJOL}}
   ULCNFB: {name: Unit labor cost, frequency: quarterly, transform: pct_annualized, group: Labor,
     release: {lag_days: 38}, source: {fred: ULCNFB}}
   INDPRO: {name: Industrial production, frequency: monthly, transform: pct, group: Manufacturing,
     release: production, source: {fred: INDPRO}}
   TCU: {name: Capacity utilization, frequency: monthly, transform: diff, group: Manufacturing,
-    release: production, source: {fred: TCU}}
+    unit: "%", release: production, source: {fred: TCU}}
   DGORDER: {name: Durable goods orders, frequency: monthly, transform: pct, group: Manufacturing,
     release: durable_goods, source: {fred: DGORDER}}
   AMDMVS: {name: Durable goods shipments, frequency: monthly, transform: pct, group: Manufacturing,
@@ -73,7 +73,7 @@ series:
   HOUST: {name: Housing starts, frequency: monthly, transform: pct, group: Construction,
     release: housing, source: {fred: HOUST}}
   PERMIT: {name: Building permits, frequency: monthly, transform: diff, group: Construction,
-    release: housing, source: {fred: PERMIT}}
+    unit: thousand homes, release: housing, source: {fred: PERMIT}}
   TTLCONS: {name: Construction spending, frequency: monthly, transform: pct, group: Construction,
     release: {months_after: 2, business_day: 1}, source: {fred: TTLCONS}}
   BOPTEXP: {name: Exports, frequency: monthly, transform: pct, group: Trade,
@@ -93,6 +93,6 @@ series:
   PCEPILFE: {name: Core PCE prices, frequency: monthly, transform: pct, group: Prices,
     release: income_and_outlays, source: {fred: PCEPILFE}}
   GACDISA066MSFRBNY: {name: Empire State survey, frequency: monthly, transform: level, group: Surveys,
-    release: {months_after: 0, day: 15}, source: {fred: GACDISA066MSFRBNY}}
+    unit: balance, release: {months_after: 0, day: 15}, source: {fred: GACDISA066MSFRBNY}}
   GACDFSA066MSFRBPHI: {name: Philadelphia Fed survey, frequency: monthly, transform: level, group: Surveys,
-    release: {months_after: 0, weekday: thu, nth: 3}, source: {fred: GACDFSA066MSFRBPHI}}
+    unit: balance, release: {months_after: 0, weekday: thu, nth: 3}, source: {fred: GACDFSA066MSFRBPHI}}

@@ -18,7 +18,7 @@ from nowcast_cli.outlook.calendar import calendar
 from nowcast_cli.outlook.status import State, status
 from nowcast_cli.pipeline.check import Checked, check, warn, warn_once
 from nowcast_cli.pipeline.estimate import Estimated, estimate
-from nowcast_cli.pipeline.export import export
+from nowcast_cli.pipeline.export import export, published
 from nowcast_cli.pipeline.load import (
     How,
     Loaded,
@@ -160,7 +160,8 @@ class Project:
         """Fit the model to the data as known at a vintage (default: the latest), and save it."""
         with self._running("estimate") as session:
             warn(session, session.vintage(vintage))
-            return estimate(session, session.vintage(vintage))
+            result = estimate(session, session.vintage(vintage))
+            return result.of(session.spec, published(session, result.vintage))
 
     def update(
         self,
@@ -191,25 +192,35 @@ class Project:
                 raise SourceError(failure_message(failures))
             warn_once(session, session.vintage(when))
             result = update(session, session.vintage(when), catch_up, when == "today")
-            return replace(result, failures=failures)
+            result = replace(result, failures=failures)
+            return result.of(session.spec, published(session, result.vintage))
 
     def news(
         self, start: When | None = None, end: When | None = None, period: str | None = None
     ) -> News:
         """Explain the change between two vintages; by default, the last update."""
         with self._running("news") as session:
-            return news(session, start, end, period)
+            return news(session, start, end, period).of(session.spec)
 
     def briefing(
-        self, vintage: When | None = None, target: str | None = None, period: str | None = None
+        self,
+        vintage: When | None = None,
+        target: str | None = None,
+        period: str | None = None,
+        since: When | None = None,
     ) -> "Briefing":
-        """The tables behind the report, for `write_report`. By default, of the last update."""
+        """The tables behind the report, for `write_report`. By default, of the last update;
+        with `since`, of all news after that day."""
         from nowcast_cli.outlook.briefing import briefing
 
         with self._running("report") as session:
             last = session.journal.last()
             return briefing(
-                session, session.vintage(vintage or (last and last.vintage) or None), target, period
+                session,
+                session.vintage(vintage or (last and last.vintage) or None),
+                target,
+                period,
+                since,
             )
 
     def scenario(
@@ -228,7 +239,8 @@ class Project:
         given += read_assumptions(self.spec, Path(file), levels) if file else []
         names = [without] if isinstance(without, str) else without
         with self._running("scenario", keep=False) as session:
-            return scenario(session, session.vintage(vintage), given, names, period)
+            result = scenario(session, session.vintage(vintage), given, names, period)
+            return result.of(session.spec, published(session, result.vintage))
 
     def export(self, what: str, vintage: When | None = None, raw: bool = False) -> Any:
         """A DataFrame, or for "parameters" and "state-space" a dict."""
@@ -279,7 +291,7 @@ class Project:
             )
             if result.failures or not result.converged:
                 session.outcome = "some fits failed or did not converge"
-            return result
+            return replace(result, pseudo=pseudo).of(session.spec)
 
     def select(
         self,

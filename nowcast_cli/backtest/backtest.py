@@ -18,6 +18,7 @@ from nowcast_cli.backtest.outside import beside, read_forecasts
 from nowcast_cli.backtest.replay import Replayed
 from nowcast_cli.backtest.workers import Workers, run_replays
 from nowcast_cli.errors import NowcastError, listing
+from nowcast_cli.results import Result
 from nowcast_cli.spec import Spec
 from nowcast_cli.vintages import periods
 from nowcast_cli.workdir.files import Workdir
@@ -49,13 +50,16 @@ class Scoring:
 
 
 @dataclass(frozen=True)
-class Backtest:
+class Backtest(Result):
+    _shown = ("scores",)
+
     forecasts: pd.DataFrame
     scores: pd.DataFrame
     fits: pd.DataFrame
     failures: list[dict[str, str]]
     converged: bool
     folder: str
+    pseudo: bool = False
 
 
 def backtest(

@@ -18,6 +18,7 @@ from nowcast_cli.backtest.workers import Workers, run_replays
 from nowcast_cli.errors import NowcastError
 from nowcast_cli.models.parts.components import bai_ng
 from nowcast_cli.models.parts.scaling import Scaling
+from nowcast_cli.results import Tables
 from nowcast_cli.spec import Spec
 from nowcast_cli.spec.models.dfm import Block, FactorModelSpec
 from nowcast_cli.spec.models.pool import Grid
@@ -27,7 +28,7 @@ from nowcast_cli.workdir.session import Status
 
 
 @dataclass(frozen=True)
-class Selection:
+class Selection(Tables):
     criteria: pd.DataFrame  # factors, ic1, ic2, ic3
     suggested: dict[str, int]  # the count that minimises each criterion
     ranking: pd.DataFrame  # factors, lags and scores, best first; empty with no backtest

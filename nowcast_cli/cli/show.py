@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from nowcast_cli.pipeline.news import News
     from nowcast_cli.spec import Spec
 
-_MOST_ROWS = 30
+_MOST_ROWS = 10
 
 
 def csv(rows: pd.DataFrame) -> None:
@@ -50,6 +50,8 @@ def report(files: list[str]) -> None:
 
 
 def nowcasts(spec: Spec, rows: pd.DataFrame) -> None:
+    from nowcast_cli.analysis.units import unit_of
+
     def cells(row: dict[Any, Any]) -> list[str]:
         decimals = estimate_decimals(row["std"])
         shown = {
@@ -57,7 +59,7 @@ def nowcasts(spec: Spec, rows: pd.DataFrame) -> None:
         }
         bands = [f"{shown[f'lower_{level}']} to {shown[f'upper_{level}']}" for level in (68, 90)]
         return [
-            spec.with_unit(row["target"]),
+            spec.name_of(row["target"]),
             row["period"],
             row["horizon"],
             shown["nowcast"],
@@ -67,6 +69,9 @@ def nowcasts(spec: Spec, rows: pd.DataFrame) -> None:
 
     headings = ["Target", "Period", "Horizon", "Estimate", "Std", "68% band", "90% band"]
     table(headings, map(cells, rows.to_dict("records")), 3)
+    for target in rows["target"].unique():
+        if unit := unit_of(spec, target).full:
+            line(f"{spec.name_of(target)} is in {unit}.")
 
 
 def news(
@@ -77,6 +82,7 @@ def news(
     sides: tuple[str, str] | None = None,
 ) -> None:
     from nowcast_cli.analysis.news import condensed, summed
+    from nowcast_cli.analysis.units import unit_of
 
     if result.news.empty:
         since = (
@@ -97,10 +103,13 @@ def news(
         before, after = sides or (f"on {result.previous_vintage}", f"on {result.vintage}")
         published = "published as " * (change["published"] and not sides)
         line(
-            f"{spec.with_unit(target)}, {period}: {number(change['previous'], decimals)} {before}, "
+            f"{spec.name_of(target)}, {period}: {number(change['previous'], decimals)} {before}, "
             f"{published}{number(change['nowcast'], decimals)} {after} "
             f"({number(change['change'], decimals, '+')})"
         )
+        if (unit := unit_of(spec, target)).full:
+            moves = f" The change and the impacts are in {unit.of_moves}." * (unit.symbol == "%")
+            line(f"In {unit.full}.{moves}")
         if by == "group":
             totals = summed(rows, "group").replace({"reestimation": "Re-estimation"})
             table(
@@ -117,11 +126,17 @@ def news(
 
 
 def _news_by_series(spec: Spec, rows: pd.DataFrame, decimals: int) -> None:
+    from nowcast_cli.analysis.units import unit_of
+
     moved = rows[rows["impact"] != 0]
-    shown, rest = moved[:_MOST_ROWS], moved[_MOST_ROWS:]
+    is_main = moved["impact"].abs() >= 0.5 * 10.0**-decimals
+    is_main &= is_main.cumsum() <= _MOST_ROWS
+    is_main |= moved["flag"] != ""
+    shown, rest = moved[is_main], moved[~is_main]
     cells = [
         [
-            spec.with_unit(row["series"]) or "Re-estimation",
+            spec.name_of(row["series"]) or "Re-estimation",
+            unit_of(spec, row["series"]).brief,
             row["period"],
             row["kind"].replace("reestimation", "") + (" (outlier!)" if row["flag"] else ""),
             *alike(row["expected"], row["actual"], row["surprise"]),
@@ -132,8 +147,10 @@ def _news_by_series(spec: Spec, rows: pd.DataFrame, decimals: int) -> None:
     ]
     if len(rest):
         cells.append(
-            [f"{len(rest)} smaller items", *[""] * 6, number(rest["impact"].sum(), decimals, "+")]
+            [f"{len(rest)} smaller items", *[""] * 7, number(rest["impact"].sum(), decimals, "+")]
         )
     table(
-        ["Series", "Period", "Kind", "Expected", "Actual", "Surprise", "Weight", "Impact"], cells, 3
+        ["Series", "Unit", "Period", "Kind", "Expected", "Actual", "Surprise", "Weight", "Impact"],
+        cells,
+        4,
     )

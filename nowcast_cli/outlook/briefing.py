@@ -6,27 +6,34 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from nowcast_cli.analysis.comovement import comovement
+from nowcast_cli.analysis.contributions import contribution_table
 from nowcast_cli.analysis.fitted import factor_table, monthly_path, recent_scores
 from nowcast_cli.analysis.quantities import Question, chosen, pose
-from nowcast_cli.errors import listing
+from nowcast_cli.errors import NowcastError, listing
 from nowcast_cli.outlook.calendar import coming_releases, with_outlook
+from nowcast_cli.outlook.record import Record, track_record
 from nowcast_cli.outlook.status import status
 from nowcast_cli.outlook.track import Track, Tracker
 from nowcast_cli.pipeline.bands import stored_backtest
 from nowcast_cli.pipeline.check import findings
 from nowcast_cli.pipeline.estimate import nowcasts
 from nowcast_cli.pipeline.issued import recomputed
-from nowcast_cli.pipeline.news import News, news_between, preceding, view
+from nowcast_cli.pipeline.news import News, View, news_between, preceding, view
+from nowcast_cli.results import Tables
 from nowcast_cli.spec import Spec
 from nowcast_cli.spec.models.levels import LevelsSpec
-from nowcast_cli.workdir.session import Session
+from nowcast_cli.vintages import periods
+from nowcast_cli.workdir.session import Session, When
 
 _WATCHED_DAYS = 31
 _WATCHED_DATES = 12  # each takes a pass of the smoother
 
 
 @dataclass(frozen=True)
-class Briefing:
+class Briefing(Tables):
+    _shown = ("nowcasts", "watch")
+
     spec: Spec
     target: str
     period: str
@@ -42,9 +49,37 @@ class Briefing:
     accuracy: pd.DataFrame
     fit: dict[str, Any]
     warnings: list[str]
+    alerts: list[str]  # those of the warnings that bear on today's figure
+    baseline: float  # the estimate if every series were at its average
+    contributions: "pd.Series[float]"  # what each series adds to that
+    comovement: "pd.Series[float]"  # each series' correlation with the target
+    record: Record | None
+
+    @property
+    def is_first(self) -> bool:
+        return self.news.previous_vintage == self.news.vintage and self.rows.empty
+
+    @property
+    def rows(self) -> pd.DataFrame:
+        """The news of its own target and period."""
+        return self._own(self.news.news, "target_period")
+
+    @property
+    def change(self) -> dict[Any, Any]:
+        return self._own(self.news.changes, "target_period").to_dict("records")[0]
+
+    @property
+    def band(self) -> dict[Any, Any] | None:
+        return next(iter(self._own(self.nowcasts, "period").to_dict("records")), None)
+
+    def _own(self, table: pd.DataFrame, key: str) -> pd.DataFrame:
+        return table[(table["target"] == self.target) & (table[key] == self.period)]
 
 
-def briefing(session: Session, vintage: int, target: str | None, period: str | None) -> Briefing:
+def briefing(
+    session: Session, vintage: int, target: str | None, period: str | None, since: When | None
+) -> Briefing:
+    """Its news is that of the last update, or all since a day."""
     spec, new = session.spec, view(session, vintage)
     new.saved.require_match(spec)
     panel, old = session.panel(new.saved.spec, vintage), preceding(session, vintage, new.saved)
@@ -53,6 +88,9 @@ def briefing(session: Session, vintage: int, target: str | None, period: str | N
     label, news = Question(quantity, number).label, news_between(session, old, new)
     if not (news.changes["target_period"][news.changes["target"] == quantity.name] == label).any():
         news = news_between(session, old, new, label)
+    latest = news
+    if since is not None:
+        news = news_between(session, _standing(session, since, new), new, label if period else None)
     table, history = nowcasts(session, new.saved, vintage), quantity.published(panel)
 
     model = session.model_on(new.saved, panel)
@@ -66,13 +104,16 @@ def briefing(session: Session, vintage: int, target: str | None, period: str | N
         coming = coming[coming["date"].isin(coming["date"].unique()[:_WATCHED_DATES])]
         watch = with_outlook(session, coming, new.saved, vintage, quantity, None)
 
-    tracker = Tracker(session, news, table, quantity.name)
+    tracker = Tracker(session, latest, table, quantity.name)
     earlier = [key for key in list(history)[-1:] if key < label]
     tracks = [tracker.track(key, key in history) for key in (label, *earlier)]
     fit = {
         key: new.saved.document[key]
         for key in ("vintage", "loglik", "iterations", "converged", "stop_reason")
     }
+    parts = contribution_table(model, panel, [Question(quantity, number)])
+    by_series = parts["contribution"][parts["by"] == "series"].to_numpy()
+    alerts = _alerts(session, news, fit)
     return Briefing(
         spec=spec,
         target=quantity.name,
@@ -88,8 +129,25 @@ def briefing(session: Session, vintage: int, target: str | None, period: str | N
         watch=watch,
         accuracy=_accuracy(session, quantity.name),
         fit=fit,
-        warnings=_warnings(session, vintage, news, fit),
+        warnings=alerts + _notes(session, vintage),
+        alerts=alerts,
+        baseline=float(by_series[0]),
+        contributions=pd.Series(by_series[1:], list(panel.series)),
+        comovement=comovement(panel, quantity.series),
+        record=track_record(session, quantity.name, label, news.vintage, tracker.nowcasts, history),
     )
+
+
+def _standing(session: Session, since: When, new: View) -> View:
+    """The figure that people knew on a day: that of its last update, if there had been one."""
+    day = periods.parse_day(since, first=True)
+    if day >= new.vintage:
+        raise NowcastError(
+            f"--since {since} is not before this report's data of {periods.iso(new.vintage)}. "
+            "Choose an earlier day."
+        )
+    entry = session.journal.before(periods.iso(day + 1))
+    return view(session, session.vintage(entry.vintage if entry else periods.iso(day)))
 
 
 def _accuracy(session: Session, target: str) -> pd.DataFrame:
@@ -101,14 +159,18 @@ def _accuracy(session: Session, target: str) -> pd.DataFrame:
     return rows.drop(columns=["target", "by"]).rename(columns={"group": "horizon"})
 
 
-def _warnings(session: Session, vintage: int, news: News, fit: dict[str, Any]) -> list[str]:
-    spec, found = session.stored, []
+def _notes(session: Session, vintage: int) -> list[str]:
+    found = [one.message.replace("`", "") for one in findings(session, vintage)]
+    if overdue := status(session, vintage).overdue:
+        found.append(f"Overdue by the calendar: {listing(map(session.stored.name_of, overdue))}.")
+    return found
+
+
+def _alerts(session: Session, news: News, fit: dict[str, Any]) -> list[str]:
+    found = []
     if not fit["converged"]:
         found.append(f"The estimation did not converge ({fit['stop_reason'].replace('_', ' ')}).")
-    found += [one.message.replace("`", "") for one in findings(session, vintage)]
     found += filter(None, [recomputed(session, news.changes, news.previous_vintage, news.vintage)])
-    if overdue := status(session, vintage).overdue:
-        found.append(f"Overdue by the calendar: {listing(map(spec.name_of, overdue))}.")
     for row in news.flagged.head(10).to_dict("records"):
         found.append(
             f"{session.spec.name_of(row['series'])} for {row['period']} is "

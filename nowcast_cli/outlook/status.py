@@ -5,13 +5,14 @@ from dataclasses import dataclass
 import pandas as pd
 
 from nowcast_cli.pipeline.estimate import is_refit_due
+from nowcast_cli.results import Tables
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.calendar import NEVER, following_periods, release_days
 from nowcast_cli.workdir.session import Session
 
 
 @dataclass(frozen=True)
-class State:
+class State(Tables):
     date: str
     vintage: str | None
     last_update: str | None

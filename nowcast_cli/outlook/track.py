@@ -10,6 +10,7 @@ from nowcast_cli.workdir.session import Session
 from nowcast_cli.workdir.tables import from_csv
 
 _PATH = ["vintage", "nowcast", "lower_68", "upper_68"]
+_NEWS = ["vintage", "kind", "series", "impact"]
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,7 @@ class Track:
     path: pd.DataFrame  # vintage, nowcast, lower_68, upper_68
     impacts: pd.DataFrame  # vintage, group, impact; a re-estimation has no group
     published: tuple[str, float] | None  # the vintage and the figure
+    news: pd.DataFrame  # vintage, kind, series, impact
 
 
 class Tracker:
@@ -32,10 +34,10 @@ class Tracker:
             past = past[~past["vintage"].isin(days_in_another_unit(session, target))]
         parts = [] if past is None else [past[past["vintage"] < news.vintage]]
         rows = pd.concat([one for one in (*parts, nowcasts) if len(one)])
-        self._nowcasts = rows[rows["target"] == target]
+        self.nowcasts = rows[rows["target"] == target]
 
     def track(self, period: str, is_published: bool) -> Track:
-        own = self._nowcasts[self._nowcasts["period"] == period]
+        own = self.nowcasts[self.nowcasts["period"] == period]
         points = own[_PATH].to_dict("records")
         news = {day: self._rows(day, period) for day in own["vintage"]}
         published = None
@@ -43,7 +45,7 @@ class Tracker:
             before = points[0]["nowcast"] - first["impact"].sum()
             points.insert(0, {"vintage": first["previous_vintage"].iloc[0], "nowcast": before})
         if points and is_published:
-            later = self._nowcasts["vintage"][self._nowcasts["vintage"] > points[-1]["vintage"]]
+            later = self.nowcasts["vintage"][self.nowcasts["vintage"] > points[-1]["vintage"]]
             miss = self._rows(later.min(), period)["impact"].sum()
             published = later.min(), points[-1]["nowcast"] + miss
         elif is_published and "release" in set(self._rows(self._news.vintage, period)["kind"]):
@@ -58,7 +60,9 @@ class Tracker:
             for group, impact in rows.groupby("group")["impact"].sum().items()
         ]
         impacts = pd.DataFrame(totals, columns=["vintage", "group", "impact"])
-        return Track(period, pd.DataFrame(points, columns=_PATH), impacts, published)
+        rows = [one.assign(vintage=day)[_NEWS] for day, one in news.items() if len(one)]
+        told = pd.concat(rows, ignore_index=True) if rows else pd.DataFrame(columns=_NEWS)
+        return Track(period, pd.DataFrame(points, columns=_PATH), impacts, published, told)
 
     def _rows(self, day: str, period: str) -> pd.DataFrame:
         rows, name = self._news.news, f"news/{day}.csv"

@@ -7,6 +7,7 @@ from dataclasses import asdict, dataclass, fields
 
 import pandas as pd
 
+from nowcast_cli.results import Tables
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.checks import Finding, run_checks
 from nowcast_cli.workdir.session import Session
@@ -17,7 +18,7 @@ _MOST_TOLD = 20
 
 
 @dataclass(frozen=True)
-class Checked:
+class Checked(Tables):
     vintage: str
     findings: pd.DataFrame  # series, check, period, evidence, fix, silenced
 

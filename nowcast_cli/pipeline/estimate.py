@@ -12,6 +12,7 @@ from nowcast_cli.analysis.quantities import open_questions, quantities
 from nowcast_cli.errors import NowcastError
 from nowcast_cli.models.kinds import fit_model
 from nowcast_cli.pipeline.bands import with_past_errors
+from nowcast_cli.results import Result
 from nowcast_cli.spec import Spec
 from nowcast_cli.vintages import periods
 from nowcast_cli.workdir.saved import SavedModel
@@ -21,7 +22,7 @@ log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class Estimated:
+class Estimated(Result):
     vintage: str
     file: str
     loglik: float | None

@@ -86,3 +86,13 @@ def _data(session: Session, vintage: int, raw: bool) -> pd.DataFrame:
         labels = periods.labels(series.periodicity, known)
         parts.append(pd.DataFrame({"series": name, "period": labels, "value": values}))
     return pd.concat([part for part in parts if len(part)] or parts, ignore_index=True)
+
+
+def published(session: Session, vintage: str) -> dict[str, dict[str, float]]:
+    """Each target's figures as they were known on a day."""
+    spec = session.spec
+    own = spec.limited_to([*map(spec.series_behind, spec.target)])
+    if not own.series:
+        return {}
+    panel = session.panel(own, session.vintage(vintage))
+    return {one.name: one.published(panel) for one in quantities(own, panel)}

@@ -14,6 +14,7 @@ import pandas as pd
 
 from nowcast_cli import limits
 from nowcast_cli.errors import NowcastError, listing, suggest
+from nowcast_cli.results import Tables
 from nowcast_cli.spec import Series
 from nowcast_cli.text import read_bytes
 from nowcast_cli.vintages import periods
@@ -47,7 +48,7 @@ _NAMES = "names"  # in the store's list of files: those read, whatever they held
 
 
 @dataclass(frozen=True)
-class Loaded:
+class Loaded(Tables):
     vintages: list[str]  # those in the files
     changes: int  # rows that the store gained
     series: pd.DataFrame  # how each file was understood

@@ -20,6 +20,7 @@ from nowcast_cli.errors import NowcastError
 from nowcast_cli.models.adapters.rebased import on_new_bases
 from nowcast_cli.pipeline.estimate import fit
 from nowcast_cli.pipeline.issued import has_same_unit, recomputed
+from nowcast_cli.results import Result
 from nowcast_cli.spec import Spec
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.panel import Panel
@@ -38,7 +39,7 @@ class View:
 
 
 @dataclass(frozen=True)
-class News:
+class News(Result):
     vintage: str
     previous_vintage: str
     changes: pd.DataFrame  # target, target_period, previous, nowcast, change, published

@@ -33,6 +33,8 @@ _KEPT = "What was issued before is kept in the workdir, under superseded/."
 class Updated(News):
     """The last of the vintages asked for, whether or not it had been done before."""
 
+    _shown = ("nowcasts", "changes", "news")
+
     nowcasts: pd.DataFrame
     updated: list[str]  # the vintages that this run did
     refitted: list[str]

@@ -3,16 +3,17 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from matplotlib.figure import Figure
 
+from nowcast_cli.analysis.units import Unit, unit_of
 from nowcast_cli.outlook.briefing import Briefing
 from nowcast_cli.report import grids, lines
 from nowcast_cli.report.path import path_chart
 from nowcast_cli.report.style import styled
-from nowcast_cli.report.words import unit_of
 from nowcast_cli.spec.series import LOGS
 
-MOST_FACTORS, MOST_SERIES = 6, 150
+MOST_FACTORS, MOST_SERIES = 6, 25
 
 
 @dataclass(frozen=True)
@@ -51,9 +52,10 @@ def _target(briefing: Briefing) -> dict[str, Chart]:
         spec.name_of(briefing.target),
         " Recessions are shaded." * bool(spec.report.recessions),
     )
+    unit = unit_of(spec, briefing.target)
     if briefing.history:
         ahead = briefing.nowcasts[briefing.nowcasts["target"] == briefing.target]
-        figure = lines.fan_chart(briefing.history, ahead, unit_of(spec, briefing.target))
+        figure = lines.fan_chart(briefing.history, ahead, unit.brief)
         found["history"] = Chart(
             f"{name}: history and outlook",
             "Published figures, then estimates with 68% and 90% bands.",
@@ -75,13 +77,24 @@ def _target(briefing: Briefing) -> dict[str, Chart]:
         )
         caption = f"{series} in its published units, with a 90% band.{shaded}"
         found["monthly"] = Chart("The level, month by month", caption, *figures)
-    if len(briefing.accuracy):
-        caption = "Root mean squared error, by the month of the estimate. "
-        caption += "Q(0)M2 is the second month of the quarter itself."
-        found["accuracy"] = Chart(
-            "Accuracy in the backtest", caption, lines.accuracy_chart(briefing.accuracy)
-        )
+    if briefing.record:
+        found["record"] = record_chart(briefing.record.alike, unit, "at about this point")
+    if briefing.record and len(briefing.accuracy):
+        found["accuracy"] = accuracy_chart(briefing.accuracy, unit)
     return found
+
+
+def record_chart(record: pd.DataFrame, unit: Unit, when: str, wide: bool = False) -> Chart:
+    figures = [lines.outcome_chart(record, unit.brief, one) for one in [True] * wide + [False]]
+    return Chart(
+        "Estimates and outcomes", f"The estimate made {when}, with its 90% band.", *figures
+    )
+
+
+def accuracy_chart(scores: pd.DataFrame, unit: Unit) -> Chart:
+    caption = "Q(0)M2 is the second month of the quarter itself, and Q(+1) the quarter after it."
+    figure = lines.error_chart(scores, unit.of_moves)
+    return Chart("The typical error, by the month of the estimate", caption, figure)
 
 
 def _model(briefing: Briefing) -> dict[str, Chart]:
@@ -92,12 +105,15 @@ def _model(briefing: Briefing) -> dict[str, Chart]:
             len(names) < briefing.loadings.shape[1]
         )
         found["factors"] = Chart("Factors", caption, lines.factor_chart(briefing.factors, names))
-    series = list(spec.series)[:MOST_SERIES]
-    more = f" The first {MOST_SERIES} series are shown." * (len(series) < len(spec.series))
+    main = briefing.contributions.abs().nlargest(MOST_SERIES - 1).index
+    series = [k for k in spec.series if k in main or k == spec.series_behind(briefing.target)]
+    series = series if len(spec.series) > MOST_SERIES else list(spec.series)
+    more = f" These {len(series)} of {len(spec.series)} series count most today."
+    more *= len(series) < len(spec.series)
     caption = f"Standard deviations from each series' average{' change' * spec.has_trends}."
     caption += f" Grey is not published.{more}"
     found["indicators"] = Chart(
-        "The indicators and the ragged edge",
+        "The indicators, month by month",
         caption,
         grids.heat_map(spec, briefing.scores.loc[series], 3.0),
     )

@@ -10,31 +10,63 @@ from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 
 from nowcast_cli.analysis.nowcasts import BANDS
-from nowcast_cli.report.style import ACCENT, COLOURS, INK, MUTED, shortened
+from nowcast_cli.analysis.verdict import MODEL_NAMES
+from nowcast_cli.report.style import ACCENT, COLOURS, INK, MUTED, WARM, shortened
 from nowcast_cli.vintages import periods
 
 _RECENT = 18  # published periods in the fan chart
-_MODEL_NAMES = {
-    "main": "This model",
-    "mean": "Mean",
-    "random_walk": "Random walk",
-    "ar": "Autoregression",
-}
+_MOST_BARS = 12
 
 
 def fan_chart(history: dict[str, float], ahead: pd.DataFrame, unit: str) -> Figure:
     figure, (axes,) = _panels(1, 2.8)
     past = dict(list(history.items())[-_RECENT:])
-    labels, last = [*past, *ahead["period"]], list(past.values())[-1]
-    at = np.arange(len(past) - 1, len(labels))
+    labels, last = [*past, *ahead["period"]], list(past.values())[-1:]
+    at = np.arange(len(past) - len(last), len(labels))
     for level, alpha in ((90, 0.13), (68, 0.2)):
-        low, high = ([last, *ahead[f"{side}_{level}"]] for side in ("lower", "upper"))
+        low, high = ([*last, *ahead[f"{side}_{level}"]] for side in ("lower", "upper"))
         axes.fill_between(at, low, high, color=ACCENT, alpha=alpha, lw=0)
-    axes.plot(at, [last, *ahead["nowcast"]], "o--", color=ACCENT, ms=4)
+    axes.plot(at, [*last, *ahead["nowcast"]], "o--", color=ACCENT, ms=4)
     axes.plot(list(past.values()), "o-", color=INK, ms=3)
     ticks = range(len(labels) - 1, -1, -max(len(labels) // 4, 1))
     axes.set_xticks(ticks, [labels[k] for k in ticks])
-    axes.set_ylabel(unit)
+    axes.set_ylabel(shortened(unit, 36))
+    return figure
+
+
+def outcome_chart(record: pd.DataFrame, unit: str, wide: bool) -> Figure:
+    """One estimate of each period with its 90% band, and what was published."""
+    figure, (axes,) = _panels(1, 3.0, width=10.4 if wide else 5.0)
+    at, spread = np.arange(len(record)), BANDS[90] * record["std"]
+    low, high = record["nowcast"] - spread, record["nowcast"] + spread
+    if len(record) > 3:
+        axes.fill_between(at, low, high, color=ACCENT, alpha=0.15, lw=0)
+    else:
+        axes.vlines(at, low, high, color=ACCENT, alpha=0.2, lw=9)
+        axes.set_xlim(-0.5, len(record) - 0.5)
+    size = 4 if len(record) < 30 else 2.5
+    axes.plot(
+        at, record["nowcast"], "o-", color=ACCENT, lw=1.4, ms=size * (size > 3), label="Estimate"
+    )
+    axes.plot(at, record["actual"], "D", color=WARM, ms=size, label="Published")
+    ticks = range(len(record) - 1, -1, -(len(record) // (9 if wide else 5) + 1))
+    axes.set_xticks(ticks, [record["period"].iloc[k] for k in ticks])
+    axes.set_ylabel(shortened(unit, 36))
+    axes.legend(ncols=2, loc="lower right", bbox_to_anchor=(1, 0.98), borderaxespad=0, fontsize=8)
+    return figure
+
+
+def bar_chart(impacts: "pd.Series[float]", unit: str) -> Figure:
+    ordered = impacts.sort_values(key=abs, ascending=False)
+    shown = [*ordered[:_MOST_BARS].items()]
+    shown += [("All the rest", ordered[_MOST_BARS:].sum())] * (len(ordered) > _MOST_BARS)
+    figure, (axes,) = _panels(1, 1.0 + 0.22 * len(shown), width=6.0)
+    axes.set_position(axes.get_position().from_extents(0.34, *axes.get_position().extents[1:]))
+    values = [value for _, value in shown]
+    axes.barh(range(len(shown)), values, color=[ACCENT if one > 0 else WARM for one in values])
+    axes.set_yticks(range(len(shown)), [shortened(str(name)) for name, _ in shown])
+    axes.set(xlabel=f"Impact, {unit}".rstrip(", "), ylim=(len(shown) - 0.5, -0.5))
+    axes.grid(False)
     return figure
 
 
@@ -76,12 +108,12 @@ def factor_chart(factors: pd.DataFrame, names: Sequence[str]) -> Figure:
     return figure
 
 
-def accuracy_chart(scores: pd.DataFrame) -> Figure:
+def error_chart(scores: pd.DataFrame, unit: str) -> Figure:
     figure, (axes,) = _panels(1, 3.0)
     horizons = list(scores["horizon"].unique())
     for k, (model, rows) in enumerate(scores.groupby("model", sort=False)):
         label, at = (
-            _MODEL_NAMES.get(str(model), shortened(str(model), 16)),
+            MODEL_NAMES.get(str(model), shortened(str(model), 16)),
             [*map(horizons.index, rows["horizon"])],
         )
         axes.plot(
@@ -95,6 +127,7 @@ def accuracy_chart(scores: pd.DataFrame) -> Figure:
         )
     ticks = range(0, len(horizons), 1 + len(horizons) // 9)
     axes.set_xticks(ticks, [horizons[k].replace(")M", ")\nM") for k in ticks])
+    axes.set_ylabel(shortened(unit, 36))
     axes.set_ylim(0, 1.45 * scores["rmse"].max())
     axes.legend(ncols=3, loc="upper center", fontsize=8, columnspacing=1, borderaxespad=0)
     return figure

@@ -7,13 +7,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from nowcast_cli.analysis.units import Unit
 from nowcast_cli.outlook.track import Track
 from nowcast_cli.report.style import ACCENT, INK, WARM, group_styles, shortened
 from nowcast_cli.spec import Spec
 from nowcast_cli.text import decimals_for, number
 
 
-def path_chart(track: Track, spec: Spec, unit: str, wide: bool) -> Figure:
+def path_chart(track: Track, spec: Spec, unit: Unit, wide: bool) -> Figure:
     days = [*track.path["vintage"], *(track.published or ())[:1]]
     present = set(track.impacts["group"])
     styles = {group: style for group, style in group_styles(spec).items() if group in present}
@@ -29,9 +30,10 @@ def path_chart(track: Track, spec: Spec, unit: str, wide: bool) -> Figure:
         "hspace": 0.1,
     }
     axes = figure.subplots(1 + bool(styles), sharex=True, squeeze=False, gridspec_kw=margins)[:, 0]
-    _draw_path(axes[0], track, unit)
+    _draw_path(axes[0], track, unit.brief)
     if styles:
         _draw_bars(axes[1], track, styles)
+        axes[1].set_ylabel(shortened(f"Impact, {unit.of_moves}".rstrip(", "), 26))
         labels = [shortened(group or "Re-estimation") for group in styles]
         handles = [Patch(**style) for style in styles.values()]
         figure.legend(
@@ -70,7 +72,7 @@ def _draw_path(axes: Axes, track: Track, unit: str) -> None:
             weight="bold",
         )
     axes.margins(y=0.35 if track.published else 0.1)
-    axes.set_ylabel(f"Estimate, {unit.strip()}" if unit else "Estimate")
+    axes.set_ylabel(shortened(unit or "Estimate", 24))
 
 
 def _draw_bars(axes: Axes, track: Track, styles: dict[str, dict[str, object]]) -> None:
@@ -84,4 +86,3 @@ def _draw_bars(axes: Axes, track: Track, styles: dict[str, dict[str, object]]) -
         above, below = above + impact.clip(min=0), below + impact.clip(max=0)
     axes.axhline(0, color=INK, lw=0.7)
     axes.use_sticky_edges = False
-    axes.set_ylabel("Impact of the news")

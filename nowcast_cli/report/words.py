@@ -1,72 +1,153 @@
-"""The headline, in plain sentences."""
+"""The briefing's sentences."""
 
 from collections.abc import Mapping
 from datetime import date
 from typing import Any
 
 import pandas as pd
+from scipy.special import ndtr
 
+from nowcast_cli.analysis.past_errors import FEWEST_PERIODS
+from nowcast_cli.analysis.record import Accuracy
+from nowcast_cli.analysis.units import POINTS, Unit, period_word, unit_of
+from nowcast_cli.outlook.briefing import Briefing
 from nowcast_cli.spec import Spec
 from nowcast_cli.text import number
 from nowcast_cli.vintages import periods
-from nowcast_cli.vintages.panel.transforms import TRANSFORMS
+
+_CLEAR = 0.15  # a correlation whose sign a reader would know
+_SUBJECTS = {
+    "revision": "Revisions to earlier data",
+    "withdrawal": "Withdrawn figures",
+    "reestimation": "Re-estimating the model",
+}
 
 
-def unit_of(spec: Spec, target: str) -> str:
-    series = spec.series.get(spec.series_behind(target))
-    if series is None:
-        return ""
-    if unit := spec.unit_of(target):
-        return unit if unit == "%" else f" {unit}"
-    if target in spec.derived and spec.derived[target].kind == "level":
-        return ""
-    transform = TRANSFORMS[series.transform]
-    from_logs = target in spec.derived and transform.base == "log" and not transform.differences
-    return "%" if transform.scale == 100 or from_logs or series.published == "yoy_pct" else ""
-
-
-def spoken(label: str) -> str:
+def spoken(label: str, year: bool = False) -> str:
     """November for 2016-11, and 23 November for 2016-11-23."""
     frequency = periods.parse(label)[0]
     day: date = periods.to_date(periods.parse_day(label))
-    return {"monthly": f"{day:%B}", "daily": f"{day.day} {day:%B}"}.get(frequency, label)
+    text = {"monthly": f"{day:%B}", "daily": f"{day.day} {day:%B}"}.get(frequency)
+    return label if text is None else text + f" {day.year}" * year
 
 
-def summary(spec: Spec, change: Mapping[Any, Any], rows: pd.DataFrame, decimals: int) -> str:
-    """The move, and its two largest causes."""
-    level = number(change["nowcast"], decimals) + unit_of(spec, change["target"])
-    size, noticeable = number(abs(change["change"]), decimals), 0.5 * 10.0**-decimals
-    if rows.empty:
-        state = "published at" if change["published"] else "the estimate stands at"
-        return f"No news: {state} {level}."
+def amount(value: float, unit: Unit, decimals: int) -> str:
+    """The size of a move, in points if the figure is a percentage."""
+    return f"{number(abs(value), decimals)} {unit.of_moves.replace(POINTS, 'points')}".strip()
+
+
+def summary(briefing: Briefing, decimals: int) -> str:
+    """The move and its two largest causes or, at first, what makes up the number."""
+    spec, change, rows = briefing.spec, briefing.change, briefing.rows
+    unit = unit_of(spec, briefing.target)
+    level = number(change["nowcast"], decimals) + unit.suffix
+    size, noticeable = amount(change["change"], unit, decimals), 0.5 * 10.0**-decimals
+    if change["published"] and rows.empty:
+        return f"Published at {level}."
     if change["published"]:
         side = "above" if change["change"] > 0 else "below"
         return f"Published at {level}, {size} {side} the figure before."
+    if briefing.is_first:
+        return f"The first estimate is {level}. {_makeup(briefing, unit, decimals)}".strip()
+    if rows.empty:
+        return f"No news: the estimate stands at {level}."
     move = f"{'Up' if change['change'] > 0 else 'Down'} {size} to"
     opening = f"{move if abs(change['change']) >= noticeable else 'Unchanged at'} {level}."
     causes = rows[rows["kind"].isin(["release", "reestimation"])].to_dict("records")
     for kind in ("revision", "withdrawal"):
         causes.append({"kind": kind, "impact": rows["impact"][rows["kind"] == kind].sum()})
     largest = sorted(causes, key=lambda row: -abs(row["impact"]))[:2]
-    return " ".join(
-        [
-            opening,
-            *(_cause(spec, row, decimals) for row in largest if abs(row["impact"]) >= noticeable),
-        ]
+    told = (
+        _cause(spec, row, unit, decimals) for row in largest if abs(row["impact"]) >= noticeable
     )
+    return " ".join([opening, *told])
 
 
-def _cause(spec: Spec, row: Mapping[Any, Any], decimals: int) -> str:
+def _cause(spec: Spec, row: Mapping[Any, Any], unit: Unit, decimals: int) -> str:
     effect = (
-        f"{'added' if row['impact'] > 0 else 'took off'} {number(abs(row['impact']), decimals)}."
+        f"{'added' if row['impact'] > 0 else 'took off'} {amount(row['impact'], unit, decimals)}."
     )
     if row["kind"] == "release":
         side = "above" if row["surprise"] > 0 else "below"
-        name = f"{spec.name_of(row['series'])} for {spoken(row['period'])}"
-        return f"{name} came in {side} what the model expected and {effect}"
-    subjects = {
-        "revision": "Revisions to earlier data",
-        "withdrawal": "Withdrawn figures",
-        "reestimation": "Re-estimating the model",
-    }
-    return f"{subjects[row['kind']]} {effect}"
+        return f"{_release(spec, row)} came in {side} what the model expected and {effect}"
+    return f"{_SUBJECTS[row['kind']]} {effect}"
+
+
+def _release(spec: Spec, row: Mapping[Any, Any]) -> str:
+    return f"{spec.name_of(row['series'])} for {spoken(row['period'])}"
+
+
+def _makeup(briefing: Briefing, unit: Unit, decimals: int) -> str:
+    parts = briefing.contributions.sort_values(key=abs, ascending=False)
+    usual = number(briefing.baseline, decimals) + unit.suffix
+    told = [
+        f"{briefing.spec.name_of(str(name))} {'adds' if part > 0 else 'takes off'} "
+        f"{amount(part, unit, decimals)}"
+        for name, part in parts[:3].items()
+        if abs(part) >= 0.5 * 10.0**-decimals
+    ]
+    opening = f"With every series at its average it would be {usual}."
+    listed = " and ".join(filter(None, [", ".join(told[:-1]), *told[-1:]]))
+    return f"{opening} From there, {listed}." if told else ""
+
+
+def chance_of_a_fall(briefing: Briefing) -> str:
+    """From the same normal distribution as the bands."""
+    spec, band = briefing.spec, briefing.band
+    if not band or not band["std"] > 0 or not unit_of(spec, briefing.target).is_change:
+        return ""
+    percent = 100 * float(ndtr(-band["nowcast"] / band["std"]))
+    chance = "under 1%" if percent < 1 else "over 99%" if percent > 99 else f"{percent:.0f}%"
+    if unit_of(spec, briefing.target).basis.endswith("on a year before"):
+        return f"The chance of a fall on a year before is {chance}."
+    return (
+        f"The chance of a negative {period_word(spec.frequency_of(briefing.target))} is {chance}."
+    )
+
+
+def on_the_record(briefing: Briefing, record: Mapping[str, Accuracy], decimals: int) -> str:
+    for when, one in record.items():
+        period = period_word(briefing.spec.frequency_of(briefing.target))
+        error = amount(one.error, unit_of(briefing.spec, briefing.target), decimals)
+        other = f", against the benchmark's {number(one.benchmark_error, decimals)}"
+        other *= one.benchmark_error == one.benchmark_error
+        few = " That is too few to judge by." * (one.periods < FEWEST_PERIODS)
+        return (
+            f"{when}, the typical error has been {error}{other}. The 90% band held "
+            f"{one.coverage[90]:.0%} of the outcomes, over {one.periods} "
+            f"{period}{'s' * (one.periods > 1)}.{few}"
+        )
+    return ""
+
+
+def surprising_signs(briefing: Briefing, decimals: int) -> list[str]:
+    """Of the main releases, those that pushed the other way than a reader would expect."""
+    spec, rows = briefing.spec, briefing.rows
+    if briefing.change["published"]:
+        return []
+    releases = rows[(rows["kind"] == "release") & (rows["impact"].abs() >= 10.0**-decimals)]
+    main = releases.sort_values("impact", key=abs, ascending=False)[:3]
+    sign = main["series"].map(briefing.comovement).where(lambda one: one.abs() > _CLEAR)
+    odd: pd.DataFrame = main[main["impact"] * main["surprise"] * sign < 0]
+    return [
+        _odd_sign(briefing, row, spec.series_behind(briefing.target))
+        for row in odd.to_dict("records")[:2]
+    ]
+
+
+def _odd_sign(briefing: Briefing, row: Mapping[Any, Any], target: str) -> str:
+    is_low, name = row["surprise"] < 0, briefing.spec.name_of(briefing.target)
+    opening = (
+        f"{_release(briefing.spec, row)} was {'lower' if is_low else 'higher'} than expected, yet "
+        f"it {'raised' if row['impact'] > 0 else 'lowered'} the estimate for {briefing.period}"
+    )
+    if row["series"] == target:
+        return (
+            f"{opening}: the model takes part of that {'shortfall' if is_low else 'excess'} for a "
+            f"passing one, which the next period {'makes up' if is_low else 'gives back'}."
+        )
+    side = "higher" if row["impact"] > 0 else "lower"
+    return (
+        f"{opening}. Alone it would point the other way, but beside the other series and its own "
+        f"earlier months, such a surprise has gone with {side} {name}."
+    )

@@ -2,6 +2,7 @@
 
 import io
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from nowcast_cli.errors import NowcastError
 from nowcast_cli.outlook.briefing import Briefing
@@ -10,15 +11,24 @@ from nowcast_cli.report.page import render_page
 from nowcast_cli.report.style import as_image
 from nowcast_cli.text import File, write_file
 
+if TYPE_CHECKING:
+    from nowcast_cli.backtest.backtest import Backtest
+
 
 def write_report(
-    briefing: Briefing,
+    briefing: "Briefing | Backtest",
     page: File,
     charts: File | None = None,
     format: str = "png",
     xlsx: File | None = None,
 ) -> list[str]:
-    """Write the HTML page; and if asked, each chart into a folder, and the tables as a workbook."""
+    """Write the HTML page; and if asked, each chart into a folder, and the tables as a workbook.
+    A backtest has only its page."""
+    if not isinstance(briefing, Briefing):
+        from nowcast_cli.report.backtest_page import render_backtest
+
+        write_file(Path(page), render_backtest(briefing).encode())
+        return [str(page)]
     if format not in ("png", "svg"):
         raise NowcastError(f"Charts are saved as png or svg, not {format}.")
     drawn = draw_charts(briefing)
@@ -50,6 +60,8 @@ def _workbook(briefing: Briefing) -> bytes:
         "loadings": briefing.loadings.reset_index(names="series"),
         "monthly": briefing.monthly,
         "accuracy": briefing.accuracy,
+        "contributions": briefing.contributions.rename_axis("series").reset_index(name="part"),
+        **({"record": briefing.record.rows} if briefing.record else {}),
     }
     content = io.BytesIO()
     options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}

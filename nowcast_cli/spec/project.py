@@ -221,10 +221,6 @@ class Spec(Section):
         keeps_unit = series and series.transform in IN_OWN_UNIT
         return (series.unit if series and keeps_unit else None) or ""
 
-    def with_unit(self, name: str) -> str:
-        unit = self.unit_of(name)
-        return f"{self.name_of(name)} ({unit})" if unit else self.name_of(name)
-
     def group_of(self, series: str) -> str:
         return (self.series[series].group if series in self.series else None) or "Other"
 

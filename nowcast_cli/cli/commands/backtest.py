@@ -1,5 +1,6 @@
 """`nowcast backtest`."""
 
+import textwrap
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -24,7 +25,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from nowcast_cli.backtest.backtest import Backtest
-    from nowcast_cli.spec import Spec
 
 _SUMMARIES = {
     "current": "every vintage from the start of the period to its release",
@@ -51,6 +51,7 @@ def backtest(
 
     \b
     Examples:
+      nowcast backtest --pseudo
       nowcast backtest --from 2017-01-01 --to 2022-12-31 --exclude 2020
       nowcast backtest --pseudo --from 1999-10 --to 2008-01 --periods 2000Q1..2007Q4
     """
@@ -58,13 +59,24 @@ def backtest(
         start, end, pseudo=pseudo, actual=actual, periods=periods or (), exclude=exclude or (),
         split=split or (), compare=compare or (), jobs=jobs, scheduler=scheduler,
     )  # fmt: skip
+    run.status("Drawing the charts")
+    from nowcast_cli.report.writing import write_report
+
+    (page,) = write_report(result, Path(result.folder, "report.html"))
     summary = {key: value for key, value in vars(result).items() if key != "forecasts"}
-    run.finish(summary, lambda: _show(run.project.spec, result, bool(split)))
+    run.finish(summary, lambda: _show(result, bool(split), page), report=page)
     if result.failures or not result.converged:
         raise typer.Exit(NOT_CONVERGED)
 
 
-def _show(spec: "Spec", result: "Backtest", by_period: bool) -> None:
+def _show(result: "Backtest", by_period: bool, page: str) -> None:
+    from nowcast_cli.analysis.units import unit_of
+    from nowcast_cli.analysis.verdict import verdict
+
+    spec = result.spec
+    for name in spec.target:
+        if not spec.is_index(name):
+            line(textwrap.fill(verdict(spec, result.scores, name), 100) + "\n")
     days = result.forecasts["vintage"][result.forecasts["model"] == "main"]
     line(
         f"Replayed {days.nunique()} vintages, {days.min()} to {days.max()}, with "
@@ -72,9 +84,10 @@ def _show(spec: "Spec", result: "Backtest", by_period: bool) -> None:
     )
     for target, scores in result.scores.groupby("target", sort=False):
         decimals = decimals_for(scores["rmse"].median(), 3)
+        unit = unit_of(spec, str(target)).of_moves
         for group, meaning in _SUMMARIES.items():
             if len(rows := scores[scores["group"] == group]):
-                line(f"{spec.name_of(str(target))}: {meaning}")
+                line(f"{spec.name_of(str(target))}: {meaning}{f'; errors in {unit}' * bool(unit)}")
                 _in_full(rows, decimals)
         for by in ("month", "period")[: 1 + by_period]:
             rows = scores[scores["by"] == by]
@@ -89,6 +102,7 @@ def _show(spec: "Spec", result: "Backtest", by_period: bool) -> None:
             line()
     line("Main RMSE is the main model's on that row's dates; p is Diebold-Mariano's for the gap.")
     line(f"Forecasts and all scores are in {result.folder}")
+    line(f"Report: {page}")
 
 
 def _in_full(rows: "pd.DataFrame", decimals: int) -> None:

@@ -11,6 +11,8 @@ from nowcast_cli.text import alike, decimals_for, number, write_file
 if TYPE_CHECKING:
     import pandas as pd
 
+    from nowcast_cli.spec import Spec
+
 
 def calendar(
     run: Run,
@@ -37,10 +39,12 @@ def calendar(
     releases = run.project.calendar(start, end, days, target, period)
     if ics:
         write_file(ics, to_ics(releases, run.project.spec.name).encode())
-    run.finish({"releases": releases}, lambda: _show(releases), summary=bool(ics))
+    run.finish({"releases": releases}, lambda: _show(run.project.spec, releases), summary=bool(ics))
 
 
-def _show(rows: "pd.DataFrame") -> None:
+def _show(spec: "Spec", rows: "pd.DataFrame") -> None:
+    from nowcast_cli.analysis.units import unit_of
+
     if rows.empty:
         line("No releases are due in these days.")
         return
@@ -53,6 +57,7 @@ def _show(rows: "pd.DataFrame") -> None:
     cells = (
         [
             *(row[key] for key in ("date", "name", "period", "target_period")),
+            unit_of(spec, spec.fed_by(row["series"])[0]).brief,
             *alike(row["expected"], row["std"]),
             number(row["move"], decimals, "+"),
             number(100 * row["variance_removed"], 1),
@@ -60,7 +65,11 @@ def _show(rows: "pd.DataFrame") -> None:
         for row in rows.to_dict("records")
     )
     table(
-        ["Date", "Series", "Period", "Affects", "Expected", "Std", "Move", "Variance %"], cells, 4
+        ["Date", "Series", "Period", "Affects", "Unit", "Expected", "Std", "Move", "Variance %"],
+        cells,
+        5,
     )
-    line(f"\nMove: of {rows['target'].iloc[0]}, if the release is one standard error higher.")
+    target = rows["target"].iloc[0]
+    unit = f", in {moves}" if (moves := unit_of(spec, target).of_moves) else ""
+    line(f"\nMove: of {spec.name_of(target)}{unit}, if the release is one standard error higher.")
     line("Variance %: the share of that estimate's variance which the release will remove.")

@@ -24,6 +24,9 @@ def report(
     ] = None,
     target: Target = None,
     period: Period = None,
+    since: Annotated[
+        str | None, option(metavar="DATE", help="Cover all news after this day.")
+    ] = None,
     output: Annotated[
         Path | None,
         option(
@@ -39,10 +42,11 @@ def report(
     \b
     Examples:
       nowcast report
+      nowcast report --since 2016-06-29
       nowcast report --period 2016Q2 --charts charts --format svg --xlsx tables.xlsx
     """
     files = write(
-        run, vintage, target, period, output, charts=charts, format=format.value, xlsx=xlsx
+        run, vintage, target, period, output, since, charts=charts, format=format.value, xlsx=xlsx
     )
     run.finish({"report": files[0], "files": files}, lambda: show.report(files))
 
@@ -57,9 +61,10 @@ def write(
     target: str | None = None,
     period: str | None = None,
     output: Path | None = None,
+    since: str | None = None,
     **more: Any,
 ) -> list[str]:
-    briefing = run.project.briefing(vintage, target, period)
+    briefing = run.project.briefing(vintage, target, period, since)
     run.status("Drawing the charts")
     from nowcast_cli.report.writing import write_report
 

@@ -2,6 +2,7 @@
 can say which keys each series needs."""
 
 import re
+from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -18,12 +19,14 @@ from nowcast_cli.scaffold.draft.gather import gather
 from nowcast_cli.scaffold.draft.target import likely_target, named_target
 from nowcast_cli.scaffold.draft.transforms import is_growth, suggested_transform
 from nowcast_cli.scaffold.draft.twins import leave_out_twins
+from nowcast_cli.scaffold.draft.vocabulary import says
 from nowcast_cli.spec import Spec
 from nowcast_cli.spec.project import Data
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.checks import run_checks
 from nowcast_cli.vintages.checks.finding import Subject
 from nowcast_cli.vintages.panel.build import levels_of
+from nowcast_cli.vintages.readers.dates import date_in_name
 from nowcast_cli.vintages.store import Store
 from nowcast_cli.vintages.workdays import country_named, public_holidays
 from nowcast_cli.workdir.session import Session, When
@@ -79,10 +82,23 @@ class Draft:
     def spec(self) -> Spec:
         return Spec.model_validate(self.document())
 
-    def load_into(self, session: Session, files: Mapping[Path, bytes]) -> None:
-        for day in dict.fromkeys(self.dates.values()):
-            own = [file for file in self.dates if self.dates[file] == day]
-            load_files(session, own, How(day, unattended=True, contents=files))
+    def load_into(self, session: Session, files: Mapping[Path, bytes], force: bool = False) -> None:
+        """Under the names that they will have in the project."""
+        contents = {Path(name): files[file] for file, name in self.file_names().items()}
+        load_files(session, [*contents], How(force=force, unattended=True, contents=contents))
+
+    def file_names(self) -> dict[Path, str]:
+        """Each with its vintage in it."""
+        names, seen = {}, Counter[str]()
+        for file, day in self.dates.items():
+            stem, dot, suffix = file.name.removesuffix(".gz").rpartition(".")
+            stem, suffix = (stem, file.name[len(stem) :]) if dot else (file.name, "")
+            if day is not None and day != date_in_name(file.name):
+                stem += f"_{periods.iso(day)}"
+            seen[stem + suffix] += 1
+            count = seen[stem + suffix]
+            names[file] = f"{stem} ({count}){suffix}" if count > 1 else stem + suffix
+        return names
 
 
 def draft(files: Mapping[Path, bytes], wishes: Wishes) -> Draft:
@@ -110,9 +126,11 @@ def draft(files: Mapping[Path, bytes], wishes: Wishes) -> Draft:
     for entry in result.entries:
         entry.keys.setdefault("transform", "level")
         entry.keys.setdefault("release", {"lag_days": timing.publication_lag(entry, edge)})
-        if group := entry.topic.group if entry is not result.target else "National accounts":
+        is_account = entry.frequency in ("quarterly", "annual") and says("gdp", entry.text)
+        if group := "National accounts" if is_account else entry.topic.group:
             entry.keys.setdefault("group", group)
-    _follow_checks(result, store, vintage, ["breaks", "stopped"])
+    # It takes other series to tell a break from a crisis.
+    _follow_checks(result, store, vintage, ["stopped", *["breaks"] * (len(result.used) > 2)])
     result.notes += [one.message for one in run_checks(result.spec, store, vintage)]
     return result
 
@@ -182,7 +200,7 @@ def _date_files(
 def _loaded(draft: Draft, files: Mapping[Path, bytes]) -> Store:
     with TemporaryDirectory() as folder:
         session = Session(None, draft.spec, Path(folder), lambda _: None)
-        draft.load_into(session, files)
+        draft.load_into(session, files, force=True)  # a guard is for the real load to raise
         return session.store
 
 

@@ -1,6 +1,7 @@
 """One series on its way into a drafted spec."""
 
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from nowcast_cli.scaffold.draft.vocabulary import Topic, topic_of
@@ -13,6 +14,7 @@ _ORDER = ("name", "frequency", "transform", "unit", "group")
 @dataclass(eq=False)
 class Entry:
     id: str
+    file: Path  # the latest that holds it
     offer: Offer
     keys: dict[str, Any]  # of the spec, as far as they are decided
     left_out: str = ""  # why, if it is

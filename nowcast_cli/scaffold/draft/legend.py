@@ -39,6 +39,8 @@ def legend_in(grid: Grid, ids: Iterable[str]) -> Legend:
     for rows in (list(zip(*above, strict=True)), grid.rows):
         for series, heading, cell in _described(rows, wanted):
             found.setdefault(series, {}).update(_as_keys(heading, as_text(cell)))
+        if found:
+            break
     return found
 
 

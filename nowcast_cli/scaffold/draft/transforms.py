@@ -29,7 +29,9 @@ def suggested_transform(one: Subject, text: str, kind: str | None) -> str:
     is_jumpy = _spread(np.diff(values)) > 0.75 * _spread(values)
     if is_jumpy and (is_small or not is_positive):
         return "level"  # growth, whatever it is called
-    if kind == "rate" and is_small:
+    if (kind == "rate" and is_small) or (
+        kind != "quantity" and one.series.unit == "%" and is_positive
+    ):
         return "diff"
     memory = _memory(values, min(per_year, len(values) // 3))
     if not is_positive:
@@ -38,12 +40,13 @@ def suggested_transform(one: Subject, text: str, kind: str | None) -> str:
     comes_near_zero = values[len(values) // 3 :].min() < 0.15 * np.median(values)
     if is_small and comes_near_zero and memory < 0.5:
         return "level"  # growth that has not been negative yet
-    if kind == "quantity":
+    is_around_fifty = 45 < np.median(values) < 58 and values.max() < 75 and memory < 0.5
+    if kind == "quantity" and not is_around_fifty:
         return "log_diff"
     if _is_like_a_survey(values, memory) and not trends(one):
         return "level"
-    has_one_decimal = np.allclose(values, values.round(1), rtol=0, atol=1e-9)
-    return "diff" if is_small and (has_one_decimal or comes_near_zero) else "log_diff"
+    grows = trends(one) and values[-1] > 2 * values[0]
+    return "diff" if is_small and not grows else "log_diff"
 
 
 def _spread(values: Floats) -> float:
@@ -58,5 +61,5 @@ def _memory(values: Floats, lag: int) -> float:
 
 def _is_like_a_survey(values: Floats, memory: float) -> bool:
     """A share, such as a PMI or capacity in use, or an index whose long-run average is 100."""
-    is_share = 40 < np.median(values) < 90 and values.max() < 100
+    is_share = 30 < np.median(values) < 90 and values.max() < 100
     return bool(memory < 0.65 and (is_share or abs(values.mean() - 100) < 2))

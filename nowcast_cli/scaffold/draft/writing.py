@@ -1,6 +1,5 @@
 """A draft as a project's files, and as a summary for its user."""
 
-from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -10,8 +9,6 @@ from nowcast_cli.scaffold.draft.entry import Entry
 from nowcast_cli.scaffold.files import SPEC_FILE, NewProject, inline
 from nowcast_cli.spec.series import PUBLISHED_KEYS
 from nowcast_cli.text import printable
-from nowcast_cli.vintages import periods
-from nowcast_cli.vintages.readers.dates import date_in_name
 
 _HEAD = """\
 # A draft from your data. It runs as it is, but these keys are guesses, so read them through:
@@ -22,7 +19,7 @@ _HEAD = """\
 
 
 def as_project(draft: Draft, contents: Mapping[Path, bytes], folder: Path) -> NewProject:
-    names = _file_names(draft)
+    names = draft.file_names()
     # Whatever else lies in the data folder would be loaded too.
     there = {file.name for file in (folder / "data").glob("*")}
     inside = "data" if there <= set(names.values()) else "vintages"
@@ -39,20 +36,6 @@ def notes(draft: Draft) -> list[str]:
             f"These seem to have stopped, so no new figures are awaited: {listing(stopped)}."
         )
     return found
-
-
-def _file_names(draft: Draft) -> dict[Path, str]:
-    """Each with its vintage in it."""
-    names, seen = {}, Counter[str]()
-    for file, day in draft.dates.items():
-        stem, dot, suffix = file.name.removesuffix(".gz").rpartition(".")
-        stem, suffix = (stem, file.name[len(stem) :]) if dot else (file.name, "")
-        if day is not None and day != date_in_name(file.name):
-            stem += f"_{periods.iso(day)}"
-        seen[stem + suffix] += 1
-        count = seen[stem + suffix]
-        names[file] = f"{stem} ({count}){suffix}" if count > 1 else stem + suffix
-    return names
 
 
 def _text(draft: Draft, inside: str) -> str:

@@ -1,0 +1,43 @@
+"""A track record: past estimates beside what was published, and a benchmark's."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from nowcast_cli.analysis.nowcasts import BANDS
+from nowcast_cli.analysis.scores import KEYS, MAIN
+
+BENCHMARK = "ar"
+COLUMNS = ["vintage", "period", "months_left", "nowcast", "std", "actual", "benchmark"]
+
+
+@dataclass(frozen=True)
+class Accuracy:
+    periods: int
+    error: float  # the root mean squared one
+    benchmark_error: float
+    coverage: dict[int, float]  # by band
+
+    @classmethod
+    def of(cls, rows: pd.DataFrame) -> "Accuracy":
+        ours, theirs = (rows[key] - rows["actual"] for key in ("nowcast", "benchmark"))
+        coverage = {
+            band: float((ours.abs() <= z * rows["std"]).mean()) for band, z in BANDS.items()
+        }
+        error, other = (float(np.sqrt((one**2).mean())) for one in (ours, theirs))
+        return cls(rows["period"].nunique(), error, other, coverage)
+
+
+def record_in(forecasts: pd.DataFrame, target: str) -> pd.DataFrame:
+    """From a backtest's forecasts."""
+    own = forecasts[(forecasts["target"] == target) & forecasts["actual"].notna()]
+    benchmark = own[own["model"] == BENCHMARK][[*KEYS, "nowcast"]]
+    both = own[own["model"] == MAIN].merge(
+        benchmark.rename(columns={"nowcast": "benchmark"}), "left", KEYS
+    )
+    return both[COLUMNS]
+
+
+def last_of_each(record: pd.DataFrame) -> pd.DataFrame:
+    return record.sort_values(["period", "vintage"]).drop_duplicates("period", keep="last")

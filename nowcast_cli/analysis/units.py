@@ -1,0 +1,102 @@
+"""What the model's figures are measured in, in words."""
+
+import re
+from dataclasses import dataclass
+
+from nowcast_cli.spec import Spec
+from nowcast_cli.spec.series import LOGS
+from nowcast_cli.vintages import periods
+from nowcast_cli.vintages.panel.transforms import TRANSFORMS, Transform
+
+POINTS = "percentage points"
+_PERIODS = {"daily": "day", "weekly": "week", "monthly": "month", "quarterly": "quarter"}
+
+
+@dataclass(frozen=True)
+class Unit:
+    symbol: str = ""  # what follows a figure: %, thousands
+    basis: str = ""  # what it compares: on the quarter before, at an annual rate
+    brief: str = ""  # both, for a table: % q/q annualised
+    is_change: bool = False  # whether a negative figure is a fall
+
+    @property
+    def suffix(self) -> str:
+        return self.symbol if self.symbol in ("", "%") else f" {self.symbol}"
+
+    @property
+    def full(self) -> str:
+        comma = "," * bool(self.symbol and self.basis.startswith("change"))
+        return f"{self.symbol}{comma} {self.basis}".strip()
+
+    @property
+    def of_moves(self) -> str:
+        """That of a difference between two of its figures."""
+        return POINTS if self.symbol == "%" else self.symbol
+
+
+def period_word(frequency: str) -> str:
+    return _PERIODS.get(
+        periods.written_as(frequency) if frequency != "weekly" else frequency, "year"
+    )
+
+
+def unit_of(spec: Spec, name: str) -> Unit:
+    """Of a series or a target, as the model gives it."""
+    if spec.is_index(name):
+        return Unit(brief="standard deviations", basis="standard deviations from the average")
+    if spec.series_behind(name) not in spec.series:
+        return Unit()
+    series, frequency = spec.series[spec.series_behind(name)], spec.frequency_of(name)
+    form = TRANSFORMS["yoy_pct" if series.is_yearly_percent else series.transform]
+    published = series.unit or ""
+    if derived := spec.derived.get(name):
+        if derived.kind == "level":
+            return Unit(spec.unit_of(name), brief=spec.unit_of(name) or "level")
+        form = Transform(
+            "growth" if series.transform in LOGS else form.base,
+            form.differences,
+            100 if series.transform in LOGS else form.scale,
+            annualized=derived.kind == "growth_annualized",
+            yearly=derived.kind == "year_on_year",
+        )
+    unit = _transformed(form, period_word(frequency), published)
+    own = derived and derived.unit
+    return Unit(own, "", own, unit.is_change) if own else unit
+
+
+def _transformed(form: Transform, period: str, published: str) -> Unit:
+    is_percent = bool(re.match(r"%|per ?cent(?!age)", published, re.IGNORECASE))
+    if not form.is_relative and not form.differences:
+        if form.base == "log":
+            return Unit(basis="logarithms", brief="logarithm")
+        average = "3-month average" * form.three_months
+        symbol, rest = (
+            ("%", re.sub(r"(?i)^(%|per ?cent) *", "", published)) if is_percent else (published, "")
+        )
+        basis = ", ".join(filter(None, [rest, average]))
+        return Unit(symbol, basis, f"{symbol} {basis}".strip() or "level")
+
+    basis, code = f"on the {period} before", f"{period[0]}/{period[0]}"
+    if form.yearly:
+        basis, code = "on a year before", "y/y"
+    elif form.three_months:
+        basis, code = "over three months on the three before", "3m/3m"
+    if form.annualized and period != "year":
+        basis, code = f"{basis}, at an annual rate", f"{code} annualised"
+    if form.differences > 1:
+        symbol = POINTS if form.scale == 100 else "" if form.is_relative else published
+        what = "change in growth" if form.is_relative else "change in the change"
+        return Unit(symbol, f"{what} {basis}", ", ".join(filter(None, [what, _short(symbol)])))
+    if form.is_relative and form.scale == 100:
+        return Unit("%", basis, f"% {code}", True)
+    if form.is_relative:
+        what = "change in growth" if form.base == "growth" else "change in the logarithm"
+        return Unit("", f"{what} {basis}", what.replace("the logarithm", "log"), form.base == "log")
+    symbol = POINTS if is_percent else published
+    return Unit(
+        symbol, f"change {basis}", ", ".join(filter(None, [f"change {code}", _short(symbol)])), True
+    )
+
+
+def _short(symbol: str) -> str:
+    return "points" if symbol == POINTS else symbol

@@ -1,0 +1,44 @@
+"""A template as one HTML file, with its charts inside it and no scripts."""
+
+import base64
+from typing import Any
+
+import jinja2
+from matplotlib.figure import Figure
+
+from nowcast_cli.analysis.units import unit_of
+from nowcast_cli.report.style import as_image
+from nowcast_cli.report.words import spoken
+from nowcast_cli.spec import Spec
+from nowcast_cli.text import alike, estimate_decimals, number, printable
+from nowcast_cli.version import __version__
+
+
+def render(template: str, spec: Spec, **values: Any) -> str:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("nowcast_cli", "report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {
+        "number": typeset,
+        "alike": lambda *values: [text.replace("-", "−") for text in alike(*values)],
+        "percent": lambda share: f"{share:.0%}" if share == share else "",
+        "image": _image,
+        "name": spec.name_of,
+        "unit": lambda name: unit_of(spec, name),
+        "decimals": estimate_decimals,
+        "spoken": spoken,
+    }
+    environment.globals |= values | {"spec": spec, "version": __version__}
+    return printable(environment.get_template(template).render())
+
+
+def typeset(value: float, decimals: int | None = None, sign: str = "") -> str:
+    return number(value, decimals, sign).replace("-", "−")
+
+
+def _image(figure: Figure) -> str:
+    return "data:image/svg+xml;base64," + base64.b64encode(as_image(figure, "svg")).decode()
