@@ -47,6 +47,17 @@ def verdict(spec: Spec, scores: pd.DataFrame, target: str) -> str:
         if abs(gain) > _LEVEL:
             is_clear = other["dm_p_value"] < _SIGNIFICANT
             sentences.append(f"That gap {'is unlikely to' if is_clear else 'could'} be chance.")
+        sentences += _over_time(scores[scores["target"] == target])
     inside = main["coverage_90"]
     width = "too narrow" if inside < 0.8 else "on the wide side" if inside > 0.97 else "about right"
     return " ".join([*sentences, f"The 90% band held {inside:.0%} of outcomes, which is {width}."])
+
+
+def _over_time(scores: pd.DataFrame) -> list[str]:
+    """One crisis can decide the whole, so the stretches are counted too."""
+    own = scores[(scores["by"] == "period") & (scores["model"] == BENCHMARK)]
+    are_years = all(len({end[:4] for end in one.split("..")}) == 1 for one in own["group"])
+    better = f"{(own['main_rmse'] < own['rmse']).sum()} of {len(own)}"
+    return [f"It did better in {better} {'years' if are_years else 'sub-periods'}."] * (
+        len(own) > 2
+    )

@@ -125,7 +125,8 @@ def news_between(session: Session, old: View, new: View, period: str | None = No
         change = explain(model, restated, second, questions)
         issued = estimates(models[0], first, questions)
         change = with_new_level(change, issued, change.after, questions)
-    adapted = models[0].adapts or models[0].ignored != models[1].ignored
+    adapted = models[0].adapts and old.vintage != new.vintage
+    adapted |= models[0].ignored != models[1].ignored
     if adapted or old.saved.fingerprint != new.saved.fingerprint:
         change = reestimated(change, models[1], latest, questions)
 

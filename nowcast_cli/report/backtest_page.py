@@ -41,7 +41,7 @@ def _part(spec: Spec, result: Backtest, target: str) -> dict[str, Any]:
     if not len(stretches):
         return part
     spans = {stretch: record["period"].between(*stretch.split("..")) for stretch in stretches}
-    by_time = {key.replace("..", " to "): Accuracy.of(record[own]) for key, own in spans.items()}
+    by_time = {_label(key): Accuracy.of(record[own]) for key, own in spans.items()}
     models: pd.DataFrame = scores[scores["group"] == "current"]
     months = scores[scores["by"] == "month"].rename(columns={"group": "horizon"})
     charts: dict[str, Chart] = {
@@ -54,3 +54,7 @@ def _part(spec: Spec, result: Backtest, target: str) -> dict[str, Any]:
         "decimals": estimate_decimals(models["rmse"].min()),
         "charts": charts,
     }
+
+
+def _label(stretch: str) -> str:
+    return " to ".join(dict.fromkeys(stretch.split("..")))

@@ -127,7 +127,9 @@ def surprising_signs(briefing: Briefing, decimals: int) -> list[str]:
         return []
     releases = rows[(rows["kind"] == "release") & (rows["impact"].abs() >= 10.0**-decimals)]
     main = releases.sort_values("impact", key=abs, ascending=False)[:3]
-    sign = main["series"].map(briefing.comovement).where(lambda one: one.abs() > _CLEAR)
+    sign = (
+        main["series"].map(briefing.comovement).astype(float).where(lambda one: one.abs() > _CLEAR)
+    )
     odd: pd.DataFrame = main[main["impact"] * main["surprise"] * sign < 0]
     return [
         _odd_sign(briefing, row, spec.series_behind(briefing.target))

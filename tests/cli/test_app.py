@@ -1,5 +1,6 @@
 """Start-up."""
 
+import os
 import subprocess
 import sys
 
@@ -17,3 +18,10 @@ def test_a_kind_is_imported_only_when_it_is_used(economy):
     loaded = economy.spawn("update", "--quiet", prelude=prelude).communicate()[0].split()
     kinds = {name.split(".")[2] for name in loaded if name.startswith("nowcast_cli.models.")}
     assert kinds == {"protocol", "adapters", "kinds", "parts", "univariate"}
+
+
+def test_the_shell_completes_commands():
+    words = {"_NOWCAST_COMPLETE": "complete_bash", "COMP_WORDS": "nowcast ba", "COMP_CWORD": "1"}
+    line = [sys.executable, "-m", "nowcast_cli"]
+    found = subprocess.run(line, env=os.environ | words, capture_output=True, text=True)
+    assert found.stdout.split() == ["backtest"]

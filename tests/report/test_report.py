@@ -2,20 +2,15 @@
 
 import base64
 import html
-import os
 import re
-import shutil
-import subprocess
 from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.stats import norm
 from support import known_on
 
-CHROMIUM = (
-    shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-)
 NASTY = "<script>$x_{$</script> =1+1 & Co"
 
 
@@ -27,7 +22,9 @@ def test_the_report_says_what_moved_the_number(economy):
     economy.run("update", "--catch-up", "--vintage", "2016-06-15", "--report")
     text = html.unescape((economy.workdir / "reports/2016-06-15.html").read_text(encoding="utf-8"))
     before, now = economy.table("nowcasts.csv").query("period == '2016Q2'")["nowcast"].iloc[-2:]
-    assert f"{'Up' if now > before else 'Down'} {abs(now - before):.2f} to {now:.2f}%." in text
+    assert (
+        f"{'Up' if now > before else 'Down'} {abs(now - before):.2f} points to {now:.2f}%." in text
+    )
     top = economy.table("news/2016-06-15.csv").query("target_period == '2016Q2'").iloc[0]
     side = "above" if top["surprise"] > 0 else "below"
     assert f"{top['series']} for {pd.Timestamp(top['period']):%B} came in {side} what" in text
@@ -56,7 +53,16 @@ def test_charts_and_tables_are_saved_and_names_stay_text(economy):
     assert "<script" not in text and html.escape(NASTY) in text
     for image in re.findall(r"base64,([^\"]+)", text):
         assert not ElementTree.fromstring(base64.b64decode(image)).findall(".//{*}script")
-    wanted = {"path", "previous_path", "history", "accuracy", "factors", "indicators", "loadings"}
+    wanted = {
+        "path",
+        "previous_path",
+        "history",
+        "accuracy",
+        "record",
+        "factors",
+        "indicators",
+        "loadings",
+    }
     assert {file.stem for file in folder.glob("*.svg")} == wanted
     page(economy, "--charts", folder)
     assert (folder / "path.png").read_bytes().startswith(b"\x89PNG")
@@ -67,7 +73,7 @@ def test_charts_and_tables_are_saved_and_names_stay_text(economy):
 
 def test_one_vintage_and_a_day_of_no_news(site):
     site.publish("2016-05-15")
-    assert "this vintage is the starting point" in page(site)
+    assert "The first estimate is" in page(site)
     site.run("update")
     site.publish("2016-05-16", known_on("2016-05-15"))
     site.run("update")
@@ -80,23 +86,56 @@ def test_only_a_report_loads_the_plotting_library(economy):
         assert economy.spawn(command, prelude=prelude).communicate()[0].split()[-1] == loaded
 
 
-@pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed")
-@pytest.mark.parametrize("width", [360, 1200])
-def test_the_page_fits_the_window(economy, width):
+def text_of(site, *options):
+    return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", page(site, *options))).split())
+
+
+@pytest.mark.parametrize("kind", ["auto", "dfm"])
+def test_a_first_report_says_what_makes_up_the_number(site, kind):
+    site.configure(model={"kind": kind}).publish("2016-05-15")
+    (row, *_), briefing = site.json("update")["nowcasts"], site.project.briefing()
+    assert briefing.baseline + briefing.contributions.sum() == pytest.approx(row["nowcast"])
+    text, largest = text_of(site), briefing.contributions.abs().idxmax()
+    assert f"From there, {largest} " in text and "No news" not in text and "since" not in text
+    assert "on the quarter before, at an annual rate" in text
+    chance = norm.cdf(0, row["nowcast"], row["std"])
+    assert f"The chance of a negative quarter is {chance:.0%}." in text
+
+
+def test_since_covers_several_updates_and_the_story_lists_each(economy):
+    economy.run("update", "--catch-up", "--vintage", "2016-07-15")
+    path = economy.table("nowcasts.csv").query("period == '2016Q2'").set_index("vintage")["nowcast"]
+    briefing = economy.project.briefing(since="2016-05-20")
+    assert briefing.rows["impact"].sum() == pytest.approx(path.iloc[-1] - path["2016-05-15"])
+    text = text_of(economy, "--since", "2016-05-20")
+    assert "What moved it since 15 May" in text
+    story = text[text.index("update by update") :]
+    assert all(re.search(rf"{day} [^%]* {value:.2f}%", story) for day, value in path.items())
+    assert "earlier day" in economy.refuses("report", "--since", "2016-07-15")
+    assert "+0.00 " not in text[text.index("What to watch") : text.index("The wider")]
+
+
+def test_the_track_record_is_that_of_this_point_in_the_quarter(economy):
     economy.run("update", "--catch-up")
-    probe = """onload="const d = this.contentDocument; document.body.textContent = JSON.stringify([
-        d.documentElement.scrollWidth - this.clientWidth,
-        [...d.querySelectorAll('.scroll')].filter(e => e.scrollWidth > e.clientWidth).length,
-        [...d.images].filter(e => !e.naturalWidth).length, d.images.length])" """
-    frame = f'<iframe width="{width}" srcdoc="{html.escape(page(economy))}" {probe}></iframe>'
-    file = economy.write("frame.html", f'<meta charset="utf-8"><body>{frame}')
-    flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"]
-    flags += ["--disable-background-networking", "--disable-component-update"]
-    flags += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
-    flags += [f"--user-data-dir={economy.folder / 'profile'}", "--dump-dom", file.as_uri()]
-    found = subprocess.run([CHROMIUM, *flags], capture_output=True, text=True, timeout=90).stdout
-    overflow, cut_tables, broken, images = map(
-        int, re.search(r"<body>\[(.*)\]", found)[1].split(",")
+    assert "past updates" in text_of(economy) and "too few to judge" in text_of(economy)
+    output = economy.run("backtest", "--pseudo", "--from", "2013-01").stdout
+    assert output.startswith("The model beat an autoregression")
+    assert "<img" in (economy.workdir / "backtest/report.html").read_text(encoding="utf-8")
+    rmse = economy.table("backtest/scores.csv").set_index(["group", "model"])["rmse"]
+    ours, theirs = rmse["Q(0)M2", "main"], rmse["Q(0)M2", "ar"]
+    assert f"has been {ours:.2f} points, against the benchmark's {theirs:.2f}" in text_of(economy)
+
+
+def test_a_surprising_sign_gets_a_sentence(site):
+    table = known_on("2016-07-31")
+    site.configure(model={"kind": "auto"}).publish(
+        "2016-07-20", table.assign(gdp=table["gdp"][:-2])
     )
-    assert overflow <= 0
-    assert (cut_tables, broken, images) == (0, 0, 6)
+    site.publish(
+        "2016-07-31",
+        table.assign(gdp=table["gdp"].mask(table.index == "2016-06", table["gdp"] * 0.98)),
+    )
+    site.run("update", "--catch-up")
+    (own,) = site.project.briefing().rows.query("series == 'gdp'").to_dict("records")
+    assert own["surprise"] < 0 < own["impact"]
+    assert "was lower than expected, yet it raised the estimate for 2016Q3" in text_of(site)

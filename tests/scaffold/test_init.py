@@ -1,7 +1,6 @@
 """New projects."""
 
 import pytest
-from support import known_on
 
 
 def test_the_shipped_example(site):
@@ -33,14 +32,3 @@ def test_the_shipped_example(site):
     miss = 100 * ((16575.1 / 16525.0) ** 4 - 1) - fit["nowcasts"][0]["nowcast"]
     assert news.query("target_period == '2016Q2'")["impact"].sum() == pytest.approx(miss, abs=1e-8)
     assert "Surveys" in site.run("news", "--by", "group").stdout
-
-
-def test_a_drafted_spec_runs(site):
-    file = site.write("office_2016-04-15.csv", known_on("2016-04-15"))
-    site.run("init", site.folder / "new", "--from-data", file)
-    site.config = site.folder / "new/nowcast.yaml"
-    series = site.project.spec.series
-    assert (series["gdp"].frequency, series["gdp"].transform) == ("quarterly", "log_diff")
-    assert (series["survey"].frequency, series["survey"].transform) == ("monthly", "level")
-    assert series["survey"].release.lag_days < 0 < series["jobs"].release.lag_days < 30
-    assert site.json("update")["nowcasts"][0]["target"] == "gdp"

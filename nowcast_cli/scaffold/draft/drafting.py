@@ -255,6 +255,8 @@ def _choose_transforms(draft: Draft, store: Store, vintage: int) -> None:
         one = Subject(entry.id, spec.series[entry.id], spec.frequency_of(entry.id), *figures)
         kind = entry.topic.kind or ("quantity" if entry is draft.target else None)
         entry.keys["transform"] = suggested_transform(one, entry.text, kind)
+        if kind == "rate" and entry.keys["transform"] == "diff":
+            entry.keys.setdefault("unit", "%")
         is_plain = not entry.keys.keys() & {"seasonal", "published"}
         if is_growth(entry.text, one.values, "yearly_growth") and is_plain:
             entry.keys |= {} if one.series.is_dated else {"published": "yoy_pct"}
