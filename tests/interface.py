@@ -155,7 +155,7 @@ def python(site):
     yield from ((f"python {name}", hasattr(nowcast_cli, name)) for name in nowcast_cli.__all__)
     yield from ((f"python Project.{name}", True) for name in vars(project) if name[0] != "_")
     functions = {"Project": nowcast_cli.Project, "write_report": nowcast_cli.write_report}
-    functions |= {name: f for name, f in vars(nowcast_cli.Project).items() if name[0] != "_"}
+    functions |= {name: f for name, f in inspect.getmembers(nowcast_cli.Project) if name[0] != "_"}
     for name, function in functions.items():
         given = inspect.signature(function).parameters.values()
         yield f"python {name}()", [one.name for one in given if one.kind != one.KEYWORD_ONLY]

@@ -46,7 +46,7 @@ def test_a_dict_with_frames_and_lists_is_as_a_file(site):
     assert pickle.loads(pickle.dumps(result)).plot().axes[0].lines
     bars = project.news().plot().axes[0].patches
     assert sum(bar.get_width() for bar in bars) == pytest.approx(result.changes["change"][0])
-    with pytest.raises(NowcastError, match="spec: target.*Did you mean 'gdp'"):
+    with pytest.raises(NowcastError, match=r"spec: target.*Did you mean 'gdp'"):
         Project(base_spec() | {"target": "gpd"})
 
 

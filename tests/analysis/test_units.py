@@ -12,12 +12,24 @@ from nowcast_cli.spec import Spec
     [
         ({"transform": "pca"}, "% on the month before, at an annual rate", "percentage points"),
         ({"transform": "level", "published": "yoy_pct"}, "% on a year before", "percentage points"),
-        ({"transform": "diff", "unit": "thousand jobs"}, "thousand jobs, change on the month before", "thousand jobs"),
-        ({"transform": "diff", "unit": "Percent"}, "percentage points, change on the month before", "percentage points"),
+        (
+            {"transform": "diff", "unit": "thousand jobs"},
+            "thousand jobs, change on the month before",
+            "thousand jobs",
+        ),
+        (
+            {"transform": "diff", "unit": "Percent"},
+            "percentage points, change on the month before",
+            "percentage points",
+        ),
         ({"transform": "level", "unit": "% of GDP"}, "% of GDP", "percentage points"),
-        ({"transform": "tcode5", "unit": "euros"}, "change in the logarithm on the month before", ""),
+        (
+            {"transform": "tcode5", "unit": "euros"},
+            "change in the logarithm on the month before",
+            "",
+        ),
     ],
-)  # fmt: skip
+)
 def test_a_series(keys, full, moves):
     spec = base_spec()
     spec["series"]["jobs"] |= keys

@@ -109,7 +109,7 @@ def test_since_covers_several_updates_and_the_story_lists_each(economy):
     assert briefing.rows["impact"].sum() == pytest.approx(path.iloc[-1] - path["2016-05-15"])
     text = text_of(economy, "--since", "2016-05-20")
     assert "What moved it since 15 May" in text
-    story = text[text.index("update by update") :]
+    story = text[text.index("update by update") :].replace("−", "-")
     assert all(re.search(rf"{day} [^%]* {value:.2f}%", story) for day, value in path.items())
     assert "earlier day" in economy.refuses("report", "--since", "2016-07-15")
     assert "+0.00 " not in text[text.index("What to watch") : text.index("The wider")]

@@ -140,7 +140,7 @@ def test_nothing_of_the_users_is_overwritten(site):
 
 def test_the_ecb_toolbox(site):
     table = known_on(DAY).to_timestamp()
-    table = table.assign(other=table["gdp"] ** 2, y=table["gdp"])
+    table = table.assign(other=table["gdp"] ** 2, y=table["gdp"] + 9)
     sheets = {
         "Monthly": {"sales": (1, 1), "jobs": (2, 1), "survey": (0, 2)},
         "Quarterly": {"gdp": (1, 1), "other": (0, 2), "y": (3, 1)},

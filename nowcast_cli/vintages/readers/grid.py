@@ -183,4 +183,6 @@ def _sense(lines: list[str], delimiter: str) -> tuple[bool, bool, int]:
     periods = sum(is_period(cell, weak=True) for row in rows for cell in row)
     numbers = sum(is_number(cell) for row in rows for cell in row)
     usable = periods > 0 and numbers > 0
-    return usable, usable and delimiter != " ", 2 * periods + numbers
+    if not usable:  # a list of series, say: then by how many rows have the header's length
+        return False, False, (delimiter != " ") * sum(len(row) == len(rows[0]) for row in rows)
+    return True, delimiter != " ", 2 * periods + numbers
