@@ -14,6 +14,7 @@ from nowcast_cli.models.levels.parameters import Parameters
 from nowcast_cli.models.levels.posterior import smoother_for
 from nowcast_cli.models.parts.scaling import Scaling
 from nowcast_cli.models.protocol import MONTHLY, Targets
+from nowcast_cli.spec.models.levels import LevelsSpec
 from nowcast_cli.vintages.panel import Panel
 
 seeds = st.integers(0, 10**6)
@@ -34,6 +35,7 @@ def random_case(seed):
         np.eye(count) + 0.3,
         rng.uniform([[-1], [-6]], [[3], [rng.choice([-2, 3])]], (2, 6)),
         rng.uniform(0.2, 2, 6),
+        rng.normal(size=6),
     )
     scaling, start = Scaling(rng.normal(size=6), 1 + rng.random(6)), int(rng.integers(300, 303))
     model = LevelsModel(tuple("abcdef"), spans, start, scaling, parameters)
@@ -47,7 +49,11 @@ def random_case(seed):
 
 def point(model, panel):
     found = model.parameters
-    return LevelsPoint(smoother_for(panel, model.scaling, found.factors, found.lags), found)
+    return LevelsPoint(
+        smoother_for(panel, model.scaling, found.factors, found.lags),
+        found,
+        LevelsSpec(kind="levels"),
+    )
 
 
 @given(seeds)

@@ -1,9 +1,12 @@
 """The M-step, one group of parameters at a time, and the likelihood's gradient."""
 
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
 import numpy as np
 
 from nowcast_cli.arrays import Floats, Ints
-from nowcast_cli.models.levels.errors import Group, Precision
+from nowcast_cli.models.levels.errors import Group, Precision, arma_form
 from nowcast_cli.models.levels.parameters import (
     LIMITS,
     SMALLEST_VARIANCE,
@@ -15,123 +18,162 @@ from nowcast_cli.models.levels.smoother import Smoother, Solution
 from nowcast_cli.models.parts.dynamics import DynamicsStep, FactorMoments, whitened_rows
 from nowcast_cli.models.parts.restrictions import Restriction
 
-_PROBE = 1e-3
-_AROUND = np.array([[0, 0], [1, 0], [-1, 0], [0, 1], [0, -1]])[:, :, None]
-_STEP_LENGTHS = np.array([1.0, 0.3])[:, None, None]
+_PROBE = 1e-6
+_ROUGH = 1e-6  # where W is cut off for the slopes; the likelihood itself needs more
+_STEP_LENGTHS = (1.0, 0.3, 0.05)
+_EACH = np.eye(2)[:, :, None]
 
 
-def maximise(smoother: Smoother, solution: Solution, persistent: bool) -> tuple[Parameters, Floats]:
+def maximise(
+    smoother: Smoother, solution: Solution, persistent: bool, own_trends: bool
+) -> tuple[Parameters, Floats]:
     current = solution.parameters
-    var_covariances, covariances = smoother.covariances(solution)
-    loadings, shape, size = current.loadings.copy(), current.shape.copy(), current.size.copy()
-    loading_slopes, error_slopes = np.zeros(loadings.shape), np.zeros((3, len(size)))
+    depths = [one.depths(_ROUGH) for one in solution.errors]
+    var_covariances, covariances = smoother.covariances(solution, depths)
+    coefficients = np.column_stack([current.slopes, current.loadings])
+    shape, size, first = current.shape.copy(), current.size.copy(), int(not own_trends)
+    coefficient_slopes, error_slopes = np.zeros(coefficients.shape), np.zeros((3, len(size)))
     for k, group in enumerate(smoother.groups):
         own = group.columns
+        regressors = smoother.regressors(k, solution.mean)[first:]
+        residuals = smoother.residuals(k, current, solution.mean)
         fit = _GroupFit(
-            group,
-            smoother.regressors(k, solution.mean),
-            smoother.residuals(k, current, solution.mean),
-            current.loadings[own],
-            covariances[k],
-            solution.depths[k],
+            group, regressors, residuals, current.loadings[own, 1:], covariances[k], depths[k]
         )
-        loading_slopes[own] = fit.loading_slopes(solution.errors[k])
-        shape[:, own], size[own], error_slopes[:, own] = (fit.errors if persistent else fit.sizes)(
-            shape[:, own], size[own]
-        )
-        loadings[own] += fit.loading_step(Precision(group, error_parameters(shape, size)[:, own]))
+        here = fit.terms(solution.errors[k], size[own])
+        coefficient_slopes[own, first:] = fit.coefficient_slopes(here) / size[own, None]
+        error_slopes[2, own] = (here.squares / size[own] - group.count) / 2
+        if persistent:
+            error_slopes[:2, own], shape[:, own], here = fit.better_shape(
+                shape[:, own], size[own], here
+            )
+        size[own] = fit.best_size(here)
+        coefficients[own, first:] += fit.coefficient_step(here, shape[:, own])
 
     means = [solution.mean[windows] for windows in smoother.windows[1:]]
     drift, drift_slope = _drift(current, means)
     free = Restriction(np.full(current.transition.shape, np.nan))
     correlated = np.ones(current.shocks.shape, bool)
-    here, moved = (
+    before, moved = (
         DynamicsStep(current, _moments(current.factors, one, means, var_covariances))
         for one in (current.drift, drift)
     )
-    slopes, (transition, shocks) = here.slopes(), moved.improved(free, correlated)
-    gradient = np.concatenate([loading_slopes, drift_slope, *slopes, error_slopes], axis=None)
-    return Parameters(loadings, drift, transition, shocks, shape, size), gradient
+    slopes = [coefficient_slopes[:, 1:], drift_slope, *before.slopes(), error_slopes]
+    dynamics = moved.improved(free, correlated)
+    better = Parameters(coefficients[:, 1:], drift, *dynamics, shape, size, coefficients[:, 0])
+    return better, np.concatenate([*slopes, coefficient_slopes[:, 0]], axis=None)
 
 
+class _Terms(NamedTuple):
+    """By series, for errors of unit size whose precision matrix is W."""
+
+    logs: Floats  # log |W⁻¹|
+    squares: Floats  # E[e'We]
+    weighted: Floats  # (series, periods) W times the residuals
+    uncertainty: Floats  # (series, factors, factors) Σ W[s, t] Cov(f[s], f[t])
+
+
+@dataclass(frozen=True)
 class _GroupFit:
     """The expected log-likelihood of a group's series, given the factors' posterior."""
 
-    def __init__(
-        self,
-        group: Group,
-        regressors: Floats,
-        residuals: Floats,
-        loadings: Floats,
-        covariances: list[Floats],
-        depths: Ints,
-    ) -> None:
-        self._group, self._regressors, self._residuals = group, regressors, residuals
-        self._loadings, self._covariances, self._depths = loadings[:, 1:], covariances, depths
+    group: Group
+    regressors: Floats
+    residuals: Floats
+    loadings: Floats
+    covariances: list[Floats]
+    depths: Ints
 
-    def loading_slopes(self, precision: Precision, uncertainty: Floats | None = None) -> Floats:
-        uncertainty = self._uncertainty(precision) if uncertainty is None else uncertainty
-        slopes = precision.times(self._residuals) @ self._regressors.T
-        slopes[:, 1:] -= (uncertainty @ self._loadings[:, :, None])[:, :, 0]
+    def terms(self, precision: Precision, size: Floats | float = 1.0) -> _Terms:
+        """`size` is that of the errors for which `precision` was made."""
+        series, factors = self.loadings.shape
+        order, total = np.argsort(-self.depths, kind="stable"), np.zeros((series, factors**2))
+        for (_, weights), covariance in zip(
+            precision.diagonals(self.depths), self.covariances, strict=False
+        ):
+            total[: len(weights)] += weights @ covariance
+        scale = np.reshape(size, (-1, 1))
+        square = (total[order.argsort()] * scale).reshape(series, factors, factors)
+        uncertainty = (square + square.transpose(0, 2, 1)) / 2
+        weighted = precision.times(self.residuals) * scale
+        squares = np.einsum("ij,ij->i", self.residuals, weighted)
+        squares += np.einsum("ia,iab,ib->i", self.loadings, uncertainty, self.loadings)
+        logs = precision.log_determinant - self.group.count * np.log(size)
+        return _Terms(logs, squares, weighted, uncertainty)
+
+    def coefficient_slopes(self, terms: _Terms) -> Floats:
+        slopes: Floats = terms.weighted @ self.regressors.T
+        slopes[:, -self.loadings.shape[1] :] -= (terms.uncertainty @ self.loadings[:, :, None])[
+            :, :, 0
+        ]
         return slopes
 
-    def loading_step(self, precision: Precision) -> Floats:
+    def coefficient_step(self, terms: _Terms, shape: Floats) -> Floats:
         """Generalised least squares."""
-        uncertainty, shape = self._uncertainty(precision), self._residuals.shape
-        weighted = [precision.times(np.broadcast_to(one, shape)) for one in self._regressors]
-        gram = np.stack(weighted, axis=1) @ self._regressors.T
-        gram[:, 1:, 1:] += uncertainty
-        slopes = self.loading_slopes(precision, uncertainty)
-        return np.asarray(np.linalg.solve(gram, slopes[:, :, None])[:, :, 0], float)
-
-    def sizes(self, shape: Floats, size: Floats) -> tuple[Floats, Floats, Floats]:
-        """`errors` with the shape held."""
-        squares, count = self._terms(shape)[1], self._group.count
-        slopes = np.vstack([0 * shape, (squares / size - count) / 2])
-        return shape, (squares / count).clip(min=SMALLEST_VARIANCE), slopes
-
-    def errors(self, shape: Floats, size: Floats) -> tuple[Floats, Floats, Floats]:
-        """A guarded Newton step in the shape with the size profiled out; and the three slopes."""
-        count = self._group.count
-        probes = shape + _PROBE * _AROUND
-        logs, squares = np.stack([self._terms(one) for one in probes], axis=1)
-        here = -(logs + squares / size) / 2
-        slopes = np.vstack(
-            [(here[1::2] - here[2::2]) / (2 * _PROBE), (squares[0] / size - count) / 2]
+        factors = self.loadings.shape[1]
+        gram = self._precision(shape).gram(self.regressors)
+        gram[:, -factors:, -factors:] += terms.uncertainty
+        return np.asarray(
+            np.linalg.solve(gram, self.coefficient_slopes(terms)[:, :, None])[:, :, 0], float
         )
 
-        def profiled(logs: Floats, squares: Floats) -> tuple[Floats, Floats]:
-            best = (squares / count).clip(min=SMALLEST_VARIANCE)
-            return best, logs + count * np.log(best) + squares / best
+    def best_size(self, terms: _Terms) -> Floats:
+        return np.asarray((terms.squares / self.group.count).clip(min=SMALLEST_VARIANCE))
 
-        loss = profiled(logs, squares)[1]
-        curvature = np.abs(loss[1::2] - 2 * loss[0] + loss[2::2]) + 1e-12
-        step = (0.5 * _PROBE * (loss[2::2] - loss[1::2]) / curvature).clip(-1.0, 1.0)
-        tried = (shape + _STEP_LENGTHS * step).clip(-LIMITS, LIMITS)
-        terms = [*map(self._terms, tried), np.array([logs[0], squares[0]])]
-        sizes, loss = profiled(*np.stack(terms, axis=1))
-        chosen, each = loss.argmin(axis=0), np.arange(len(size))
-        return np.concatenate([tried, shape[None]])[chosen, :, each].T, sizes[chosen, each], slopes
-
-    def _terms(self, shape: Floats) -> Floats:
-        """(2, series) log |W⁻¹| and E[e'We], for errors of unit size."""
-        precision = Precision(self._group, error_parameters(shape, 1.0))
-        squares = (self._residuals * precision.times(self._residuals)).sum(axis=1)
-        squares += np.einsum(
-            "ia,iab,ib->i", self._loadings, self._uncertainty(precision), self._loadings
+    def better_shape(
+        self, shape: Floats, size: Floats, here: _Terms
+    ) -> tuple[Floats, Floats, _Terms]:
+        """The slopes here; and a step of Fisher's scoring, shortened for each series that would
+        lose by it, with its terms."""
+        probes = [self.terms(self._precision(one)) for one in shape + _PROBE * _EACH]
+        slopes, profiled = (
+            np.array([here.logs - one.logs + (here.squares - one.squares) / at for one in probes])
+            / (2 * _PROBE)
+            for at in (size, self.best_size(here))
         )
-        return np.array([precision.log_determinant, squares])
+        step = self._scoring_step(shape, profiled)
+        shape, best, left = shape.copy(), _Terms(*map(np.copy, here)), np.arange(len(size))
+        for length in _STEP_LENGTHS:
+            some = self._of(left)
+            tried = (shape[:, left] + length * step[:, left]).clip(-LIMITS, LIMITS)
+            there = some.terms(some._precision(tried))
+            gains = some._loss(there) <= self._loss(here)[left]
+            shape[:, left[gains]] = tried[:, gains]
+            for old, new in zip(best, there, strict=True):
+                old[left[gains]] = new[gains]
+            if not len(left := left[~gains]):
+                break
+        return slopes, shape, best
 
-    def _uncertainty(self, precision: Precision) -> Floats:
-        """(series, factors, factors) Σ W[s, t] Cov(f[s], f[t])."""
-        series, factors = self._loadings.shape
-        total = np.zeros((series, factors**2))
-        for (active, weights), covariance in zip(
-            precision.diagonals(self._depths), self._covariances, strict=True
-        ):
-            total[active] += weights @ covariance
-        square = total.reshape(series, factors, factors)
-        return np.asarray((square + square.transpose(0, 2, 1)) / 2)
+    def _scoring_step(self, shape: Floats, slopes: Floats) -> Floats:
+        """The errors are an ARMA(1, 1), whose information has a closed form."""
+        forms = [
+            arma_form(error_parameters(one, 1.0), self.group.span)
+            for one in (shape, *(shape + _PROBE * _EACH))
+        ]
+        (a, b), jacobian = forms[0], (np.array(forms[1:]) - forms[0]) / _PROBE
+        own = np.array([[1 / (1 - a * a), -1 / (1 - a * b)], [-1 / (1 - a * b), 1 / (1 - b * b)]])
+        information = np.einsum("kai,abi,lbi->ikl", jacobian, own * self.group.count, jacobian)
+        is_held = (np.abs(shape) >= LIMITS) & (shape * slopes > 0)
+        information *= ~(is_held.T[:, :, None] | is_held.T[:, None, :])
+        # The first value informs the persistence too. A slope's size keeps its step below 1.
+        information += np.eye(2) * (np.abs(slopes) + np.array([[1.0], [1e-9]])).T[:, :, None]
+        return np.asarray(
+            np.linalg.solve(information, (slopes * ~is_held).T[:, :, None])[:, :, 0].T, float
+        )
+
+    def _loss(self, terms: _Terms) -> Floats:
+        size = self.best_size(terms)
+        return np.asarray(terms.logs + self.group.count * np.log(size) + terms.squares / size)
+
+    def _precision(self, shape: Floats) -> Precision:
+        return Precision(self.group, error_parameters(shape, 1.0))
+
+    def _of(self, some: Ints) -> "_GroupFit":
+        if len(some) == len(self.depths):
+            return self
+        own = {name: getattr(self, name)[some] for name in ("residuals", "loadings", "depths")}
+        return replace(self, group=self.group.of(some), **own)
 
 
 def _drift(current: Parameters, means: list[Floats]) -> tuple[float, float]:

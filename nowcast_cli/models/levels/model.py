@@ -11,7 +11,14 @@ from nowcast_cli.errors import NowcastError, listing
 from nowcast_cli.gaussian.autoregression import companion, stationary_covariance
 from nowcast_cli.gaussian.kalman import StateSpace
 from nowcast_cli.models.levels.maximise import maximise
-from nowcast_cli.models.levels.parameters import LIMITS, PRESAMPLE, START_STD, Parameters
+from nowcast_cli.models.levels.parameters import (
+    LIMITS,
+    PRESAMPLE,
+    START_STD,
+    TREND_MONTHS,
+    Parameters,
+    trend_time,
+)
 from nowcast_cli.models.levels.posterior import LevelsPosterior, factor_names, smoother_for
 from nowcast_cli.models.levels.smoother import Smoother
 from nowcast_cli.models.levels.start import starting_values
@@ -56,7 +63,7 @@ class LevelsModel(Model):
         }
 
     def textbook_form(self) -> tuple[StateSpace, list[str]]:
-        """The states: a constant, the trend factor, z with its lags, and the persistent errors."""
+        """The states: a constant, the trend factor, z and its lags, the persistent errors, time."""
         found, count = self.parameters, self.parameters.factors
         depth = max(found.lags, 3)
         var = np.pad(found.transition, ((0, 0), (0, count * (depth - found.lags))))
@@ -79,13 +86,12 @@ class LevelsModel(Model):
         )
         for _ in range(PRESAMPLE):
             start, initial = transition @ start, transition @ initial @ transition.T + noise
+        design = np.column_stack([self._design(depth, len(start)), found.slopes / TREND_MONTHS])
+        design[:, 0] += found.slopes * trend_time(np.array(0), np.array(self.spans))
+        transition, noise, initial = (np.pad(one, (0, 1)) for one in (transition, noise, initial))
+        transition[-1, [0, -1]] = 1.0
         system = StateSpace(
-            self._design(depth, len(start)),
-            np.diag(found.errors[2]),
-            transition,
-            noise,
-            initial,
-            start,
+            design, np.diag(found.errors[2]), transition, noise, initial, np.append(start, 0.0)
         )
         names = ["trend change", *factor_names(count)[1:]]
         states = [f"{name}[-{lag}]" for lag in range(depth) for name in names]
@@ -94,7 +100,7 @@ class LevelsModel(Model):
             for name, span in zip(self.series, self.spans, strict=True)
             for lag in range(span)
         ]
-        return system, ["one", "trend", *(name.removesuffix("[-0]") for name in states)]
+        return system, ["one", "trend", *(name.removesuffix("[-0]") for name in states), "month"]
 
     def state_space(self) -> dict[str, Any]:
         system, states = self.textbook_form()
@@ -124,16 +130,21 @@ class LevelsModel(Model):
 
 
 class LevelsPoint(Point[Parameters]):
-    def __init__(self, smoother: Smoother, parameters: Parameters, persistent: bool = True) -> None:
-        self._persistent = persistent
+    def __init__(self, smoother: Smoother, parameters: Parameters, model: LevelsSpec) -> None:
+        self._model = model
         self._smoother, self._solution = smoother, smoother.solve(parameters)
         self.parameters, self.loglik = parameters, self._solution.loglik
 
     def improved(self) -> tuple[Parameters, Floats]:
-        return maximise(self._smoother, self._solution, self._persistent)
+        return maximise(
+            self._smoother,
+            self._solution,
+            self._model.idiosyncratic == "ar1",
+            self._model.own_trends,
+        )
 
     def at(self, parameters: Parameters) -> "LevelsPoint":
-        return LevelsPoint(self._smoother, parameters, self._persistent)
+        return LevelsPoint(self._smoother, parameters, self._model)
 
 
 def _first_point(model: LevelsSpec, sample: Panel, scaling: Scaling) -> LevelsPoint:
@@ -142,7 +153,7 @@ def _first_point(model: LevelsSpec, sample: Panel, scaling: Scaling) -> LevelsPo
     if model.idiosyncratic == "iid":
         start = replace(start, shape=np.ones_like(start.shape) * LIMITS * [[0], [-1]])
     smoother = smoother_for(sample, scaling, model.factors, model.lags)
-    return LevelsPoint(smoother, start, model.idiosyncratic == "ar1")
+    return LevelsPoint(smoother, start, model)
 
 
 def fit(spec: Spec, model: LevelsSpec, sample: Panel, progress: Progress | None) -> Fit:
@@ -165,6 +176,7 @@ def fit(spec: Spec, model: LevelsSpec, sample: Panel, progress: Progress | None)
 
 
 def restore(saved: dict[str, Any]) -> LevelsModel:
+    saved = {"slopes": [0.0] * len(saved["series"])} | saved  # version 0.1.0 had no own trends
     found: dict[str, Any] = {
         part.name: np.array(saved[part.name], float) for part in fields(Parameters)
     }

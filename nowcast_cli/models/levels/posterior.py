@@ -8,7 +8,7 @@ from scipy.linalg import cho_solve_banded, cholesky_banded
 from scipy.sparse import vstack
 
 from nowcast_cli.arrays import Floats, Ints
-from nowcast_cli.models.levels.parameters import PRESAMPLE, Parameters
+from nowcast_cli.models.levels.parameters import PRESAMPLE, Parameters, trend_time
 from nowcast_cli.models.levels.smoother import Smoother
 from nowcast_cli.models.parts.linear import LinearPosterior, Sparse, sparse
 from nowcast_cli.models.parts.scaling import Scaling
@@ -40,7 +40,7 @@ class LevelsPosterior(LinearPosterior):
             constants.append(np.tile(constant, len(windows)))
         step, column = np.nonzero(panel.observed)
         each, scale = np.arange(len(step)), parameters.errors[2, column] ** -0.5
-        signal = self._signal(Targets.cells(step + panel.start, column))
+        signal = self._signal(cells := Targets.cells(step + panel.start, column))
         equations = vstack(
             [*blocks, self._error_rows(), signal.multiply(-scale[:, None])], format="csr"
         )
@@ -52,7 +52,7 @@ class LevelsPosterior(LinearPosterior):
             equations,
             sparse(scale, *at, (total, panel.values.size)),
             _Elimination(equations, count, solution.precision.solve).solve,
-            np.pad(np.concatenate(constants), (0, total - count)),
+            np.concatenate([*constants, np.zeros(self._errors.size), -scale * self._trend(cells)]),
         )
 
     def factors(self) -> Factors:
@@ -82,6 +82,14 @@ class LevelsPosterior(LinearPosterior):
         cells = terms.terms(terms.view == 0).merged()
         noise = self.scaling.std**2 * self._parameters.errors[2]
         return cells.total(cells.coefficient * noise[cells.column])
+
+    def _level(self, terms: Targets) -> Floats:
+        return super()._level(terms) + self._scale(terms) * self._trend(terms)
+
+    def _trend(self, terms: Targets) -> Floats:
+        span = np.where(terms.has(MONTHLY), 1, self._span[terms.column])
+        time = trend_time(terms.step - self.panel.start, span)
+        return np.asarray(self._parameters.slopes[terms.column] * time)
 
     def _averaging(self, terms: Targets) -> Floats:
         span: Ints = np.where(terms.has(MONTHLY), 1, self._span[terms.column])[:, None]

@@ -12,10 +12,11 @@ from nowcast_cli.models.levels.parameters import (
     START_STD,
     Parameters,
     stationary_part,
+    trend_time,
 )
 from nowcast_cli.models.parts.dynamics import whitened_rows
 
-_DEPTH_STEP = 24  # months; the band's width moves in these steps, so that it is seldom rebuilt
+_DEPTH_STEP = 12  # months; the band's width moves in these steps, so that it is seldom rebuilt
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,6 @@ class Solution:
     mean: Floats  # of the unknowns
     precision: Factored
     errors: list[Precision]  # by group
-    depths: list[Ints]
 
 
 class Smoother:
@@ -38,7 +38,9 @@ class Smoother:
         self.index = index = np.arange(months * factors).reshape(months, factors)
         kinds = (~quarterly, np.ones(len(data), bool), 1), (quarterly, quarter_ends, 3)
         self.groups = [
-            Group(np.flatnonzero(columns), np.flatnonzero(rows), span, data)
+            Group(
+                np.flatnonzero(columns), np.flatnonzero(rows), span, data[np.ix_(rows, columns)].T
+            )
             for columns, rows, span in kinds
             if columns.any() and rows.any()
         ]
@@ -74,11 +76,11 @@ class Smoother:
             intercept, loadings = np.hsplit(parameters.loadings[group.columns], [1])
             averaged = np.tile(loadings, group.span) / group.span
             products = (averaged[:, :, None] * averaged[:, None, :]).reshape(len(loadings), -1)
-            for slots, (active, weights) in zip(
-                self.pairs[k], errors[k].diagonals(depths[k]), strict=False
-            ):
-                np.add.at(precision, slots.ravel(), (weights.T @ products[active]).ravel())
-            pull = errors[k].times(group.values - intercept).T @ averaged
+            sums = [w.T @ products[active] for active, w in errors[k].diagonals(depths[k])]
+            flat = np.concatenate(sums, axis=None)
+            np.add.at(precision, self.pairs[k][: len(flat)], flat)
+            trends = np.outer(parameters.slopes[group.columns], trend_time(group.rows, group.span))
+            pull = errors[k].times(group.values - intercept - trends).T @ averaged
             right[self.cells[k].reshape(pull.shape)] += pull
         precision *= 0.5  # (i, j) and (j, i) share a slot
         precision[self._band.diagonal] *= 2.0
@@ -94,48 +96,52 @@ class Smoother:
             residuals = self.residuals(k, parameters, mean)
             loss += np.vdot(residuals, errors[k].times(residuals))
             loss += errors[k].log_determinant.sum() + group.count.sum() * np.log(2 * np.pi)
-        return Solution(parameters, -0.5 * loss, mean, factored, errors, depths)
+        return Solution(parameters, -0.5 * loss, mean, factored, errors)
 
     def regressors(self, k: int, mean: Floats) -> Floats:
-        """(1 + factors, periods) A constant, and the factors' means over each period of a group."""
-        return np.vstack([np.ones(len(self.cells[k])), mean[self.cells[k]].mean(axis=1).T])
+        """(2 + factors, periods) Time, a constant, and the factors' means over each period."""
+        time = trend_time(self.groups[k].rows, self.groups[k].span)
+        return np.vstack([time, np.ones(len(time)), mean[self.cells[k]].mean(axis=1).T])
 
     def residuals(self, k: int, parameters: Parameters, mean: Floats) -> Floats:
         group = self.groups[k]
-        return group.values - parameters.loadings[group.columns] @ self.regressors(k, mean)
+        coefficients = np.column_stack([parameters.slopes, parameters.loadings])
+        return group.values - coefficients[group.columns] @ self.regressors(k, mean)
 
     def slots(self, windows: Ints) -> Ints:
         return self._band.slots(windows[:, :, None], windows[:, None, :])
 
-    def covariances(self, solution: Solution) -> tuple[list[Floats], list[list[Floats]]]:
+    def covariances(
+        self, solution: Solution, reach: list[Ints]
+    ) -> tuple[list[Floats], list[list[Floats]]]:
         """Summed over each family of the VAR's windows; and for each group and distance, the
         (periods, factors²) covariances of the factors' means over two periods."""
-        self._widen(
-            max(d.max() * g.span for d, g in zip(solution.depths, self.groups, strict=True))
-        )
+        if solution.precision.band is not self._band:  # another solution has come between
+            solution = self.solve(solution.parameters)
         inverse, count = solution.precision.inverse(), self.index.shape[1]
         found = []
-        for group, pairs, depths in zip(self.groups, self.pairs, solution.depths, strict=True):
-            shape = -1, group.span, count, group.span, count
-            each = (inverse.take(slots).reshape(shape) for slots in pairs[: depths.max()])
-            found.append([one.mean(axis=(1, 3)).reshape(len(one), -1) for one in each])
+        for group, pairs, depths in zip(self.groups, self.pairs, reach, strict=True):
+            ends = (len(group.rows) - np.arange(depths.max())).cumsum()
+            table = inverse.take(pairs[: ends[-1] * (group.span * count) ** 2])
+            if group.span > 1:
+                table = table.reshape(-1, group.span, count * group.span * count).sum(axis=1)
+                table = table.reshape(-1, group.span, count).sum(axis=1) / group.span**2
+            found.append(np.split(table.reshape(-1, count**2), ends[:-1]))
         return [inverse[self.slots(one)].sum(axis=0) for one in self.windows[1:]], found
 
     def _widen(self, months: int) -> None:
         """Lay out the band for errors that tie factors so many months apart."""
         width = -(-months // _DEPTH_STEP) * _DEPTH_STEP
-        if width == self._width:
+        if self._width - _DEPTH_STEP <= width <= self._width:
             return
         later = np.minimum(np.arange(len(self.index)) + width, len(self.index) - 1)
         reach = np.column_stack([self.index[:, 0], self.index[later, -1]])
         self._width, self._band = width, Band(self.index.size, [reach, self.windows[2]])
-        self.pairs: list[list[Ints]] = []
+        self.pairs: list[Ints] = []  # by group: the slots of its periods 0, 1, … apart
         for group, cells in zip(self.groups, self.cells, strict=True):
             flat = cells.reshape(len(cells), -1)
             distances = range(min(width // group.span, len(flat)))
-            self.pairs.append(
-                [
-                    self._band.slots(flat[: len(flat) - d, :, None], flat[d:, None])
-                    for d in distances
-                ]
-            )
+            slots = [
+                self._band.slots(flat[: len(flat) - d, :, None], flat[d:, None]) for d in distances
+            ]
+            self.pairs.append(np.concatenate(slots, axis=None))

@@ -16,3 +16,5 @@ class LevelsSpec(Kind):
     lags: int = Field(default=3, ge=1, le=12)
     idiosyncratic: Errors = "ar1"
     """`iid` leaves one white-noise error a month, for series that never stray from the factors."""
+    own_trends: bool = True
+    """Each series also has a steady growth of its own. false gives the paper's model."""
