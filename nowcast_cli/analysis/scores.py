@@ -1,13 +1,14 @@
 """How good forecasts were, and whether one model's lead over another is more than luck."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtr, stdtr
 
 from nowcast_cli.analysis.nowcasts import BANDS
-from nowcast_cli.arrays import Floats
+from nowcast_cli.arrays import Floats, Ints
 from nowcast_cli.vintages import periods
 
 MAIN = "main"
@@ -16,6 +17,8 @@ COLUMNS = (
     "target", "by", "group", "model", "count", "rmse", "mae", "bias", "coverage_68",
     "coverage_90", "crps", "main_rmse", "dm_statistic", "dm_p_value",
 )  # fmt: skip
+_NEEDED = ("model", "period", "months_left", "nowcast", "std", "actual", "main_nowcast")
+_Columns = dict[str, Any]
 
 
 def score(forecasts: pd.DataFrame, splits: Sequence[str] = ()) -> pd.DataFrame:
@@ -26,8 +29,13 @@ def score(forecasts: pd.DataFrame, splits: Sequence[str] = ()) -> pd.DataFrame:
     """
     rows = []
     for target, own in forecasts.dropna(subset="actual").groupby("target", sort=False):
+        own = own.reset_index(drop=True)
+        # There are hundreds of small groups, on which pandas itself would be slow.
+        table = {key: own[key].to_numpy() for key in _NEEDED}
         for by, group, chosen in _groups(own, splits):
-            for model, part in chosen.groupby("model", sort=False):
+            for model in dict.fromkeys(table["model"][chosen]):
+                at = chosen[table["model"][chosen] == model]
+                part = {key: column[at] for key, column in table.items()}
                 rows.append((target, by, group, model, *_figures(part), *_against_main(part)))
     return pd.DataFrame(rows, columns=list(COLUMNS))
 
@@ -73,21 +81,25 @@ def within(labels: "pd.Series[str]", stretches: Sequence[str]) -> "pd.Series[boo
     return labels.map(touches).astype(bool)
 
 
-def _groups(rows: pd.DataFrame, splits: Sequence[str]) -> Iterator[tuple[str, str, pd.DataFrame]]:
-    current = rows[rows["horizon"] != "forecast"]
-    yield "summary", "all", rows
+def _groups(rows: pd.DataFrame, splits: Sequence[str]) -> Iterator[tuple[str, str, Ints]]:
+    """Each with the positions of its rows."""
+    horizons, period = rows["horizon"].to_numpy(), rows["period"].to_numpy()
+    left, current = rows["months_left"].to_numpy(), np.flatnonzero(horizons != "forecast")
+    yield "summary", "all", np.arange(len(rows))
     yield "summary", "current", current
-    yield "summary", "last", rows[rows["last"]]
+    yield "summary", "last", np.flatnonzero(rows["last"])
     for horizon in ("forecast", "nowcast", "backcast"):
-        yield "horizon", horizon, rows[rows["horizon"] == horizon]
-    for _, part in rows.groupby(-rows["months_left"]):
-        yield "month", _month_label(part["period"].iloc[0], part["months_left"].iloc[0]), part
+        yield "horizon", horizon, np.flatnonzero(horizons == horizon)
+    for months in np.unique(left)[::-1]:
+        part = np.flatnonzero(left == months)
+        yield "month", _month_label(period[part[0]], months), part
     cuts = sorted(periods.parse_day(split, first=True) for split in splits)
-    stretch = current["period"].map(
-        lambda label: np.digitize(periods.parse_day(label), cuts) if cuts else label[:4]
+    stretch = np.array(
+        [np.digitize(periods.parse_day(one), cuts) if cuts else one[:4] for one in period[current]]
     )
-    for _, part in current.groupby(stretch):
-        yield "period", f"{part['period'].min()}..{part['period'].max()}", part
+    for one in np.unique(stretch):
+        part = current[stretch == one]
+        yield "period", f"{period[part].min()}..{period[part].max()}", part
 
 
 def _month_label(period: str, months_left: int) -> str:
@@ -99,23 +111,31 @@ def _month_label(period: str, months_left: int) -> str:
     return f"M{shift}" if length == 1 else f"{'Q' if length == 3 else 'Y'}{shift}M{month + 1}"
 
 
-def _figures(rows: pd.DataFrame) -> list[float]:
-    error, std = (rows["nowcast"] - rows["actual"]).to_numpy(), rows["std"].to_numpy()
+def _figures(rows: _Columns) -> list[float]:
+    error, std = rows["nowcast"] - rows["actual"], rows["std"]
     coverage = [
         np.where(std == std, np.abs(error) <= z * std, np.nan).mean() for z in BANDS.values()
     ]
     rmse = np.sqrt(np.mean(error**2))
-    return [len(rows), rmse, np.abs(error).mean(), error.mean(), *coverage, crps(error, std).mean()]
+    return [
+        len(error),
+        rmse,
+        np.abs(error).mean(),
+        error.mean(),
+        *coverage,
+        crps(error, std).mean(),
+    ]
 
 
-def _against_main(rows: pd.DataFrame) -> tuple[float, float, float]:
+def _against_main(rows: _Columns) -> tuple[float, float, float]:
     """A negative statistic favours the main model. Forecasts of one period are far from
     independent, so their losses are averaged first."""
-    paired = rows.dropna(subset="main_nowcast")
-    if paired.empty:
+    paired = {key: column[~np.isnan(rows["main_nowcast"])] for key, column in rows.items()}
+    if not len(paired["period"]):
         return np.nan, np.nan, np.nan
     ours, theirs = ((paired[key] - paired["actual"]) ** 2 for key in ("main_nowcast", "nowcast"))
-    difference = (ours - theirs).groupby(paired["period"]).mean().to_numpy()
-    length = periods.MONTHS_IN.get(periods.parse(paired["period"].iloc[0])[0], 1)
+    which = np.unique(paired["period"].astype(str), return_inverse=True)[1]
+    difference = np.bincount(which, ours - theirs) / np.bincount(which)
+    length = periods.MONTHS_IN.get(periods.parse(paired["period"][0])[0], 1)
     overlap = max(int(paired["months_left"].max()) // length + 1, 1)
     return float(np.sqrt(ours.mean())), *diebold_mariano(difference, overlap)

@@ -10,6 +10,7 @@ from nowcast_cli.analysis.quantities import quantities
 from nowcast_cli.arrays import Floats, Ints
 from nowcast_cli.errors import NowcastError, listing
 from nowcast_cli.spec import Spec
+from nowcast_cli.spec.models.levels import LevelsSpec
 from nowcast_cli.spec.models.univariate import UnivariateSpec
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.calendar import NEVER, release_days
@@ -69,6 +70,11 @@ class Archive:
     def panel(self, spec: Spec, day: int) -> Panel:
         return build_panel(spec, lambda name: self.known(name, day))
 
+    def changes(self, spec: Spec, day: int) -> list[int]:
+        """The same on any two days between which none of the spec's series changed."""
+        histories = (self.store.histories[name] for name in spec.as_stored().series)
+        return [int(one.vintages.searchsorted(day, "right")) for one in histories]
+
     def digest(self, day: int) -> str:
         """A fingerprint of everything published up to a day, with its dates."""
         digest = hashlib.sha256()
@@ -113,7 +119,8 @@ def _behind_targets(spec: Spec) -> list[str]:
 
 def univariate(spec: Spec, kind: str, series: list[str]) -> Spec:
     """A benchmark for some of the spec's targets."""
-    model = UnivariateSpec.model_validate({"kind": kind})
+    in_levels = any(isinstance(part, LevelsSpec) for part in spec.model.parts())
+    model = UnivariateSpec.model_validate({"kind": kind, "differences": in_levels})
     kept = {name: spec.series[name] for name in series}
     target = tuple(name for name in spec.target if spec.series_behind(name) in kept)
     return spec.model_copy(update={"series": kept, "model": model, "target": target})

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from nowcast_cli.analysis.nowcasts import nowcast_rows
+from nowcast_cli.analysis.nowcasts import horizon_of, nowcast_rows
 from nowcast_cli.analysis.quantities import open_questions, quantities
 from nowcast_cli.backtest.archive import Archive
 from nowcast_cli.errors import NowcastError, without_model_warnings
@@ -21,6 +21,7 @@ from nowcast_cli.vintages.panel import Panel
 from nowcast_cli.vintages.panel.bases import new_bases
 
 _THREADS = ThreadpoolController()
+_KEPT_PANELS = 8
 
 
 @dataclass
@@ -45,16 +46,17 @@ def replay(models: dict[str, Spec], archive: Archive, days: list[int]) -> Replay
     No fit starts from the one before: the likelihood has several peaks, so a warm start would
     make the answer depend on where the backtest began and how it was shared out.
     """
-    result = Replayed()
+    result, panels = Replayed(), _Panels(archive)
     with _THREADS.limit(limits=1), without_model_warnings():
         for name, full in models.items():
             fitted: tuple[Spec, Model, Panel] | None = None
+            answered: dict[object, list[dict[str, Any]]] = {}
             for day in days:
                 about = {"vintage": periods.iso(day), "model": name}
                 try:
                     if fitted is None:
-                        spec = with_enough_history(full, archive, day)
-                        fit = fit_model(spec, sample := archive.panel(spec, day))
+                        spec = with_enough_history(full, panels.of(full, day))
+                        fit = fit_model(spec, sample := panels.of(spec, day))
                         fitted = spec, fit.model, sample
                         result.used += sorted(spec.series.keys() - set(result.used))
                         result.fits.append(
@@ -63,18 +65,38 @@ def replay(models: dict[str, Spec], archive: Archive, days: list[int]) -> Replay
                             | {"e_steps": fit.report.e_steps, "converged": fit.report.converged}
                         )
                     spec, model, sample = fitted
-                    panel = archive.panel(spec, day)
-                    model = on_new_bases(model, spec, new_bases(spec, sample, panel))
+                    panel = panels.of(spec, day)
                     questions = open_questions(quantities(full, panel), panel, day)
-                    rows = nowcast_rows(model.as_of(panel), panel, questions, day)
-                    result.forecasts += [row | about for row in rows]
+                    # A benchmark sees only the target, so most days ask it nothing new.
+                    if (key := (*archive.changes(spec, day), *questions)) not in answered:
+                        model = on_new_bases(model, spec, new_bases(spec, sample, panel))
+                        answered[key] = nowcast_rows(model.as_of(panel), panel, questions, day)
+                    for row, one in zip(answered[key], questions, strict=True):
+                        horizon = horizon_of(one.quantity.frequency, one.period, day)
+                        result.forecasts.append(row | about | {"horizon": horizon})
                 except (NowcastError, np.linalg.LinAlgError) as error:
                     result.failures.append(about | {"reason": str(error)})
     return result
 
 
-def with_enough_history(spec: Spec, archive: Archive, day: int) -> Spec:
-    sample = archive.panel(spec, day).excluding(spec.sample.exclude)
+class _Panels:
+    """Each is built once, for all the days and models that have the same data."""
+
+    def __init__(self, archive: Archive) -> None:
+        self._archive = archive
+        self._built: dict[object, Panel] = {}
+
+    def of(self, spec: Spec, day: int) -> Panel:
+        key = spec.clock, *spec.series, *self._archive.changes(spec, day)
+        if key not in self._built:
+            if len(self._built) >= _KEPT_PANELS:
+                del self._built[next(iter(self._built))]
+            self._built[key] = self._archive.panel(spec, day)
+        return self._built[key]
+
+
+def with_enough_history(spec: Spec, panel: Panel) -> Spec:
+    sample = panel.excluding(spec.sample.exclude)
     ready = has_history(sample, spec.estimation.min_history)
     names = set(np.array(sample.series)[ready]) & spec.series.keys()
     for target in map(spec.series_behind, spec.target):

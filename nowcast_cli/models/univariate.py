@@ -4,11 +4,13 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.linalg import cho_solve_banded, cholesky_banded
-from scipy.sparse import vstack
+from scipy.linalg import cholesky_banded
+from scipy.linalg.lapack import dpbtrs
 
 from nowcast_cli.arrays import Floats, Ints
+from nowcast_cli.errors import NowcastError
 from nowcast_cli.gaussian.autoregression import companion, stationary_covariance
+from nowcast_cli.gaussian.banded import ABSENT
 from nowcast_cli.models.parts.linear import LinearPosterior, Sparse, sparse
 from nowcast_cli.models.parts.scaling import Scaling
 from nowcast_cli.models.protocol import Fit, FitReport, Model, Targets
@@ -25,12 +27,14 @@ class Univariate(Model):
     series: tuple[str, ...]
     scaling: Scaling  # each series' mean, and the standard deviation of its shocks
     coefficients: list[list[float]]
+    differences: bool = False  # then the mean is that of the changes
 
     def condition(self, panel: Panel) -> "UnivariatePosterior":
         return UnivariatePosterior(panel, self)
 
     def to_json(self) -> dict[str, Any]:
-        return {"series": self.series, **self.scaling.to_json(), "coefficients": self.coefficients}
+        found = {"series": self.series, **self.scaling.to_json(), "coefficients": self.coefficients}
+        return found | ({"differences": True} if self.differences else {})
 
 
 class UnivariatePosterior(LinearPosterior):
@@ -41,33 +45,34 @@ class UnivariatePosterior(LinearPosterior):
             np.flatnonzero(ends) * len(panel.series) + j
             for j, ends in enumerate(panel.period_ends.T)
         ]
-        rows = vstack(
-            [
-                _rows(own, coefficients, panel.values.size)
-                for own, coefficients in zip(cells, model.coefficients, strict=True)
-            ],
-            format="csc",
-        )
+        width = max(map(len, model.coefficients)) + 1 + model.differences
+        found = [
+            _equations(own, coefficients, drift if model.differences else None, width)
+            for own, coefficients, drift in zip(
+                cells, model.coefficients, model.scaling.mean / model.scaling.std, strict=True
+            )
+        ]
+        windows, values, constants = map(np.concatenate, zip(*found, strict=True))
         every = np.concatenate(cells)
         missing = every[np.isnan(model.scaling.standardise(panel).ravel()[every])]
-        self._unknown = np.zeros(panel.values.size, np.int64)
+        self._unknown = np.full(panel.values.size, ABSENT)
         self._unknown[missing] = np.arange(len(missing))
-        on_unknowns = rows[:, missing]
-        is_known = np.ones(panel.values.size)
-        is_known[missing] = 0.0
+        unknown, row = self._unknown[windows], np.arange(len(windows))[:, None]
+        own = values * (unknown != ABSENT)
 
-        precision = (on_unknowns.T @ on_unknowns).tocoo()
-        below = precision.row >= precision.col
-        band = np.zeros((1 + max(map(len, model.coefficients)), len(missing)))
-        band[(precision.row - precision.col)[below], precision.col[below]] = precision.data[below]
-        root = cholesky_banded(band, lower=True) if len(missing) else None
+        band, used = np.zeros((width, len(missing))), own.any(axis=1)
+        products = own[used, :, None] * own[used, None, :]
+        first, second = np.broadcast_arrays(unknown[used, :, None], unknown[used, None, :])
+        below = (first >= second) & (products != 0)
+        np.add.at(band, ((first - second)[below], second[below]), products[below])
+        root = cholesky_banded(band, lower=True, check_finite=False) if len(missing) else None
 
         def solve(right: Floats) -> Floats:
-            return (
-                right if root is None else np.asarray(cho_solve_banded((root, True), right), float)
-            )
+            return right if root is None else np.asarray(dpbtrs(root, right, lower=1)[0], float)
 
-        super().__init__(panel, model.scaling, on_unknowns, rows.multiply(is_known).tocsr(), solve)
+        on_unknowns = sparse(own, row, unknown, (len(row), len(missing)))
+        on_cells = sparse(values - own, row, windows, (len(row), panel.values.size))
+        super().__init__(panel, model.scaling, on_unknowns, on_cells, solve, constants)
 
     def _express(self, terms: Targets) -> tuple[Sparse, Sparse]:
         cell = (terms.step - self.panel.start) * len(self.panel.series) + terms.column
@@ -81,19 +86,23 @@ class UnivariatePosterior(LinearPosterior):
         return picked, sparse(0.0, cell, cell, (count, self.panel.values.size))
 
 
-def _rows(cells: Ints, coefficients: list[float], width: int) -> Sparse:
-    """A stationary start and then one row a period. A random walk starts anywhere."""
-    lags, count = len(coefficients), len(cells)
-    later = np.arange(lags, count)[:, None]
-    steps = np.append(1.0, -np.array(coefficients))
-    rows = sparse(steps, later, cells[later - np.arange(lags + 1)], (count, width))
-    if not lags or coefficients == _RANDOM_WALK:
-        return rows
-    covariance = stationary_covariance(np.array([coefficients]), np.eye(1))[:count, :count]
-    whiten = np.asarray(np.linalg.inv(np.linalg.cholesky(covariance)), float)
-    return rows + sparse(
-        whiten, np.arange(len(whiten))[:, None], cells[: len(whiten)], (count, width)
-    )
+def _equations(
+    cells: Ints, coefficients: list[float], drift: float | None, width: int
+) -> tuple[Ints, Floats, Floats]:
+    """One for each period: its cells from the latest back, their coefficients and a constant.
+    The start is stationary, except that a random walk starts anywhere."""
+    lags, skipped = len(coefficients), drift is not None
+    values = np.zeros((max(len(cells) - skipped, 0), width))
+    values[lags:, : lags + 1] = np.append(1.0, -np.array(coefficients))
+    if lags and coefficients != _RANDOM_WALK:
+        covariance = stationary_covariance(np.array([coefficients]), np.eye(1))
+        for k, row in enumerate(np.linalg.inv(np.linalg.cholesky(covariance))[: len(values)]):
+            values[k, : k + 1] = row[k::-1]
+    constants = -(drift or 0.0) * values.sum(axis=1)
+    if skipped:
+        values = np.diff(values, axis=1, prepend=0.0)
+    places = np.arange(skipped, len(cells))[:, None] - np.arange(width)
+    return cells[places.clip(min=0)], values, constants
 
 
 def fit(model: UnivariateSpec, sample: Panel) -> Fit:
@@ -101,6 +110,9 @@ def fit(model: UnivariateSpec, sample: Panel) -> Fit:
     found = []
     for column, frequency in enumerate(sample.frequencies):
         values = sample.values[sample.period_ends[:, column], column]
+        values = np.diff(values) if model.differences else values
+        if np.count_nonzero(values == values) < 2:
+            raise NowcastError(f"{sample.series[column]} has too few changes. Load more of it.")
         if model.kind == "random_walk":
             at = np.flatnonzero(values == values)
             spread = np.sqrt(np.mean(np.diff(values[at]) ** 2 / np.diff(at)))
@@ -111,13 +123,21 @@ def fit(model: UnivariateSpec, sample: Panel) -> Fit:
         found.append(_autoregression(values, orders))
     mean, spread, coefficients = zip(*found, strict=True)
     fitted = Univariate(
-        sample.series, Scaling(np.array(mean), np.array(spread)), list(coefficients)
+        sample.series,
+        Scaling(np.array(mean), np.array(spread)),
+        list(coefficients),
+        model.differences,
     )
     return Fit(fitted, FitReport())
 
 
 def restore(saved: dict[str, Any]) -> Univariate:
-    return Univariate(tuple(saved["series"]), Scaling.from_json(saved), saved["coefficients"])
+    return Univariate(
+        tuple(saved["series"]),
+        Scaling.from_json(saved),
+        saved["coefficients"],
+        saved.get("differences", False),
+    )
 
 
 def _autoregression(values: Floats, orders: range) -> tuple[float, float, list[float]]:

@@ -40,8 +40,14 @@ def today() -> int:
 
 
 def _recount(period: Period, unit: str, to: str) -> Period:
-    counted = np.asarray(period).astype(f"datetime64[{unit}]").astype(f"datetime64[{to}]")
-    return counted.astype(np.int64) if isinstance(period, np.ndarray) else int(counted.astype(int))
+    if isinstance(period, np.ndarray):
+        return period.astype(f"datetime64[{unit}]").astype(f"datetime64[{to}]").view(np.int64)
+    return _recount_one(period, unit, to)
+
+
+@lru_cache(2**14)
+def _recount_one(period: int, unit: str, to: str) -> int:
+    return int(_recount(np.array(period), unit, to))
 
 
 def containing(frequency: str, day: Period) -> Period:

@@ -197,7 +197,7 @@ def test_the_level_in_money(site, transform):
     rebased = nowcasts(site, table.assign(gdp=1.2 * table["gdp"]), "2016-06-16")["nowcast"]
     np.testing.assert_allclose(rebased["money"], 1.2 * found["money"])
     site.publish("2016-08-15", known_on("2016-08-15").assign(gdp=lambda t: 1.2 * t["gdp"]))
-    assert "money (bn crowns)" in site.run("update").stdout
+    assert "money is in bn crowns." in site.run("update").stdout
     assert_news_adds_up(site)
     changes = site.project.news().changes.set_index(["target", "target_period"])["nowcast"]
     assert changes["money", "2016Q2"] == pytest.approx(

@@ -9,12 +9,12 @@ from hypothesis import strategies as st
 from support import assert_news_adds_up, known_on
 
 from nowcast_cli.gaussian.kalman import smooth
+from nowcast_cli.models.levels.drift import OwnDrift
 from nowcast_cli.models.levels.model import LevelsModel, LevelsPoint
 from nowcast_cli.models.levels.parameters import Parameters
 from nowcast_cli.models.levels.posterior import smoother_for
 from nowcast_cli.models.parts.scaling import Scaling
 from nowcast_cli.models.protocol import MONTHLY, Targets
-from nowcast_cli.spec.models.levels import LevelsSpec
 from nowcast_cli.vintages.panel import Panel
 
 seeds = st.integers(0, 10**6)
@@ -35,10 +35,9 @@ def random_case(seed):
         np.eye(count) + 0.3,
         rng.uniform([[-1], [-6]], [[3], [rng.choice([-2, 3])]], (2, 6)),
         rng.uniform(0.2, 2, 6),
-        rng.normal(size=6),
     )
     scaling, start = Scaling(rng.normal(size=6), 1 + rng.random(6)), int(rng.integers(300, 303))
-    model = LevelsModel(tuple("abcdef"), spans, start, scaling, parameters)
+    model = LevelsModel(tuple("abcdef"), spans, start, scaling, parameters, OwnDrift.none(6))
     frequencies = tuple("monthly" if span == 1 else "quarterly" for span in spans)
     panel = Panel(model.series, frequencies, start, rng.normal(size=(months, 6)).cumsum(axis=0))
     seen = panel.period_ends & (rng.random((months, 6)) > rng.choice([0, 0.2], 6))
@@ -49,11 +48,7 @@ def random_case(seed):
 
 def point(model, panel):
     found = model.parameters
-    return LevelsPoint(
-        smoother_for(panel, model.scaling, found.factors, found.lags),
-        found,
-        LevelsSpec(kind="levels"),
-    )
+    return LevelsPoint(smoother_for(panel, model.scaling, found.factors, found.lags), found)
 
 
 @given(seeds)
@@ -139,3 +134,29 @@ def test_a_differenced_series_is_refused(in_levels):
     in_levels.spec["series"]["jobs"]["transform"] = "log_diff"
     message = in_levels.configure().refuses("estimate")
     assert "jobs" in message and "Use log or level" in message
+
+
+def test_a_series_that_outgrows_the_factors_is_forecast_to_go_on(in_levels):
+    table = known_on("2016-08-15")
+    extra = np.exp(0.004 * (np.arange(len(table)) - 80).clip(min=0))
+    in_levels.configure(data={"vintages": "own"}).write(
+        "own/2016-08-15.csv", table.assign(gdp=table["gdp"] * extra)
+    )
+
+    def growth(years):
+        model = {"kind": "levels", "factors": 1, "lags": 1, "drift_years": years}
+        rows = in_levels.configure(model=model).project.estimate().nowcasts
+        return rows.query("target == 'growth'")["nowcast"].iloc[-1]
+
+    usual = 400 * np.log(table["gdp"].dropna()).diff().mean() + 1200 * 0.004
+    assert abs(growth(5) - usual) < 1.5 < abs(growth(0) - usual)
+
+
+def test_its_benchmarks_work_on_growth(in_levels):
+    rows = in_levels.project.backtest("2016-08").forecasts.query("model == 'mean'")
+    logs = np.log(known_on("2016-08-15")["gdp"].dropna())
+    step = logs.diff().mean()
+    np.testing.assert_allclose(rows.query("target == 'growth'")["nowcast"], 400 * step)
+    np.testing.assert_allclose(
+        rows.query("target == 'gdp'")["nowcast"], logs.iloc[-1] + step * np.array([1, 2])
+    )

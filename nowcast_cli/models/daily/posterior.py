@@ -30,7 +30,7 @@ class DailyPosterior(LinearPosterior):
         self._row[explained] = np.arange(len(explained))
         self._leading = solved.rows.data[solved.rows.indptr[:-1]]
 
-        cells = grid[:, 1:].ravel()
+        cells = grid[:, 1:-1].ravel()
         is_known = diags_array((self._system.number[cells] == ABSENT) * 1.0)
         super().__init__(
             likelihood.panel,

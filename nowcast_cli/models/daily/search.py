@@ -36,8 +36,10 @@ def staged_search(
     groups = [factor_coordinates(), *(regress(small, k, factor) for k in range(len(chosen)))]
     found, early = maximise(small, np.concatenate(groups), _EARLY_STAGE, None)
 
-    factor = small.solve(found)[1].values[small.grid[:, 0]]
-    factor = np.pad(factor, (whole.presample - small.presample, 0))
+    if len(chosen) < len(panel.series):
+        every_day = Likelihood(small.structure, _some(scaling, chosen), small.panel, forecasts=True)
+        factor = every_day.solve(found)[1].values[every_day.grid[:, 0]]
+        factor = np.pad(factor, (whole.presample - small.presample, 0))
     first, *fitted = small.structure.split(found)
     groups = [np.pad(first, (0, structure.lags - 1))] + [
         fitted[chosen.index(k)] if k in chosen else regress(whole, k, factor)
@@ -106,6 +108,10 @@ def _axes(likelihood: Likelihood, at: Floats) -> Floats:
     return np.asarray(np.linalg.inv(np.linalg.cholesky(information)).T, float)
 
 
+def _some(scaling: Scaling, columns: Sequence[int]) -> Scaling:
+    return Scaling(scaling.mean[columns], scaling.std[columns])
+
+
 def _part(
     structure: Structure, scaling: Scaling, panel: Panel, columns: Sequence[int]
 ) -> Likelihood:
@@ -114,7 +120,7 @@ def _part(
 
     return Likelihood(
         Structure(1, some(structure.indicators), structure.origin),
-        Scaling(scaling.mean[columns], scaling.std[columns]),
+        _some(scaling, columns),
         replace(
             panel,
             series=some(panel.series),

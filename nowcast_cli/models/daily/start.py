@@ -32,11 +32,8 @@ def rough_factor(likelihood: Likelihood) -> Floats:
 def regress(likelihood: Likelihood, column: int, factor: Floats) -> Floats:
     """One series' coordinates by least squares, as if the factor were observed."""
     one = likelihood.structure.indicators[column]
-    values = np.full(likelihood.grid.shape, np.nan)
-    values[:, 0] = factor
-    values[likelihood.presample :, 1:] = likelihood.scaling.standardise(likelihood.panel)
     equation = [part for part, group, _ in likelihood.parts if group == column + 1][-1]
-    features = equation.features(values.ravel())
+    features = equation.features(likelihood.variables(factor))
     own, on_factor, trend = np.split(features, [one.lags + 1, equation.count], axis=1)
     design = np.hstack([on_factor[:, : one.days + 1] @ one.basis, trend[:, : one.trend + 1]])
     if not one.is_daily:

@@ -115,11 +115,21 @@ class Precision:
 
     def times(self, table: Floats) -> Floats:
         """W times each series' row."""
-        changes = np.append(table.take(self._group.places), [0.0, 0.0])
-        changes[1:-2] -= self._step[1:] * changes[:-3]
-        solved = dpttrs(self._pivots, self._lower, changes[:, None], overwrite_b=1)[0][:-2, 0]
+        solved = dpttrs(self._pivots, self._lower, self._changes(table)[:, None], overwrite_b=1)[0][
+            :-2, 0
+        ]
         solved[:-1] -= self._step[1:] * solved[1:]
         return self._group.spread(solved)
+
+    def surprises(self, table: Floats) -> Floats:
+        """Each error less its forecast from the series' earlier errors."""
+        band = np.array([np.ones(len(self._pivots)), np.append(self._lower, 0.0)])
+        return self._group.spread(dtbtrs(band, self._changes(table)[:, None], "L")[0][:-2, 0])
+
+    def _changes(self, table: Floats) -> Floats:
+        changes = np.append(table.take(self._group.places), [0.0, 0.0])
+        changes[1:-2] -= self._step[1:] * changes[:-3]
+        return changes
 
     def gram(self, regressors: Floats) -> Floats:
         """(series, regressors, regressors) X'WX, for regressors that all series share."""

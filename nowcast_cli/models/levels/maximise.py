@@ -24,31 +24,29 @@ _STEP_LENGTHS = (1.0, 0.3, 0.05)
 _EACH = np.eye(2)[:, :, None]
 
 
-def maximise(
-    smoother: Smoother, solution: Solution, persistent: bool, own_trends: bool
-) -> tuple[Parameters, Floats]:
+def maximise(smoother: Smoother, solution: Solution, persistent: bool) -> tuple[Parameters, Floats]:
     current = solution.parameters
     depths = [one.depths(_ROUGH) for one in solution.errors]
     var_covariances, covariances = smoother.covariances(solution, depths)
-    coefficients = np.column_stack([current.slopes, current.loadings])
-    shape, size, first = current.shape.copy(), current.size.copy(), int(not own_trends)
-    coefficient_slopes, error_slopes = np.zeros(coefficients.shape), np.zeros((3, len(size)))
+    loadings = current.loadings.copy()
+    shape, size = current.shape.copy(), current.size.copy()
+    loading_slopes, error_slopes = np.zeros(loadings.shape), np.zeros((3, len(size)))
     for k, group in enumerate(smoother.groups):
         own = group.columns
-        regressors = smoother.regressors(k, solution.mean)[first:]
+        regressors = smoother.regressors(k, solution.mean)
         residuals = smoother.residuals(k, current, solution.mean)
         fit = _GroupFit(
             group, regressors, residuals, current.loadings[own, 1:], covariances[k], depths[k]
         )
         here = fit.terms(solution.errors[k], size[own])
-        coefficient_slopes[own, first:] = fit.coefficient_slopes(here) / size[own, None]
+        loading_slopes[own] = fit.loading_slopes(here) / size[own, None]
         error_slopes[2, own] = (here.squares / size[own] - group.count) / 2
         if persistent:
             error_slopes[:2, own], shape[:, own], here = fit.better_shape(
                 shape[:, own], size[own], here
             )
         size[own] = fit.best_size(here)
-        coefficients[own, first:] += fit.coefficient_step(here, shape[:, own])
+        loadings[own] += fit.loading_step(here, shape[:, own])
 
     means = [solution.mean[windows] for windows in smoother.windows[1:]]
     drift, drift_slope = _drift(current, means)
@@ -58,10 +56,12 @@ def maximise(
         DynamicsStep(current, _moments(current.factors, one, means, var_covariances))
         for one in (current.drift, drift)
     )
-    slopes = [coefficient_slopes[:, 1:], drift_slope, *before.slopes(), error_slopes]
+    gradient = np.concatenate(
+        [loading_slopes, drift_slope, *before.slopes(), error_slopes], axis=None
+    )
     dynamics = moved.improved(free, correlated)
-    better = Parameters(coefficients[:, 1:], drift, *dynamics, shape, size, coefficients[:, 0])
-    return better, np.concatenate([*slopes, coefficient_slopes[:, 0]], axis=None)
+    better = Parameters(loadings, drift, *dynamics, shape, size)
+    return better, gradient
 
 
 class _Terms(NamedTuple):
@@ -101,20 +101,17 @@ class _GroupFit:
         logs = precision.log_determinant - self.group.count * np.log(size)
         return _Terms(logs, squares, weighted, uncertainty)
 
-    def coefficient_slopes(self, terms: _Terms) -> Floats:
+    def loading_slopes(self, terms: _Terms) -> Floats:
         slopes: Floats = terms.weighted @ self.regressors.T
-        slopes[:, -self.loadings.shape[1] :] -= (terms.uncertainty @ self.loadings[:, :, None])[
-            :, :, 0
-        ]
+        slopes[:, 1:] -= (terms.uncertainty @ self.loadings[:, :, None])[:, :, 0]
         return slopes
 
-    def coefficient_step(self, terms: _Terms, shape: Floats) -> Floats:
+    def loading_step(self, terms: _Terms, shape: Floats) -> Floats:
         """Generalised least squares."""
-        factors = self.loadings.shape[1]
         gram = self._precision(shape).gram(self.regressors)
-        gram[:, -factors:, -factors:] += terms.uncertainty
+        gram[:, 1:, 1:] += terms.uncertainty
         return np.asarray(
-            np.linalg.solve(gram, self.coefficient_slopes(terms)[:, :, None])[:, :, 0], float
+            np.linalg.solve(gram, self.loading_slopes(terms)[:, :, None])[:, :, 0], float
         )
 
     def best_size(self, terms: _Terms) -> Floats:

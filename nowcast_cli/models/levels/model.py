@@ -10,15 +10,9 @@ from nowcast_cli.arrays import Floats
 from nowcast_cli.errors import NowcastError, listing
 from nowcast_cli.gaussian.autoregression import companion, stationary_covariance
 from nowcast_cli.gaussian.kalman import StateSpace
+from nowcast_cli.models.levels.drift import OwnDrift
 from nowcast_cli.models.levels.maximise import maximise
-from nowcast_cli.models.levels.parameters import (
-    LIMITS,
-    PRESAMPLE,
-    START_STD,
-    TREND_MONTHS,
-    Parameters,
-    trend_time,
-)
+from nowcast_cli.models.levels.parameters import LIMITS, PRESAMPLE, START_STD, Parameters
 from nowcast_cli.models.levels.posterior import LevelsPosterior, factor_names, smoother_for
 from nowcast_cli.models.levels.smoother import Smoother
 from nowcast_cli.models.levels.start import starting_values
@@ -39,10 +33,11 @@ class LevelsModel(Model):
     origin: int  # the sample's first month
     scaling: Scaling
     parameters: Parameters
+    own_drift: OwnDrift
 
     def condition(self, panel: Panel) -> FromOrigin:
         def condition(later: Panel) -> LevelsPosterior:
-            return LevelsPosterior(later, self.scaling, self.parameters)
+            return LevelsPosterior(later, self.scaling, self.parameters, self.own_drift)
 
         return FromOrigin(panel, self.origin, self.scaling, condition)
 
@@ -52,6 +47,7 @@ class LevelsModel(Model):
 
     def to_json(self) -> dict[str, Any]:
         found = {part.name: getattr(self.parameters, part.name) for part in fields(Parameters)}
+        found |= {"own_drift": self.own_drift.rate, "own_drift_since": self.own_drift.since}
         found |= zip(("persistence", "variance", "noise"), self.parameters.errors, strict=True)
         return {
             "series": self.series,
@@ -63,7 +59,7 @@ class LevelsModel(Model):
         }
 
     def textbook_form(self) -> tuple[StateSpace, list[str]]:
-        """The states: a constant, the trend factor, z and its lags, the persistent errors, time."""
+        """The states: a constant, the trend factor, z with its lags, and the persistent errors."""
         found, count = self.parameters, self.parameters.factors
         depth = max(found.lags, 3)
         var = np.pad(found.transition, ((0, 0), (0, count * (depth - found.lags))))
@@ -86,12 +82,13 @@ class LevelsModel(Model):
         )
         for _ in range(PRESAMPLE):
             start, initial = transition @ start, transition @ initial @ transition.T + noise
-        design = np.column_stack([self._design(depth, len(start)), found.slopes / TREND_MONTHS])
-        design[:, 0] += found.slopes * trend_time(np.array(0), np.array(self.spans))
-        transition, noise, initial = (np.pad(one, (0, 1)) for one in (transition, noise, initial))
-        transition[-1, [0, -1]] = 1.0
         system = StateSpace(
-            design, np.diag(found.errors[2]), transition, noise, initial, np.append(start, 0.0)
+            self._design(depth, len(start)),
+            np.diag(found.errors[2]),
+            transition,
+            noise,
+            initial,
+            start,
         )
         names = ["trend change", *factor_names(count)[1:]]
         states = [f"{name}[-{lag}]" for lag in range(depth) for name in names]
@@ -100,7 +97,7 @@ class LevelsModel(Model):
             for name, span in zip(self.series, self.spans, strict=True)
             for lag in range(span)
         ]
-        return system, ["one", "trend", *(name.removesuffix("[-0]") for name in states), "month"]
+        return system, ["one", "trend", *(name.removesuffix("[-0]") for name in states)]
 
     def state_space(self) -> dict[str, Any]:
         system, states = self.textbook_form()
@@ -130,21 +127,16 @@ class LevelsModel(Model):
 
 
 class LevelsPoint(Point[Parameters]):
-    def __init__(self, smoother: Smoother, parameters: Parameters, model: LevelsSpec) -> None:
-        self._model = model
-        self._smoother, self._solution = smoother, smoother.solve(parameters)
+    def __init__(self, smoother: Smoother, parameters: Parameters, persistent: bool = True) -> None:
+        self._persistent = persistent
+        self.smoother, self._solution = smoother, smoother.solve(parameters)
         self.parameters, self.loglik = parameters, self._solution.loglik
 
     def improved(self) -> tuple[Parameters, Floats]:
-        return maximise(
-            self._smoother,
-            self._solution,
-            self._model.idiosyncratic == "ar1",
-            self._model.own_trends,
-        )
+        return maximise(self.smoother, self._solution, self._persistent)
 
     def at(self, parameters: Parameters) -> "LevelsPoint":
-        return LevelsPoint(self._smoother, parameters, self._model)
+        return LevelsPoint(self.smoother, parameters, self._persistent)
 
 
 def _first_point(model: LevelsSpec, sample: Panel, scaling: Scaling) -> LevelsPoint:
@@ -153,7 +145,7 @@ def _first_point(model: LevelsSpec, sample: Panel, scaling: Scaling) -> LevelsPo
     if model.idiosyncratic == "iid":
         start = replace(start, shape=np.ones_like(start.shape) * LIMITS * [[0], [-1]])
     smoother = smoother_for(sample, scaling, model.factors, model.lags)
-    return LevelsPoint(smoother, start, model)
+    return LevelsPoint(smoother, start, model.idiosyncratic == "ar1")
 
 
 def fit(spec: Spec, model: LevelsSpec, sample: Panel, progress: Progress | None) -> Fit:
@@ -170,13 +162,16 @@ def fit(spec: Spec, model: LevelsSpec, sample: Panel, progress: Progress | None)
                 f"{name} has {count} observations, too few for the trend and its errors: "
                 f"{needed} are needed. Start the sample earlier, lower model.factors or remove it."
             )
-    parameters, report = run_em(_first_point(model, sample, scaling), spec.estimation, progress)
+    start = _first_point(model, sample, scaling)
+    parameters, report = run_em(start, spec.estimation, progress)
+    # White-noise errors are forecast as zero, whatever they have been.
+    months = 12 * model.drift_years * (model.idiosyncratic == "ar1")
+    drift = OwnDrift.of(start.smoother, parameters, months)
     spans = tuple(periods.MONTHS_IN[one] for one in sample.frequencies)
-    return Fit(LevelsModel(sample.series, spans, sample.start, scaling, parameters), report)
+    return Fit(LevelsModel(sample.series, spans, sample.start, scaling, parameters, drift), report)
 
 
 def restore(saved: dict[str, Any]) -> LevelsModel:
-    saved = {"slopes": [0.0] * len(saved["series"])} | saved  # version 0.1.0 had no own trends
     found: dict[str, Any] = {
         part.name: np.array(saved[part.name], float) for part in fields(Parameters)
     }
@@ -186,4 +181,7 @@ def restore(saved: dict[str, Any]) -> LevelsModel:
         periods.parse(saved["origin"])[1],
         Scaling.from_json(saved),
         Parameters(**found | {"drift": saved["drift"]}),
+        OwnDrift(np.array(saved["own_drift"], float), np.array(saved["own_drift_since"]))
+        if "own_drift" in saved  # a model of version 0.1.0 has none
+        else OwnDrift.none(len(saved["series"])),
     )

@@ -1,6 +1,6 @@
 """What the levels model is. For each standardised series, over a span of 1 or 3 months:
 
-    y[t] = intercept + mean over the span of (slope · t + loadings · f + u) + N(0, noise)
+    y[t] = intercept + mean over the span of (loadings · f + u) + N(0, noise)
     u[t] = persistence · u[t−1] + N(0, variance)
     z[t] = (f₁[t] − f₁[t−1] − drift, f₂[t], …, fᵣ[t])   follows a stationary VAR with mean zero
 
@@ -13,7 +13,7 @@ from functools import cached_property
 
 import numpy as np
 
-from nowcast_cli.arrays import Floats, Ints
+from nowcast_cli.arrays import Floats
 from nowcast_cli.gaussian.autoregression import (
     from_log_cholesky,
     least_roots,
@@ -21,7 +21,6 @@ from nowcast_cli.gaussian.autoregression import (
     stationary_covariance,
 )
 
-TREND_MONTHS = 100.0
 PRESAMPLE = 3  # months
 START_STD = 100.0  # of the trend factor, in standard deviations of its monthly change
 SMALLEST_VARIANCE = 1e-9  # of a standardised series' two shocks together
@@ -36,7 +35,6 @@ class Parameters:
     shocks: Floats  # (factors, factors)
     shape: Floats  # (2, series) artanh of the persistence, and log(noise / variance)
     size: Floats  # (series,) noise + variance
-    slopes: Floats  # (series,) of each one's own trend, per TREND_MONTHS
 
     @property
     def factors(self) -> int:
@@ -58,12 +56,11 @@ class Parameters:
 
     def flatten(self) -> Floats:
         parts = self.loadings, self.drift, self.transition, log_cholesky(self.shocks), self.shape
-        return np.concatenate([*parts, np.log(self.size), self.slopes], axis=None)
+        return np.concatenate([*parts, np.log(self.size)], axis=None)
 
     def unflatten(self, vector: Floats) -> "Parameters":
         sizes = self.loadings.size, 1, self.transition.size, self.shocks.size, self.shape.size
-        *parts, size, slopes = np.split(vector, np.cumsum([*sizes, len(self.size)]))
-        loadings, drift, transition, shocks, shape = parts
+        loadings, drift, transition, shocks, shape, size = np.split(vector, np.cumsum(sizes))
         return Parameters(
             loadings.reshape(self.loadings.shape),
             float(drift[0]),
@@ -73,13 +70,7 @@ class Parameters:
             ),
             shape.reshape(self.shape.shape).clip(-LIMITS, LIMITS),
             np.exp(size).clip(min=SMALLEST_VARIANCE),
-            slopes,
         )
-
-
-def trend_time(row: Ints, span: Ints | int) -> Floats:
-    """The middle of the periods that end in these rows of the sample."""
-    return np.asarray((row - (span - 1) / 2) / TREND_MONTHS)
 
 
 def error_parameters(shape: Floats, size: Floats | float) -> Floats:

@@ -8,7 +8,8 @@ from scipy.linalg import cho_solve_banded, cholesky_banded
 from scipy.sparse import vstack
 
 from nowcast_cli.arrays import Floats, Ints
-from nowcast_cli.models.levels.parameters import PRESAMPLE, Parameters, trend_time
+from nowcast_cli.models.levels.drift import OwnDrift
+from nowcast_cli.models.levels.parameters import PRESAMPLE, Parameters
 from nowcast_cli.models.levels.smoother import Smoother
 from nowcast_cli.models.parts.linear import LinearPosterior, Sparse, sparse
 from nowcast_cli.models.parts.scaling import Scaling
@@ -23,7 +24,10 @@ def smoother_for(panel: Panel, scaling: Scaling, factors: int, lags: int) -> Smo
 
 
 class LevelsPosterior(LinearPosterior):
-    def __init__(self, panel: Panel, scaling: Scaling, parameters: Parameters) -> None:
+    def __init__(
+        self, panel: Panel, scaling: Scaling, parameters: Parameters, drift: OwnDrift
+    ) -> None:
+        self._drift = drift
         smoother = smoother_for(panel, scaling, parameters.factors, parameters.lags)
         solution = smoother.solve(parameters)
         self.loglik, self._precision = solution.loglik, solution.precision
@@ -52,7 +56,9 @@ class LevelsPosterior(LinearPosterior):
             equations,
             sparse(scale, *at, (total, panel.values.size)),
             _Elimination(equations, count, solution.precision.solve).solve,
-            np.concatenate([*constants, np.zeros(self._errors.size), -scale * self._trend(cells)]),
+            np.concatenate(
+                [*constants, np.zeros(self._errors.size), -scale * self._drifted(cells)]
+            ),
         )
 
     def factors(self) -> Factors:
@@ -84,12 +90,13 @@ class LevelsPosterior(LinearPosterior):
         return cells.total(cells.coefficient * noise[cells.column])
 
     def _level(self, terms: Targets) -> Floats:
-        return super()._level(terms) + self._scale(terms) * self._trend(terms)
+        return super()._level(terms) + self._scale(terms) * self._drifted(terms)
 
-    def _trend(self, terms: Targets) -> Floats:
-        span = np.where(terms.has(MONTHLY), 1, self._span[terms.column])
-        time = trend_time(terms.step - self.panel.start, span)
-        return np.asarray(self._parameters.slopes[terms.column] * time)
+    def _drifted(self, terms: Targets) -> Floats:
+        """It belongs to the persistent error."""
+        rows = (terms.step - self.panel.start)[:, None] - np.arange(3)
+        months = self._drift.at(rows, terms.column[:, None]) * self._averaging(terms)
+        return np.asarray(months.sum(axis=1) * ~terms.common)
 
     def _averaging(self, terms: Targets) -> Floats:
         span: Ints = np.where(terms.has(MONTHLY), 1, self._span[terms.column])[:, None]

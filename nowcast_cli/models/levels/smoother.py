@@ -12,7 +12,6 @@ from nowcast_cli.models.levels.parameters import (
     START_STD,
     Parameters,
     stationary_part,
-    trend_time,
 )
 from nowcast_cli.models.parts.dynamics import whitened_rows
 
@@ -79,8 +78,7 @@ class Smoother:
             sums = [w.T @ products[active] for active, w in errors[k].diagonals(depths[k])]
             flat = np.concatenate(sums, axis=None)
             np.add.at(precision, self.pairs[k][: len(flat)], flat)
-            trends = np.outer(parameters.slopes[group.columns], trend_time(group.rows, group.span))
-            pull = errors[k].times(group.values - intercept - trends).T @ averaged
+            pull = errors[k].times(group.values - intercept).T @ averaged
             right[self.cells[k].reshape(pull.shape)] += pull
         precision *= 0.5  # (i, j) and (j, i) share a slot
         precision[self._band.diagonal] *= 2.0
@@ -99,14 +97,12 @@ class Smoother:
         return Solution(parameters, -0.5 * loss, mean, factored, errors)
 
     def regressors(self, k: int, mean: Floats) -> Floats:
-        """(2 + factors, periods) Time, a constant, and the factors' means over each period."""
-        time = trend_time(self.groups[k].rows, self.groups[k].span)
-        return np.vstack([time, np.ones(len(time)), mean[self.cells[k]].mean(axis=1).T])
+        """(1 + factors, periods) A constant, and the factors' means over each period of a group."""
+        return np.vstack([np.ones(len(self.cells[k])), mean[self.cells[k]].mean(axis=1).T])
 
     def residuals(self, k: int, parameters: Parameters, mean: Floats) -> Floats:
         group = self.groups[k]
-        coefficients = np.column_stack([parameters.slopes, parameters.loadings])
-        return group.values - coefficients[group.columns] @ self.regressors(k, mean)
+        return group.values - parameters.loadings[group.columns] @ self.regressors(k, mean)
 
     def slots(self, windows: Ints) -> Ints:
         return self._band.slots(windows[:, :, None], windows[:, None, :])

@@ -31,14 +31,7 @@ def starting_values(data: Floats, quarterly: Bools, count: int, lags: int) -> Pa
         persistence.append(slope ** (1 / 3) if is_quarterly else slope)
         size.append(np.mean((errors[1:] - slope * errors[:-1]) ** 2) + SMALLEST_VARIANCE)
     shape = np.array([np.arctanh(persistence), np.full(len(size), -1.0)])
-    return Parameters(
-        np.array(loadings),
-        float(changes.mean()),
-        *dynamics,
-        shape,
-        np.array(size),
-        np.zeros(len(size)),
-    )
+    return Parameters(np.array(loadings), float(changes.mean()), *dynamics, shape, np.array(size))
 
 
 def _joined_up(data: Floats, quarterly: Bools) -> Floats:

@@ -25,7 +25,11 @@ def sparse(values: Floats | float, rows: Ints, columns: Ints, shape: tuple[int, 
     """A matrix from entries that broadcast together. Repeats add up; zeros may be out of range."""
     data, row, column = np.broadcast_arrays(values, rows, columns)
     used = data != 0
-    return csr_array((data[used], (row[used], column[used])), shape=shape)
+    data, row, column = data[used], row[used], column[used].astype(np.int32)
+    # SciPy's own way from coordinates to rows costs more than the algebra that follows.
+    order, starts = row.argsort(kind="stable"), np.zeros(shape[0] + 1, np.int32)
+    np.bincount(row, minlength=shape[0]).cumsum(out=starts[1:])
+    return csr_array((data[order], column[order], starts), shape=shape)
 
 
 class LinearPosterior(Posterior):
@@ -43,8 +47,9 @@ class LinearPosterior(Posterior):
         self._cells = np.nan_to_num(scaling.standardise(panel)).ravel()
         self.unknowns = np.zeros(on_unknowns.shape[1])
         known = on_cells @ self._cells + constants
+        transposed = on_unknowns.T
         for _ in range(3):  # each round corrects the last from the equations' own residuals
-            self.unknowns -= solve(on_unknowns.T @ (on_unknowns @ self.unknowns + known))
+            self.unknowns -= solve(transposed @ (on_unknowns @ self.unknowns + known))
 
     @abstractmethod
     def _express(self, terms: Targets) -> tuple[Sparse, Sparse]:

@@ -16,5 +16,6 @@ class LevelsSpec(Kind):
     lags: int = Field(default=3, ge=1, le=12)
     idiosyncratic: Errors = "ar1"
     """`iid` leaves one white-noise error a month, for series that never stray from the factors."""
-    own_trends: bool = True
-    """Each series also has a steady growth of its own. false gives the paper's model."""
+    drift_years: int = Field(default=5, ge=0, le=50)
+    """Forecasts allow for how each quarterly series has outgrown the model over so many years.
+    0 gives the paper's model."""

@@ -13,3 +13,5 @@ class UnivariateSpec(FactorKeys):
     kind: Literal["mean", "ar", "random_walk"]
     lags: int | None = Field(default=None, ge=0, le=24)
     """For `ar`. Default: chosen by AIC, up to a year."""
+    differences: bool = False
+    """Model each series' change and not its level, as suits one that trends."""

@@ -58,9 +58,13 @@ class Panel:
         return self.series.index(series)
 
     def step(self, frequency: str, period: Period) -> Period:
+        if self.clock == "monthly" and frequency in periods.MONTHS_IN:  # no need to count days
+            return (period + 1) * periods.MONTHS_IN[frequency] - _early(frequency) - 1
         return periods.containing(self.clock, periods.last_day(frequency, period))
 
     def period(self, frequency: str, step: Period) -> Period:
+        if self.clock == "monthly" and frequency in periods.MONTHS_IN:
+            return (step + _early(frequency)) // periods.MONTHS_IN[frequency]
         return periods.containing(frequency, periods.last_day(self.clock, step))
 
     def labels(self, rows: Ints, columns: Ints) -> list[str]:
@@ -75,7 +79,8 @@ class Panel:
     def spanning(self, start: int, stop: int) -> "Panel":
         """With empty rows added so that it covers at least these steps."""
         before, after = max(self.start - start, 0), max(stop - self.stop, 0)
-        values = np.pad(self.values, ((before, after), (0, 0)), constant_values=np.nan)
+        values = np.full((before + len(self.values) + after, len(self.series)), np.nan)
+        values[before : before + len(self.values)] = self.values
         return replace(self, start=self.start - before, values=values)
 
     def rows(self, first: int, stop: int) -> "Panel":
@@ -120,3 +125,7 @@ class Panel:
                 inside &= periods.first_day(frequency, period) <= periods.parse_day(last)
                 keep[np.ix_(inside, np.array(self.frequencies) == frequency)] = False
         return self.keeping(keep)
+
+
+def _early(frequency: str) -> int:
+    return periods.MONTHS_EARLY.get(frequency, 0)

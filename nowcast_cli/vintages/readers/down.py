@@ -8,8 +8,11 @@ from datetime import date
 from functools import partial
 from itertools import compress, pairwise
 
+import numpy as np
+
 from nowcast_cli.errors import NowcastError
 from nowcast_cli.spec.project import Data
+from nowcast_cli.vintages.readers.columnar import PackedRows, coded, picked
 from nowcast_cli.vintages.readers.dates import is_period
 from nowcast_cli.vintages.readers.formulas import UNCALCULATED, explained
 from nowcast_cli.vintages.readers.grid import Cell, Grid
@@ -42,9 +45,11 @@ def periods_down(grid: Grid, options: Data, columns: Columns) -> Table | None:
     first = _first_data_row(grid.rows, columns[dated[0]], dated)
     if first is None:
         return None
-    above = grid.rows[:first]
+    above = list(grid.rows[:first])
     header = max(
-        above, key=partial(_header_score, grid.rows[first:][-TOP:]), default=[""] * len(columns)
+        above,
+        key=partial(_header_score, list(grid.rows[first:][-TOP:])),
+        default=[""] * len(columns),
     )
     keys = [as_key(cell) for cell in header] + [""] * (len(columns) - len(header))
     vintage = next((j for j in dated if keys[j] in _VINTAGE_HEADINGS), None)
@@ -55,7 +60,9 @@ def periods_down(grid: Grid, options: Data, columns: Columns) -> Table | None:
 
     rows = _data_rows(grid, columns[period], first, header)
     body: Columns = [
-        column[rows.start : rows.stop] if isinstance(rows, range) else [column[i] for i in rows]
+        column[rows.start : rows.stop]
+        if isinstance(rows, range)
+        else picked(column, np.array(rows, int))
         for column in columns
     ]
     others = [row for row in above if row is not header]
@@ -87,7 +94,8 @@ def periods_down(grid: Grid, options: Data, columns: Columns) -> Table | None:
 def _date_columns(rows: Sequence[Sequence[Cell]], columns: Columns) -> list[int]:
     """Columns of periods, the plainest first. Bare numbers count only under a fitting heading
     or in the first column that is used."""
-    filled = list(compress(range(len(rows)), map(any, rows)))
+    filled: Sequence[int] = range(len(rows))
+    filled = filled if isinstance(rows, PackedRows) else list(compress(filled, map(any, rows)))
     top, spread = filled[:10], filled[:: len(filled) // 25 + 1]
     spelled, bare, leftmost = {}, {}, True
     # Where periods run across a row, that row does not make each column one of periods.
@@ -148,10 +156,11 @@ def _data_rows(
 ) -> Sequence[int]:
     """The rows that have a period. Notes are passed over, but no row of figures is."""
     rows: Sequence[int] = range(first, len(labels))
-    if set(map(type, labels[first:])) != {date}:
-        is_dated = {label: is_period(label, weak=True) for label in set(labels[first:])}
-        rows = [i for i in rows if is_dated[labels[i]]]
-        for i in sorted(set(range(first, len(labels))).difference(rows)):
+    distinct, codes = coded(labels[first:])
+    is_dated = np.array([is_period(label, weak=True) for label in distinct])
+    if not is_dated.all():
+        rows = (np.flatnonzero(is_dated[codes]) + first).tolist()
+        for i in (np.flatnonzero(~is_dated[codes]) + first).tolist():
             if is_error(labels[i]) and (
                 labels[i] == UNCALCULATED or any(map(is_number, grid.rows[i]))
             ):

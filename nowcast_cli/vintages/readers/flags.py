@@ -3,6 +3,9 @@ of flags."""
 
 import re
 
+import numpy as np
+
+from nowcast_cli.vintages.readers.columnar import coded, holding, picked
 from nowcast_cli.vintages.readers.table import Column, Table
 
 _BESIDE = re.compile(r"[\d)]\s*[(\[]?[cdefnprsuz]{0,2}b[cdefnprsuz]{0,2}[)\]]?\s*$", re.IGNORECASE)
@@ -26,13 +29,9 @@ def flagged_breaks(table: Table, column: Column) -> list[int]:
     found: list[int] = []
     for one, search in searches:
         if (one, "breaks") not in table.cache:
-            marked = {
-                cell
-                for cell in set(one.cells)
-                if type(cell) is str and "b" in cell.lower() and search(cell)
-            }
-            table.cache[one, "breaks"] = (
-                [k for k, cell in enumerate(one.cells) if cell in marked] if marked else []
-            )
+            rows = holding(one.cells, "b")
+            distinct, codes = coded(picked(one.cells, rows))
+            is_marked = np.array([bool(search(cell)) for cell in distinct], bool)
+            table.cache[one, "breaks"] = rows[is_marked[codes]].tolist()
         found += table.cache[one, "breaks"]
     return found

@@ -17,6 +17,7 @@ from nowcast_cli import limits
 from nowcast_cli.errors import NowcastError
 from nowcast_cli.text import decode
 from nowcast_cli.vintages.periods import label
+from nowcast_cli.vintages.readers.columnar import PackedRows, packed_rows
 from nowcast_cli.vintages.readers.dates import is_period
 from nowcast_cli.vintages.readers.formulas import UNCALCULATED, column_number, error_cells
 from nowcast_cli.vintages.readers.numbers import is_number
@@ -24,6 +25,7 @@ from nowcast_cli.vintages.readers.sdmx_ml import sdmx_rows
 
 Cell = Any  # text, a number or a date; "" when empty
 _DELIMITERS = "\t;|,"
+_LONG, _NARROW = 2**22, 60  # the bytes from which, and the columns up to which, pyarrow parses
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,11 @@ class Grid:
     def name(self) -> str:
         return f"{self.file}, sheet '{self.sheet}'" if self.sheet else self.file
 
+    def columns(self) -> list[Sequence[Cell]]:
+        if isinstance(self.rows, PackedRows):
+            return list(self.rows.columns)
+        return list(zip(*self.rows, strict=True))
+
 
 def read_grids(content: bytes, file: str, encoding: str | None = None) -> list[Grid]:
     try:
@@ -49,6 +56,8 @@ def read_grids(content: bytes, file: str, encoding: str | None = None) -> list[G
             return list(_sheets(content, file))
         if content.startswith(b"PAR1"):
             return [_parquet(content, file)]
+        if encoding is None and len(content) > _LONG and (grid := _long(content, file)):
+            return [grid]
         text = decode(content, file, encoding)
         if text.lstrip().startswith(("{", "[{", "[\n")):
             return [_json(text, file)]
@@ -157,8 +166,7 @@ def _delimited(text: str, file: str) -> Grid:
     if declared := re.match(r'"?sep=(.)"?.*', text):
         delimiter, text = declared[1], text[declared.end() :]
     else:
-        sample = text[:200_000].split("\n")[:150]
-        delimiter = max(_DELIMITERS + " ", key=lambda option: _sense(sample, option))
+        delimiter = _delimiter(text)
     rows = list(_split(io.StringIO(text), delimiter))
     lengths = [len(row) for row in rows]
     width = max(lengths, default=0)
@@ -166,6 +174,30 @@ def _delimited(text: str, file: str) -> Grid:
     for row in rows:
         row += [""] * (width - len(row))
     return Grid(file, rows, None, delimiter, lengths, not text.endswith("\n"))
+
+
+def _long(content: bytes, file: str) -> Grid | None:
+    """None for any file that is not a plain table, which the slower way reads or explains."""
+    head = content[:200_000].decode(errors="replace").lstrip("\ufeff").replace("\r\n", "\n")
+    delimiter = _delimiter(head)
+    if (
+        delimiter == " "
+        or "\0" in head
+        or head.lstrip()[:1] in "{[<"
+        or f'{delimiter} "'.encode() in content
+    ):
+        return None
+    sample = [[], *_split(head.split("\n")[:-1][:50], delimiter)][-1]
+    if not 1 < len(sample) <= _NARROW:
+        return None
+    rows = packed_rows(content, delimiter, [is_number(cell) for cell in sample])
+    _check_size(file, len(rows or ()) * len(sample), limits.SHEET_CELLS, "cells")
+    return Grid(file, rows, None, delimiter) if rows else None
+
+
+def _delimiter(text: str) -> str:
+    sample = text[:200_000].split("\n")[:150]
+    return max(_DELIMITERS + " ", key=lambda option: _sense(sample, option))
 
 
 def _split(lines: Any, delimiter: str) -> Iterator[list[str]]:

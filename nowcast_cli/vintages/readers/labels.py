@@ -16,8 +16,7 @@ _DEBRIS = re.compile(r"[\x00-\x1f<>*`]")
 
 def warn_of_damaged_labels(table: Table, name: str, rows: Ints, spec: Spec) -> None:
     """Of each row for a period that the series lacks, whose rare label is a piece of its own, or
-    its
-    own with debris. A stray tab or line break leaves such rows."""
+    its own with debris. A stray tab or line break leaves such rows."""
     labels, key = table.series_column, as_key(spec.series[name].column or name).replace("_", "")
     if labels is None:
         return

@@ -9,7 +9,7 @@ from nowcast_cli.vintages.readers.table import Table, as_text
 
 
 def find_table(grid: Grid, options: Data) -> Table | None:
-    columns: Columns = list(zip(*grid.rows, strict=True))
+    columns: Columns = grid.columns()
     _join_year_and_period(grid, columns)
     down = periods_down(grid, options, columns) if columns else None
     if down and not _is_turned(down):

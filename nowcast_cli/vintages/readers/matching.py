@@ -9,6 +9,7 @@ import numpy as np
 from nowcast_cli.arrays import Ints
 from nowcast_cli.errors import NowcastError, listing
 from nowcast_cli.spec import Series
+from nowcast_cli.vintages.readers.columnar import coded, picked
 from nowcast_cli.vintages.readers.table import VALUE_HEADINGS, Column, Table, as_key, as_text
 
 
@@ -41,14 +42,14 @@ def named_in_file(file: str, key: str) -> bool:
 def names_in(table: Table) -> list[str]:
     """The series that a table offers, by the names a spec would use."""
     if table.series_column and table.value_column:
-        return list(dict.fromkeys(map(as_text, table.series_column.cells)))
+        return list(dict.fromkeys(map(as_text, coded(table.series_column.cells)[0])))
     return list(dict.fromkeys(column.heading for column in table.columns if column.is_numeric))
 
 
 def distinguishing(table: Table, rows: Ints, columns: list[Column]) -> str | None:
     """Advice for rows that mix several series: the first of `columns` that tells them apart."""
     for column in columns:
-        values = sorted({as_text(column.cells[row]) for row in rows.tolist()})
+        values = sorted({as_text(cell) for cell in coded(picked(column.cells, rows))[0]})
         if len(values) > 1:
             return _choose(column.heading, values)
     return None

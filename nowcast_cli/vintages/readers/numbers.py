@@ -25,6 +25,7 @@ _NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | dict.fromkey
 )
 _FLAG = re.compile(r"(\s+[bcdefnprsuz]{1,3}|\s*[(\[][a-z]{1,3}[)\]]|(?<=\d)[pre]|\s*[*†%]+)$")
 _NUMBER = re.compile(r"[+-]?(\d[\d.,]*|[.,]\d+)(e[+-]?\d+)?")
+_PLAIN = re.compile(r"-?[0-9]+(\.[0-9]+)?")
 _NOT_PLAIN = re.compile(r"[^0-9.eE+\-]")
 _SPACED = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
@@ -54,6 +55,8 @@ def locating(where: Callable[[int], str]) -> Iterator[None]:
 @lru_cache(maxsize=1 << 16)
 def _bare(text: str) -> str | None:
     """The digits and marks of a number, "" for a missing mark, or None for any other text."""
+    if len(text) < 60 and _PLAIN.fullmatch(text):
+        return text
     text = text.translate(_NARROW).strip().lower()
     if len(text) > 60:
         return None
@@ -84,7 +87,7 @@ def decimal_mark(cells: Iterable[Any]) -> str | None:
     """The mark shown by the first cell that can be read in only one way."""
     for cell in cells:
         text = _bare(cell) if isinstance(cell, str) else None
-        if text and not _EITHER.fullmatch(text):
+        if text and not text.isdigit() and not _EITHER.fullmatch(text):
             fits = [mark for mark, pattern in _GROUPED.items() if pattern.fullmatch(text)]
             if len(fits) == 1:
                 return fits[0]
@@ -105,11 +108,19 @@ def parse_numbers(
         plain = [missing if cell is empty else cell for cell in cells]
         values = np.frombuffer(struct.pack(f"{len(plain)}d", *plain))
     except (struct.error, OverflowError):
-        values = _from_text(cells, stated or decimal_mark(cells) or elsewhere(), usual)
+        values = _from_text(
+            cells, stated or decimal_mark(cells) or _needed(cells, elsewhere), usual
+        )
         if np.isinf(values).any():
             position = int(np.isinf(values).argmax())
             raise CellError(position, f"'{cells[position]}' is infinite. Correct it.") from None
     return values
+
+
+def _needed(cells: Sequence[Any], elsewhere: Callable[[], str | None]) -> str | None:
+    """Whole numbers read the same with either mark, so the other columns need no search."""
+    has_marks = any(isinstance(cell, str) and ("." in cell or "," in cell) for cell in cells)
+    return elsewhere() if has_marks else "."
 
 
 def _from_text(cells: Sequence[Any], mark: str | None, usual: bool) -> Floats:

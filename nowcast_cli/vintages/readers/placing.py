@@ -11,6 +11,7 @@ from nowcast_cli.errors import NowcastError
 from nowcast_cli.spec import Series
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.readers import dates
+from nowcast_cli.vintages.readers.columnar import picked
 from nowcast_cli.vintages.readers.flags import flagged_breaks
 from nowcast_cli.vintages.readers.matching import Match, distinguishing
 from nowcast_cli.vintages.readers.numbers import is_error, is_missing
@@ -43,7 +44,7 @@ class _Rows:
 def _broken(column: Column, rows: _Rows, values: Floats) -> Bools:
     """The rows that hold a spreadsheet's error. They say nothing, so they withdraw nothing."""
     broken = np.isnan(values)
-    cells = (column.cells[row] for row in rows.index[broken].tolist())
+    cells = picked(column.cells, rows.index[broken])
     broken[broken] = [cell != "" and is_error(cell) for cell in cells]
     return broken
 
@@ -99,7 +100,8 @@ class Placing:
         days = np.full(flagged.sum(), vintage) if since is None else since[rows.index[flagged]]
         labels = periods.labels(self.frequency, rows.period[flagged])
         found = [("breaks", *pair) for pair in zip(labels, days.tolist(), strict=True)]
-        if self.series.dated_by == "period" and (odd := self._odd_days(rows)).any():
+        has_days = (self.table.periods(self.series.frequency).kind[rows.index] == dates.DAY).any()
+        if self.series.dated_by == "period" and has_days and (odd := self._odd_days(rows)).any():
             given = np.array([not is_missing(column.cells[k]) for k in rows.index.tolist()])
             if given.sum() >= 4 and odd[given].mean() > 0.6:
                 found.append(("dates", periods.iso(rows.day[given & odd][-1]), vintage))
@@ -122,12 +124,12 @@ class Placing:
             self.series.year_ends,
             self.series.dated_by == "release" and self.delay + 1,
         )
-        if chosen is None and (known := self.table.cache.get(way)):
-            assert isinstance(known, _Rows)
+        last, known = self.table.cache.get(way, (None, None))
+        if isinstance(known, _Rows) and last is chosen:
             return known
         found = self.table.periods(self.series.frequency)
         index = np.arange(len(found.day)) if chosen is None else chosen
-        kinds = set(found.kind[index].tolist())
+        kinds = set(np.flatnonzero(np.bincount(found.kind[index])).tolist())
         fitting = [
             kind for group in _SPELLINGS[self.series.frequency] for kind in group if kind in kinds
         ]
@@ -153,10 +155,9 @@ class Placing:
             )
         day = self._within_period(found, index, day)
         period = periods.containing(self.frequency, day)
-        whole = np.array_equal(index, np.arange(len(found.day)))
+        whole = len(index) == len(found.day) and bool((np.diff(index) == 1).all())
         rows = _Rows(index, day, period, bool(np.diff(period).all()), whole)
-        if chosen is None:
-            self.table.cache[way] = rows
+        self.table.cache[way] = chosen, rows
         return rows
 
     def _within_period(self, found: dates.Dates, index: Ints, day: Ints) -> Ints:
@@ -202,7 +203,9 @@ class Placing:
         kept = self._one_per_period(rows, key, values)
         if until is not None:
             # A value that lapses before the download's end, with no successor, was withdrawn.
-            lapsed = kept[until[rows.index[kept]] < until.max()]
+            if "end" not in self.table.cache:
+                self.table.cache["end"] = until.max()
+            lapsed = kept[until[rows.index[kept]] < self.table.cache["end"]]
             after = until[rows.index[lapsed]] + 1
             ends = ~np.isin(after * width + period[lapsed], key)
             vintage, period = (

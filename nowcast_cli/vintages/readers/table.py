@@ -3,8 +3,9 @@
 import logging
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
+from itertools import islice
 from typing import Any
 from unicodedata import normalize
 
@@ -13,6 +14,7 @@ import numpy as np
 from nowcast_cli.arrays import Floats, Ints
 from nowcast_cli.spec.project import Data
 from nowcast_cli.vintages.readers import dates
+from nowcast_cli.vintages.readers.columnar import Packed, coded, picked
 from nowcast_cli.vintages.readers.formulas import explained
 from nowcast_cli.vintages.readers.grid import Cell, Grid
 from nowcast_cli.vintages.readers.numbers import (
@@ -31,6 +33,7 @@ SERIES_HEADINGS = {
     "series", "series_id", "seriesid", "series_code", "series_name", "series_key", "id", "key",
     "variable", "indicator", "code", "mnemonic", "ticker", "symbol", "name",
 }  # fmt: skip
+_ENOUGH = 100_000  # rows to tell numbers from labels
 _STRAY = re.compile(r"[\t\n\u200b-\u200f\u2060\ufeff\xad]|_x000[9AD]_")
 
 
@@ -67,20 +70,23 @@ class Column:
 
     @cached_property
     def is_numeric(self) -> bool:
-        given = [cell for cell in dict.fromkeys(self.cells) if not is_missing(cell)][:50]
+        distinct = dict.fromkeys(self.cells[:_ENOUGH])
+        given = [*islice((cell for cell in distinct if not is_missing(cell)), 50)]
         return bool(given) and 2 * sum(map(is_number, given)) >= len(given)
 
     @cached_property
     def rows_by_label(self) -> dict[str, Ints]:
-        rows: dict[Cell, list[int]] = {}
-        for row, cell in enumerate(self.cells):
-            rows.setdefault(cell, []).append(row)
-        merged: dict[str, list[int]] = {}
-        for cell, own in rows.items():
+        distinct, codes = coded(self.cells)
+        rows = np.split(codes.argsort(kind="stable"), np.bincount(codes).cumsum()[:-1])
+        merged: dict[str, list[Ints]] = {}
+        for cell, own in zip(distinct, rows, strict=False):
             # SDMX can write a code with its label: "DE:Germany".
             for label in {as_key(cell), as_key(as_text(cell).partition(":")[0]), *_mended(cell)}:
-                merged.setdefault(label, []).extend(own)
-        return {label: np.sort(own) for label, own in merged.items()}
+                merged.setdefault(label, []).append(own)
+        return {
+            label: np.sort(np.concatenate(own)) if own[1:] else own[0]
+            for label, own in merged.items()
+        }
 
 
 @dataclass(eq=False)
@@ -134,9 +140,10 @@ class Table:
     def periods(self, frequency: str | None) -> dates.Dates:
         """As they read for a series of that frequency, if it is known."""
         if frequency not in self._dates:
-            with locating(self.where):
-                found = dates.parse_periods(self.period_cells, self.options.date_order, frequency)
-            self._dates[frequency] = found
+            distinct, codes = coded(self.period_cells)
+            with locating(lambda at: self.where(int(np.argmax(codes == at)))):
+                found = dates.parse_periods(distinct, self.options.date_order, frequency)
+            self._dates[frequency] = replace(found, kind=found.kind[codes], day=found.day[codes])
         return self._dates[frequency]
 
     @cached_property
@@ -147,13 +154,17 @@ class Table:
         )
 
     def values(self, column: Column, rows: Ints | None = None) -> Floats:
-        cells = column.cells if rows is None else [column.cells[row] for row in rows.tolist()]
+        cells = column.cells if rows is None else picked(column.cells, rows)
         stated = {"point": ".", "comma": ","}.get(self.options.decimal or "", self.options.decimal)
 
         def where(at: int) -> str:
             heading = f", {column.heading}" if column.heading else ""
             return self.where(at if rows is None else int(rows[at]), column) + heading
 
+        has_points = isinstance(cells, Packed) and (stated or self._decimal_mark) == "."
+        if isinstance(cells, Packed) and has_points and (plain := cells.numbers()) is not None:
+            return plain
+        cells = list(cells)
         with locating(where):
             values = parse_numbers(
                 cells, stated, lambda: self._decimal_mark, self.grid.delimiter != ";"
@@ -170,22 +181,23 @@ class Table:
 
     @cached_property
     def _decimal_mark(self) -> str | None:
-        marks = {decimal_mark(column.cells) for column in self.columns if column.is_numeric} - {
-            None
-        }
+        marks = {
+            decimal_mark(column.cells[:_ENOUGH]) for column in self.columns if column.is_numeric
+        } - {None}
         return marks.pop() if len(marks) == 1 else None
 
     def _days(self, cells: Sequence[Cell] | None, blank: str = "") -> Ints | None:
         if cells is None:
             return None
         order = next((found.order for found in self._dates.values()), self.options.date_order)
-        with locating(self.where):
+        cells, codes = coded(cells)
+        with locating(lambda at: self.where(int(np.argmax(codes == at)))):
             found = dates.parse_dates([blank if is_missing(c) else c for c in cells], order, False)
             unusable = np.isin(found.kind, (dates.NOT_A_DATE, dates.YEAR))
             if unusable.any():
                 at = int(unusable.argmax())
                 raise CellError(at, f"the vintage '{cells[at]}' is not a date. Write 2016-11-23.")
-        return found.last_days()
+        return found.last_days()[codes]
 
 
 def heading_parts(heading: str) -> list[str]:

@@ -50,9 +50,11 @@ class History:
     def as_of(self, vintage: int) -> tuple[Ints, Floats]:
         """The periods and values known at the end of that day."""
         known = self._changes_through(vintage)
-        periods, latest = np.unique(self.periods[:known][::-1], return_index=True)
-        values = self.values[:known][::-1][latest]
-        return periods[~np.isnan(values)], values[~np.isnan(values)]
+        order = self.periods[:known].argsort(kind="stable")
+        periods, values = self.periods[order], self.values[order]
+        kept = values == values
+        kept[:-1] &= periods[1:] != periods[:-1]
+        return periods[kept], values[kept]
 
     def supplies(self, since: int) -> dict[int, Supply]:
         """What each vintage from `since` on supplied."""

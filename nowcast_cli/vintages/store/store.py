@@ -64,7 +64,7 @@ class Store:
         return history
 
     def as_of(self, series: str, vintage: int) -> tuple[Ints, Floats]:
-        return self.histories.get(series, History("")).as_of(vintage)
+        return (self.histories.get(series) or History("")).as_of(vintage)
 
     def remarks_on(self, series: str, vintage: int) -> dict[str, list[str]]:
         own = self.remarks.get(series, {})
