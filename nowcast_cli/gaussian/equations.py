@@ -96,11 +96,12 @@ class System:
         inverse[self._band.diagonal] *= 0.5  # what lies off the diagonal occurs twice
         sums, found = self._to_band.T @ inverse, []
         for one in self.equations:
-            table, sums = np.split(sums, [one.count**2])
+            table, sums = sums[: one.count**2], sums[one.count**2 :]
             table = table.reshape(one.count, one.count)
             if one.taps:
                 table = _along_diagonals(table[::-1, ::-1], one.taps[::-1])[::-1, ::-1]
-            covariance = np.pad(table + table.T, (0, one.exogenous.shape[1]))
+            covariance = np.zeros((one.count + one.exogenous.shape[1],) * 2)
+            covariance[: one.count, : one.count] = table + table.T
             found.append((one.features(solved.values), covariance))
         return found
 

@@ -82,8 +82,8 @@ class Indicator:
         return np.asarray(basis * np.sign(triangle.diagonal()) / np.sqrt(self.days + 1), float)
 
     def unpack(self, coordinates: Floats) -> Measurement:
-        cuts = np.cumsum([self.degree + 1, self.trend + 1, self.lags])
-        shape, trend, lags, (log_std,) = np.split(coordinates, cuts)
+        shape, rest = coordinates[: self.degree + 1], coordinates[self.degree + 1 :]
+        trend, lags, log_std = rest[: self.trend + 1], rest[self.trend + 1 : -1], rest[-1]
         if self.sign:
             shape = np.append(self.sign * np.exp(shape[0]), shape[1:])
         if self.is_daily:
@@ -104,11 +104,15 @@ class Structure:
         )
 
 
+def correlations(coordinates: Floats) -> Floats:
+    return _LARGEST_CORRELATION * np.tanh(coordinates)
+
+
 def predictors(coordinates: Floats) -> list[tuple[Floats, Any]]:
     """For a stationary autoregression with unit shocks: the coefficients and error variance of the
     best prediction from 0, 1, …, p earlier values (Durbin and Levinson). The coordinates are
     artanh of the partial autocorrelations, so any values will do."""
-    partial = _LARGEST_CORRELATION * np.tanh(coordinates)
+    partial = correlations(coordinates)
     found = [(partial[:0], 1 / np.prod(1 - partial**2))]
     for one in partial:
         coefficients, variance = found[-1]

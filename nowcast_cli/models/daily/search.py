@@ -31,7 +31,8 @@ def staged_search(
     whole = Likelihood(structure, scaling, panel)
     slow = [k for k, one in enumerate(structure.indicators) if not one.is_daily]
     chosen = slow if len(slow) > 1 else list(range(len(panel.series)))
-    small = _part(structure, scaling, panel, chosen)
+    is_whole = len(chosen) == len(panel.series) and structure.lags == 1
+    small = whole if is_whole else _part(structure, scaling, panel, chosen)
     factor = rough_factor(small)
     groups = [factor_coordinates(), *(regress(small, k, factor) for k in range(len(chosen)))]
     found, early = maximise(small, np.concatenate(groups), _EARLY_STAGE, None)

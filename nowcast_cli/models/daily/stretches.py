@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from nowcast_cli.arrays import Floats
-from nowcast_cli.models.daily.parameters import predictors
+from nowcast_cli.models.daily.parameters import correlations
 
 
 def end_coefficients(days: int, coordinates: Floats) -> Any:
@@ -28,4 +28,4 @@ def sum_coefficients(days: int, coordinates: Floats) -> Any:
 
 
 def _powers(days: int, coordinates: Floats) -> Any:
-    return np.append(1, np.full(days, predictors(coordinates)[1][0][0]).cumprod())
+    return correlations(coordinates)[0] ** np.arange(days + 1)

@@ -34,6 +34,7 @@ class OwnDrift:
                 smoother.residuals(k, parameters, solution.mean)
             )
             follows = group.seen & np.pad(group.seen, ((0, 0), (1, 0)))[:, :-1]
+            follows &= np.diff(group.rows, prepend=0) == group.span
             recent = follows & (follows[:, ::-1].cumsum(axis=1)[:, ::-1] * group.span <= months)
             found.rate[group.columns] = (surprises * recent).sum(axis=1) / max(months, 1)
             found.since[group.columns] = (group.seen * group.rows).max(axis=1) - group.span // 2

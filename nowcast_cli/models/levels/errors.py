@@ -17,7 +17,6 @@ from scipy.linalg.lapack import dpttrf, dpttrs, dtbtrs
 from nowcast_cli.arrays import Floats, Ints
 from nowcast_cli.gaussian.autoregression import NO_NEIGHBOUR, decay
 
-_NEGLIGIBLE = 1e-11
 _LEAST_DEPTH = 6  # leaves room for the M-step to try errors that fade more slowly
 
 
@@ -25,23 +24,20 @@ class Group:
     """The series of one frequency. Its arrays are (series, periods)."""
 
     def __init__(self, columns: Ints, rows: Ints, span: int, values: Floats) -> None:
-        self.columns, self.rows, self.span = columns, rows, span
+        used = ~np.isnan(values).all(axis=0)  # an excluded stretch would only widen the band
+        self.columns, self.rows, self.span, values = columns, rows[used], span, values[:, used]
         self.seen, self.values = ~np.isnan(values), np.nan_to_num(values)
         self.count = self.seen.sum(axis=1)
         self.series, period = np.nonzero(self.seen)
         follows = np.diff(self.series, prepend=-1) == 0
         self.places = np.flatnonzero(self.seen)
         # Observations that share a series and a gap share their coefficients.
-        gap = np.where(follows, np.diff(period, prepend=0), NO_NEIGHBOUR)
+        gap = np.where(follows, np.diff(self.rows[period], prepend=0) // span, NO_NEIGHBOUR)
         kinds, self.kind = np.unique(self.series * (len(rows) + 1) + gap, return_inverse=True)
         self.kind_series, self.kind_gap = np.divmod(kinds, len(rows) + 1)
         since_first = self.seen.cumsum(axis=1) > 0
         until_last = self.seen[:, ::-1].cumsum(axis=1)[:, ::-1] > 0
         self.gaps = since_first & until_last & ~self.seen
-
-    def of(self, some: Ints) -> "Group":
-        values = np.where(self.seen[some], self.values[some], np.nan)
-        return Group(self.columns[some], self.rows, self.span, values)
 
     def spread(self, values: Floats) -> Floats:
         """One value for each observation, as a table with zeros elsewhere."""
@@ -60,13 +56,6 @@ def _differenced(errors: Floats, span: int, gap: Ints) -> tuple[Floats, Floats, 
     across = stationary * overlap * decay(persistence, (span * (gap - 1) + 1) * (gap > 0))
     step = decay(persistence, span * gap)
     return step, own * (1 + step**2) - 2 * step * across, across - step * own
-
-
-def arma_form(errors: Floats, span: int) -> Floats:
-    """(2, series) a and b such that, without gaps, e − a e₋ = shock − b · the shock before."""
-    step, variance, covariance = _differenced(errors, span, np.ones(errors.shape[1], np.int64))
-    ratio = covariance / variance
-    return np.array([step, -2 * ratio / (1 + np.sqrt((1 - 4 * ratio**2).clip(min=1e-12)))])
 
 
 class Precision:
@@ -94,7 +83,7 @@ class Precision:
         middle, right = own[:-2] + left * later, own[:-2] + carry * later
         return spread(middle), spread(left), spread(carry), spread(right)
 
-    def depths(self, negligible: float = _NEGLIGIBLE) -> Ints:
+    def depths(self, negligible: Floats | float) -> Ints:
         """By series, the number of diagonals beyond which W has faded to nothing."""
         fading = np.abs(self._tables[2]).max(axis=1).clip(1e-30, 1 - 1e-9)
         gaps = self._group.gaps.sum(axis=1)

@@ -1,12 +1,12 @@
 """The M-step, one group of parameters at a time, and the likelihood's gradient."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from nowcast_cli.arrays import Floats, Ints
-from nowcast_cli.models.levels.errors import Group, Precision, arma_form
+from nowcast_cli.models.levels.errors import Group, Precision
 from nowcast_cli.models.levels.parameters import (
     LIMITS,
     SMALLEST_VARIANCE,
@@ -18,15 +18,18 @@ from nowcast_cli.models.levels.smoother import Smoother, Solution
 from nowcast_cli.models.parts.dynamics import DynamicsStep, FactorMoments, whitened_rows
 from nowcast_cli.models.parts.restrictions import Restriction
 
-_PROBE = 1e-6
-_ROUGH = 1e-6  # where W is cut off for the slopes; the likelihood itself needs more
-_STEP_LENGTHS = (1.0, 0.3, 0.05)
-_EACH = np.eye(2)[:, :, None]
+_PROBE = 1e-3
+_ROUGH = 1e-5  # where W is cut off for the slopes; the likelihood itself needs more
+_AROUND = np.array([[1, 0], [-1, 0], [0, 1], [0, -1]])[:, :, None]
+_STEP_LENGTHS = np.array([1.0, 0.3])[:, None, None]
 
 
 def maximise(smoother: Smoother, solution: Solution, persistent: bool) -> tuple[Parameters, Floats]:
     current = solution.parameters
-    depths = [one.depths(_ROUGH) for one in solution.errors]
+    depths = [
+        np.minimum(one.depths(_ROUGH), most)
+        for one, most in zip(solution.errors, solution.depths, strict=True)
+    ]
     var_covariances, covariances = smoother.covariances(solution, depths)
     loadings = current.loadings.copy()
     shape, size = current.shape.copy(), current.size.copy()
@@ -120,44 +123,18 @@ class _GroupFit:
     def better_shape(
         self, shape: Floats, size: Floats, here: _Terms
     ) -> tuple[Floats, Floats, _Terms]:
-        """The slopes here; and a step of Fisher's scoring, shortened for each series that would
-        lose by it, with its terms."""
-        probes = [self.terms(self._precision(one)) for one in shape + _PROBE * _EACH]
-        slopes, profiled = (
-            np.array([here.logs - one.logs + (here.squares - one.squares) / at for one in probes])
-            / (2 * _PROBE)
-            for at in (size, self.best_size(here))
-        )
-        step = self._scoring_step(shape, profiled)
-        shape, best, left = shape.copy(), _Terms(*map(np.copy, here)), np.arange(len(size))
-        for length in _STEP_LENGTHS:
-            some = self._of(left)
-            tried = (shape[:, left] + length * step[:, left]).clip(-LIMITS, LIMITS)
-            there = some.terms(some._precision(tried))
-            gains = some._loss(there) <= self._loss(here)[left]
-            shape[:, left[gains]] = tried[:, gains]
-            for old, new in zip(best, there, strict=True):
-                old[left[gains]] = new[gains]
-            if not len(left := left[~gains]):
-                break
-        return slopes, shape, best
-
-    def _scoring_step(self, shape: Floats, slopes: Floats) -> Floats:
-        """The errors are an ARMA(1, 1), whose information has a closed form."""
-        forms = [
-            arma_form(error_parameters(one, 1.0), self.group.span)
-            for one in (shape, *(shape + _PROBE * _EACH))
-        ]
-        (a, b), jacobian = forms[0], (np.array(forms[1:]) - forms[0]) / _PROBE
-        own = np.array([[1 / (1 - a * a), -1 / (1 - a * b)], [-1 / (1 - a * b), 1 / (1 - b * b)]])
-        information = np.einsum("kai,abi,lbi->ikl", jacobian, own * self.group.count, jacobian)
-        is_held = (np.abs(shape) >= LIMITS) & (shape * slopes > 0)
-        information *= ~(is_held.T[:, :, None] | is_held.T[:, None, :])
-        # The first value informs the persistence too. A slope's size keeps its step below 1.
-        information += np.eye(2) * (np.abs(slopes) + np.array([[1.0], [1e-9]])).T[:, :, None]
-        return np.asarray(
-            np.linalg.solve(information, (slopes * ~is_held).T[:, :, None])[:, :, 0].T, float
-        )
+        """The slopes here; and a guarded Newton step with the size profiled out, with its terms."""
+        probes = [self.terms(self._precision(one)) for one in shape + _PROBE * _AROUND]
+        loss = np.array([one.logs + one.squares / size for one in probes])
+        slopes = (loss[1::2] - loss[::2]) / (4 * _PROBE)
+        loss = np.array([*map(self._loss, probes)])
+        curvature = np.abs(loss[::2] - 2 * self._loss(here) + loss[1::2]) + 1e-12
+        step = (0.5 * _PROBE * (loss[1::2] - loss[::2]) / curvature).clip(-1.0, 1.0)
+        tried = (shape + _STEP_LENGTHS * step).clip(-LIMITS, LIMITS)
+        found = [*(self.terms(self._precision(one)) for one in tried), here]
+        chosen, each = np.argmin([*map(self._loss, found)], axis=0), np.arange(len(size))
+        best = _Terms(*(np.array(part)[chosen, each] for part in zip(*found, strict=True)))
+        return slopes, np.array([*tried, shape])[chosen, :, each].T, best
 
     def _loss(self, terms: _Terms) -> Floats:
         size = self.best_size(terms)
@@ -165,12 +142,6 @@ class _GroupFit:
 
     def _precision(self, shape: Floats) -> Precision:
         return Precision(self.group, error_parameters(shape, 1.0))
-
-    def _of(self, some: Ints) -> "_GroupFit":
-        if len(some) == len(self.depths):
-            return self
-        own = {name: getattr(self, name)[some] for name in ("residuals", "loadings", "depths")}
-        return replace(self, group=self.group.of(some), **own)
 
 
 def _drift(current: Parameters, means: list[Floats]) -> tuple[float, float]:

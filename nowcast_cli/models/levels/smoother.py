@@ -15,7 +15,8 @@ from nowcast_cli.models.levels.parameters import (
 )
 from nowcast_cli.models.parts.dynamics import whitened_rows
 
-_DEPTH_STEP = 12  # months; the band's width moves in these steps, so that it is seldom rebuilt
+_NEGLIGIBLE = 1e-11
+_DEPTH_STEP = 6  # periods; the band's width moves in these steps, so that it is seldom rebuilt
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,7 @@ class Solution:
     mean: Floats  # of the unknowns
     precision: Factored
     errors: list[Precision]  # by group
+    depths: list[Ints]
 
 
 class Smoother:
@@ -41,13 +43,13 @@ class Smoother:
                 np.flatnonzero(columns), np.flatnonzero(rows), span, data[np.ix_(rows, columns)].T
             )
             for columns, rows, span in kinds
-            if columns.any() and rows.any()
+            if not np.isnan(data[np.ix_(rows, columns)]).all()
         ]
         # (periods, span, factors) the unknowns behind each period of a group
         self.cells = [index[PRESAMPLE + g.rows[:, None] - np.arange(g.span)] for g in self.groups]
         stacked = np.hstack([index[lags + 1 - lag : months - lag] for lag in range(lags + 2)])
         self.windows = [index[:1], index[lags::-1].reshape(1, -1), stacked]
-        self._width = 0
+        self._depths: list[int] = []
 
     def factor_rows(self, parameters: Parameters) -> list[tuple[Ints, Floats, Floats]]:
         """Windows, whitened rows and their constants: for the start, the first months, the VAR."""
@@ -61,10 +63,14 @@ class Smoother:
 
     def solve(self, parameters: Parameters) -> Solution:
         errors = [Precision(group, parameters.errors[:, group.columns]) for group in self.groups]
-        depths = [one.depths() for one in errors]
-        self._widen(
-            max((d.max() * g.span for d, g in zip(depths, self.groups, strict=True)), default=1)
-        )
+        # A series with little say in the factors can be cut off sooner.
+        say = (parameters.loadings[:, 1:] ** 2).sum(axis=1) / parameters.size + 1e-300
+        say = (say / say.sum()).clip(min=1e-4)
+        depths = [
+            one.depths(_NEGLIGIBLE / say[g.columns])
+            for one, g in zip(errors, self.groups, strict=True)
+        ]
+        self._widen([int(one.max()) for one in depths])
         precision, right = np.zeros(self._band.length), np.zeros(self.index.size)
         rows = self.factor_rows(parameters)
         for windows, own, constants in rows:
@@ -94,7 +100,7 @@ class Smoother:
             residuals = self.residuals(k, parameters, mean)
             loss += np.vdot(residuals, errors[k].times(residuals))
             loss += errors[k].log_determinant.sum() + group.count.sum() * np.log(2 * np.pi)
-        return Solution(parameters, -0.5 * loss, mean, factored, errors)
+        return Solution(parameters, -0.5 * loss, mean, factored, errors, depths)
 
     def regressors(self, k: int, mean: Floats) -> Floats:
         """(1 + factors, periods) A constant, and the factors' means over each period of a group."""
@@ -125,18 +131,21 @@ class Smoother:
             found.append(np.split(table.reshape(-1, count**2), ends[:-1]))
         return [inverse[self.slots(one)].sum(axis=0) for one in self.windows[1:]], found
 
-    def _widen(self, months: int) -> None:
-        """Lay out the band for errors that tie factors so many months apart."""
-        width = -(-months // _DEPTH_STEP) * _DEPTH_STEP
-        if self._width - _DEPTH_STEP <= width <= self._width:
+    def _widen(self, needed: list[int]) -> None:
+        """Lay out the band for errors that tie each group's periods so many apart."""
+        pairs = zip(needed, self._depths, strict=False)
+        if self._depths and all(has - 2 * _DEPTH_STEP < needs <= has for needs, has in pairs):
             return
-        later = np.minimum(np.arange(len(self.index)) + width, len(self.index) - 1)
-        reach = np.column_stack([self.index[:, 0], self.index[later, -1]])
-        self._width, self._band = width, Band(self.index.size, [reach, self.windows[2]])
+        self._depths = [-(-one // _DEPTH_STEP) * _DEPTH_STEP for one in needed]
+        flats = [cells.reshape(len(cells), -1) for cells in self.cells]
+        reaches = [
+            np.hstack([flat, flat.take(np.arange(len(flat)) + depth - 1, axis=0, mode="clip")])
+            for flat, depth in zip(flats, self._depths, strict=True)
+        ]
+        self._band = Band(self.index.size, [*reaches, self.windows[2]])
         self.pairs: list[Ints] = []  # by group: the slots of its periods 0, 1, … apart
-        for group, cells in zip(self.groups, self.cells, strict=True):
-            flat = cells.reshape(len(cells), -1)
-            distances = range(min(width // group.span, len(flat)))
+        for flat, depth in zip(flats, self._depths, strict=True):
+            distances = range(min(depth, len(flat)))
             slots = [
                 self._band.slots(flat[: len(flat) - d, :, None], flat[d:, None]) for d in distances
             ]

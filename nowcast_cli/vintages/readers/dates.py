@@ -66,6 +66,8 @@ _WEAK_FORMS = [
     )
 ]
 
+_MERE_NUMBER = re.compile(r"-?\d{1,3}(\.\d{1,3})?")  # most cells, and no form fits them
+
 
 class _Spelled(NamedTuple):
     kind: int
@@ -204,7 +206,7 @@ def full_year(year: int) -> int:
 
 @lru_cache(maxsize=1 << 16)
 def _spell(text: str, weak: bool) -> _Spelled | None:
-    if len(text) > 50:
+    if len(text) > 50 or _MERE_NUMBER.fullmatch(text):
         return None
     plain = re.sub(r" ?([*†‡]+|[(\[][pre][)\]]| [pre])$", "", simplified(text))
     plain = _TIME.sub("", plain).lstrip("'")
