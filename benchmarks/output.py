@@ -1,8 +1,11 @@
 """Markdown tables, and a command line that picks sections."""
 
 import logging
+import os
 import sys
 from collections.abc import Callable, Iterable, Sequence
+
+QUICK = bool(os.environ.get("QUICK"))  # fewer draws and models, in minutes
 
 
 def table(title: str, headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

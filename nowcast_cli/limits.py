@@ -8,3 +8,4 @@ SPEC_NODES = 200_000  # with aliases expanded
 SERIES = 5_000
 FIRST_YEAR = 1600
 LAST_YEAR = 2199
+OPERATIONS = 5e11  # of one EM iteration, over all the factor models of a spec

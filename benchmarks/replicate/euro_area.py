@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from benchmarks.output import table
+from benchmarks.output import QUICK, table
 from benchmarks.panels import (
     EURO_DATA,
     ROOT,
@@ -58,6 +58,8 @@ def table5() -> None:
         for name, paper in (("mean", "0.31"), ("ar", "0.30"))
     ]
     table("Benchmarks", ["", "paper", "here"], benchmarks)
+    if QUICK:
+        return
 
     def averages(size: str, errors: str) -> list[object]:
         factors, lags, best, combined = PAPER[size, errors]

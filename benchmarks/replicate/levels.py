@@ -4,15 +4,16 @@ import logging
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 from joblib import Parallel, delayed
 
-from benchmarks.output import table
+from benchmarks.output import QUICK, table
 from benchmarks.panels import ROOT, factor_model, spec_and_panel, variant
 from nowcast_cli.models.kinds import fit_model
 from nowcast_cli.models.protocol import MONTHLY, Targets
 from nowcast_cli.scaffold.designs import simulate_growth
 
-DRAWS, QUARTERLY, MONTHS = 20, 5, (60, 120, 400, 600)
+DRAWS, QUARTERLY, MONTHS = 1 if QUICK else 20, 5, (60, 120, 400, 600)
 PAPER = {  # by series: the levels' error, that of their differences, and the differenced model's
     20: ((2.77, 1.62, 1.12, 1.07), (6.54, 3.57, 2.29, 2.18), (12.15, 4.42, 4.01, 3.24)),
     50: ((2.47, 1.53, 1.09, 1.06), (5.70, 3.34, 2.22, 2.14), (5.35, 3.12, 2.26, 2.27)),
@@ -96,3 +97,28 @@ def monthly_gdp() -> None:
         ["root mean square gap, %", f"{100 * (gap**2).mean() ** 0.5:.4f}"],
     ]
     table("Monthly GDP from FRED-MD", ["", ""], rows)
+
+
+def levels_forecasts() -> None:
+    """Annualised growth, from each quarter's first day to its release."""
+    levels = {"kind": "levels", "factors": 3, "lags": 3}
+
+    def row(first: int, last: int) -> list[object]:
+        def replayed(model: dict) -> pd.DataFrame:
+            project = variant("levels", ROOT / "data/fred_md", model=model)
+            rows = project.backtest(f"{first}-01", f"{last}-12", pseudo=True).forecasts
+            rows = rows.query("target == 'growth' and horizon != 'forecast'")
+            return rows.assign(error=rows["nowcast"] - rows["actual"]).pivot(
+                index=["vintage", "period"], columns="model", values="error"
+            )
+
+        ours, paper = replayed(levels), replayed(levels | {"drift_years": 0})
+        errors = ours["mean"], paper["main"], ours["main"], ours[["main", "mean"]].mean(axis=1)
+        return [
+            f"{first}-{last}",
+            *(f"{(e**2).mean() ** 0.5:.2f} ({e.mean():+.2f})" for e in errors),
+        ]
+
+    spans = [(2019, 2019)] if QUICK else [(2015, 2019), (2010, 2014), (2002, 2007)]
+    headings = ["", "constant growth", "drift_years: 0", "levels", "pooled with constant growth"]
+    table("The levels model's RMSE (and bias)", headings, (row(*span) for span in spans))

@@ -7,14 +7,19 @@ from dataclasses import replace
 import numpy as np
 from joblib import Parallel, delayed
 
-from benchmarks.output import table
+from benchmarks.output import QUICK, table
 from benchmarks.panels import factor_model, spec_and_panel
+from nowcast_cli.models.dfm.model import FactorPoint
+from nowcast_cli.models.dfm.smoother import Smoother
+from nowcast_cli.models.dfm.start import starting_values
+from nowcast_cli.models.dfm.structure import build_structure
 from nowcast_cli.models.kinds import fit_model
+from nowcast_cli.models.parts.em import run_em
 from nowcast_cli.models.protocol import Model, Targets
 from nowcast_cli.scaffold.designs import FactorDesign, simulate_factors
 from nowcast_cli.vintages.panel import Panel
 
-DRAWS = 500
+DRAWS = 20 if QUICK else 500
 PAPER_STOP = {"tolerance": 1e-4, "accelerate": False}
 _EVEN = (0.5, 0.5)
 TRACE = (
@@ -30,16 +35,8 @@ TRACE = (
     (FactorDesign(50, 100, 3, alpha=0.5, tau=0.5, missing=0.4), 0.88),
     (FactorDesign(50, 100, 3, rho=0.5, missing=0.1), 0.93),
 )
-PERSISTENCE = tuple(
-    (FactorDesign(25, months, 3, alpha=0.7, missing=missing), paper)
-    for months, missing, paper in (
-        (50, 0, 0.127),
-        (100, 0, 0.075),
-        (100, 0.2, 0.079),
-        (200, 0.2, 0.050),
-        (500, 0, 0.028),
-    )
-)
+MONTHS = (50, 100, 200, 500, 1000)
+PERSISTENCE = {0: (0.127, 0.075, 0.047, 0.028, 0.020), 0.2: (0.135, 0.079, 0.050, 0.030, 0.021)}
 FORECAST = (
     (FactorDesign(25, 100, 3, noise_share=_EVEN), 1, 0.81),
     (FactorDesign(25, 100, 3, noise_share=_EVEN), 4, 0.54),
@@ -48,9 +45,9 @@ FORECAST = (
 )
 
 
-def _fitted(design: FactorDesign, data: np.ndarray, errors: str = "iid") -> tuple[Model, Panel]:
+def _fitted(design: FactorDesign, data: np.ndarray) -> tuple[Model, Panel]:
     logging.disable(logging.WARNING)
-    model = factor_model(design.factors, 1, errors)
+    model = factor_model(design.factors, 1, "iid")
     spec, panel = spec_and_panel(
         data, ("monthly",) * design.series, model=model, estimation=PAPER_STOP
     )
@@ -65,9 +62,37 @@ def trace_r2(design: FactorDesign, seed: int) -> float:
     return float((explained**2).sum() / (draw.factors**2).sum())
 
 
-def persistence_error(design: FactorDesign, seed: int) -> float:
-    model, _ = _fitted(design, simulate_factors(design, np.random.default_rng(seed)).data, "ar1")
-    return float(np.abs(model.parameters.persistence - design.alpha).mean())
+def persistence_errors(design: FactorDesign, seed: int) -> list[float]:
+    """The mean absolute error and the bias: as the product fits, and then with the true mean of
+    zero in place of each series' sample mean."""
+    data, found = simulate_factors(design, np.random.default_rng(seed)).data, []
+    spec = spec_and_panel(
+        data, ("monthly",) * design.series, model=factor_model(3, 1), estimation=PAPER_STOP
+    )[0]
+    structure = build_structure(spec, spec.model)
+    for mean in (np.nanmean(data, axis=0), 0.0):
+        scaled = (data - mean) / np.nanstd(data, axis=0, ddof=1)
+        start = FactorPoint(Smoother(structure, scaled), starting_values(structure, scaled), False)
+        errors = run_em(start, spec.estimation)[0].persistence - design.alpha
+        found += [np.abs(errors).mean(), errors.mean()]
+    return found
+
+
+def table3() -> None:
+    def row(missing: float, months: int, paper: float) -> list[object]:
+        design = FactorDesign(25, months, 3, alpha=0.7, missing=missing)
+        draws = Parallel(-1)(delayed(persistence_errors)(design, seed) for seed in range(DRAWS))
+        return [f"{missing:.0%}", months, paper, *(f"{x:.4f}" for x in np.mean(draws, axis=0))]
+
+    table(
+        "Table 3: mean absolute error of the errors' persistence",
+        ["missing", "months", "paper", "here", "its bias", "with the true mean", "its bias"],
+        (
+            row(share, *cell)
+            for share, own in PERSISTENCE.items()
+            for cell in zip(MONTHS, own, strict=True)
+        ),
+    )
 
 
 def forecast_accuracy(design: FactorDesign, horizon: int, seed: int) -> float:
@@ -93,7 +118,6 @@ def monte_carlo() -> None:
     headings = ["series", "months", "factors", "other", "paper", "here", "standard error"]
     for title, measure, cells in (
         ("Tables 1-2: trace R² of the factors", trace_r2, TRACE),
-        ("Table 3: mean absolute error of the errors' persistence", persistence_error, PERSISTENCE),
         ("Table 4: accuracy relative to the unfeasible forecast", forecast_accuracy, FORECAST),
     ):
         table(title, headings, (_row(measure, *cell) for cell in cells))

@@ -11,12 +11,14 @@ import joblib
 from nowcast_cli.backtest.archive import Archive
 from nowcast_cli.backtest.replay import Replayed, between_refits, replay
 from nowcast_cli.errors import NowcastError
+from nowcast_cli.models.size import require_feasible
 from nowcast_cli.spec import Spec
 from nowcast_cli.version import __version__
 from nowcast_cli.vintages import periods
 from nowcast_cli.workdir.files import Workdir
 from nowcast_cli.workdir.session import Status, When
 
+_USUAL_MONTHS = 240  # each fit checks its own size again
 _WORTH_SHARING = 12  # fits; with fewer, starting the processes costs more than it saves
 
 
@@ -54,6 +56,8 @@ def run_replays(
     status: Status,
 ) -> Replayed:
     """The result does not depend on the workers, nor on what was kept from an earlier run."""
+    spec = next(iter(models.values()))
+    require_feasible(spec, (one.model for one in models.values()), _USUAL_MONTHS)
     recipes = [
         (
             name,
@@ -63,7 +67,7 @@ def run_replays(
         for name, spec in models.items()
     ]
     runs = {}
-    for run in between_refits(days, next(iter(models.values())).estimation.refit):
+    for run in between_refits(days, spec.estimation.refit):
         key = repr((__version__, recipes, run, archive.digest(run[-1])))
         runs[f"parts/{hashlib.sha256(key.encode()).hexdigest()[:20]}.json"] = run
     pending = [file for file in runs if folder.read(file) is None]

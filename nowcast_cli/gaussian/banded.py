@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.lib.stride_tricks import as_strided
 from scipy.linalg.blas import dgemm
 from scipy.linalg.lapack import dpbtrf, dpbtrs, dtrtri
 
@@ -47,28 +48,28 @@ class Band:
 
     @cached_property
     def blocks(self) -> "_Blocks":
-        """Cut so that no window reaches beyond the next block. Blocks differ in size, so a window
-        that is unusually wide costs more only where it lies."""
-        edges = [0, min(self.size, _SMALLEST_BLOCK)]
-        while edges[-1] < self.size:
-            needed = int(self._reach[edges[-1] - 1]) + 1
-            edges.append(min(self.size, max(needed, edges[-1] + _SMALLEST_BLOCK)))
+        """A few columns at a time, each as far down as its windows reach. So a window that is
+        unusually wide costs more only where it lies."""
+        step = max(_SMALLEST_BLOCK, self.width // 8)
         strips, parts, start = [], [], 0
-        for first, stop, end in zip(edges, edges[1:], [*edges[2:], self.size], strict=False):
+        for first in range(0, self.size, step):
+            stop = min(first + step, self.size)
+            end = int(self._reach[stop - 1]) + 1
             row, column = np.arange(first, end)[:, None], np.arange(first, stop)
             inside = (row >= column) & (row <= column + self.width)
             parts.append(np.where(inside, column * self.width + row, self.length - 1))
-            strips.append((start, start + inside.size, stop - first))
+            strips.append((start, first, stop, end))
             start += inside.size
-        return _Blocks(strips, np.concatenate(parts, axis=None))
+        return _Blocks(strips, np.concatenate(parts, axis=None), self.width + step)
 
 
 @dataclass(frozen=True)
 class _Blocks:
-    """Block column k is one strip: its diagonal block, above the block beneath it."""
+    """A strip is a diagonal block of the factor, above the rest of its columns."""
 
-    strips: list[tuple[int, int, int]]  # the start, stop and width of each
+    strips: list[tuple[int, int, int, int]]  # its start in `slots`, its columns, and its last row
     slots: Ints  # where each of their entries is in the band's storage
+    height: int  # of the tallest
 
 
 @dataclass(frozen=True)
@@ -89,21 +90,25 @@ class Factored:
         return self.inverse()[self.band.diagonal]
 
     def inverse(self) -> Floats:
-        """Ω⁻¹ on the windows, by the Takahashi recursion. With G = L[k+1, k] L[k, k]⁻¹:
+        """Ω⁻¹ on the windows, by the Takahashi recursion. For a block k, the rows r beneath it
+        and G = L[r, k] L[k, k]⁻¹:
 
-        Σ[k+1, k] = −Σ[k+1, k+1] G,    Σ[k, k] = (L[k, k] L[k, k]')⁻¹ − G' Σ[k+1, k].
+        Σ[r, k] = −Σ[r, r] G,    Σ[k, k] = (L[k, k] L[k, k]')⁻¹ − G' Σ[r, k].
         """
-        blocks = self.band.blocks
-        work, later = self.storage.take(blocks.slots), np.zeros((0, 0))
-        for start, stop, width in reversed(blocks.strips):
-            strip = work[start:stop].reshape(-1, width)
-            own, beneath = strip[:width], strip[width:]
-            root = dtrtri(own.T)[0]  # transposed, a block is in LAPACK's order
-            gain = beneath.dot(np.negative(root, root).T)
-            later.dot(gain, beneath)
-            later = gain.T.dot(beneath, own)
-            dgemm(1.0, root, root, 1.0, own.T, 0, 1, 1)
+        blocks, size, item = self.band.blocks, self.band.size, self.storage.itemsize
+        work, row = self.storage.take(blocks.slots), 2 * blocks.height
+        memory = np.zeros((size + 1) * (row + 1))
+        # A square matrix whose rows overlap in memory, except near the diagonal, where it is used.
+        inverse = as_strided(memory, (size, size), (row * item, item))
+        for start, first, stop, end in reversed(blocks.strips):
+            width = stop - first
+            strip = work[start : start + width * (end - first)].reshape(-1, width)
+            root = dtrtri(strip[:width].T, overwrite_c=1)[0]  # transposed, it is in LAPACK's order
+            gain = strip[width:].dot(np.negative(root, root).T)
+            inverse[stop:end, first:stop] = beneath = inverse[stop:end, stop:end] @ gain
+            inverse[first:stop, stop:end] = beneath.T
+            own = gain.T.dot(beneath).T
+            inverse[first:stop, first:stop] = dgemm(1.0, root, root, 1.0, own, 0, 1, 1).T
         storage = np.zeros(self.band.length)
-        storage[blocks.slots] = work
-        storage[-1] = 0.0
+        storage[:-1].reshape(size, -1)[:] = memory.reshape(size + 1, -1)[:-1, : self.band.width + 1]
         return storage

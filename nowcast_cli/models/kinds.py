@@ -7,6 +7,7 @@ import numpy as np
 
 from nowcast_cli.models.parts.outliers import Fences, Screened
 from nowcast_cli.models.protocol import Fit, Model, Progress
+from nowcast_cli.models.size import require_feasible
 from nowcast_cli.spec import Spec
 from nowcast_cli.spec.models import ModelSpec
 from nowcast_cli.spec.models.auto import AutoSpec
@@ -21,6 +22,7 @@ from nowcast_cli.vintages.panel import Panel
 
 
 def fit_model(spec: Spec, panel: Panel, progress: Progress | None = None) -> Fit:
+    require_feasible(spec, [spec.model], len(panel.values))
     if columns := spec.yearly_columns():
         from nowcast_cli.models.adapters import yearly
 

@@ -14,6 +14,7 @@ from nowcast_cli.models.kinds import fit_model
 from nowcast_cli.pipeline.bands import with_past_errors
 from nowcast_cli.results import Result
 from nowcast_cli.spec import Spec
+from nowcast_cli.spec.models.dfm import FactorModelSpec
 from nowcast_cli.vintages import periods
 from nowcast_cli.workdir.saved import SavedModel
 from nowcast_cli.workdir.session import Session
@@ -58,10 +59,19 @@ def fit(session: Session, spec: Spec, vintage: int) -> tuple[SavedModel, float]:
     session.require_series(spec, vintage)
     panel, day = session.panel(spec, vintage), periods.iso(vintage)
 
-    def progress(iteration: int, loglik: float) -> None:
-        session.status(f"Estimating {day}: iteration {iteration}, log-likelihood {loglik:.3f}")
+    started, fits = time.perf_counter(), 0
+    members = sum(isinstance(part, FactorModelSpec) for part in spec.model.parts())
 
-    started = time.perf_counter()
+    def progress(iteration: int, loglik: float) -> None:
+        nonlocal fits
+        fits += iteration == 1
+        which = f"model {fits} of {members}, " * (1 < members >= fits)
+        session.status(
+            f"Estimating {day}: {which}iteration {iteration}, log-likelihood {loglik:.3f}, "
+            f"{time.perf_counter() - started:.0f} s"
+        )
+
+    session.status(f"Estimating {day}")
     result = fit_model(spec, panel, progress)
     seconds = time.perf_counter() - started
     if not result.report.converged:

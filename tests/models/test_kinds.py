@@ -148,6 +148,10 @@ def test_an_observed_factor_is_its_transformed(economy):
         ({"zero": "job ~ global"}, "Did you mean 'jobs'"),
         ({"zero": "global ~ global(-2)"}, "no lag 2"),
         ({"fixed": {"global ~ global(-1)": 1.1}}, "explosive"),
+        ({"linear": "job ~ global = 1"}, "Did you mean 'jobs'"),
+        ({"linear": "(jobs ~ global) * (gdp ~ global) = 1"}, "not a linear equation"),
+        ({"linear": "jobs ~ global = global ~ global(-1)"}, "mixes"),
+        ({"zero": "jobs ~ global", "linear": ["2 jobs ~ global = gdp ~ global = 1"]}, "contradict"),
     ],
 )
 def test_impossible_restrictions(economy, restrictions, words):
@@ -205,3 +209,9 @@ def test_an_outlier_moves_its_quarter_and_then_stops_counting(site, tmp_path):
         ("gdp", "2016Q2"),
         *((name, "2016-04") for name in ("sales", "jobs", "output")),
     }
+
+
+@pytest.mark.parametrize("command", ["estimate", "update", "backtest"])
+def test_a_model_that_no_data_could_support_is_refused_before_fitting(economy, command):
+    economy.configure(model={"kind": "pool", "grid": {"factors": "1..30", "lags": "1..12"}})
+    assert "360 factor models" in economy.run(command, code=2).stderr

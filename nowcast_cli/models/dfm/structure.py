@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from nowcast_cli.arrays import Bools
+from nowcast_cli.arrays import Bools, Floats
 from nowcast_cli.errors import NowcastError, listing, suggest
+from nowcast_cli.models.dfm.equations import parse_equation
 from nowcast_cli.models.dfm.parameters import Structure
 from nowcast_cli.models.parts.aggregation import AGGREGATION
 from nowcast_cli.models.parts.restrictions import Restriction
@@ -64,6 +65,7 @@ class _Rules:
         self._series, self._factors = series, factors
         self._fixed = [np.where(mask, np.nan, 0.0) for mask in free]
         self._ties: list[list[set[int]]] = [[], []]
+        self._equations: list[list[Floats]] = [[], []]
 
     def read(self, model: FactorModelSpec) -> None:
         if len(set(self._factors)) < len(self._factors):
@@ -82,6 +84,8 @@ class _Rules:
             self._fix(text, value)
         for texts in filter(None, given.equal):
             self._equate(texts)
+        for text in given.linear:
+            self._require(text)
         for factor, column in zip(self._factors, self._fixed[0].T, strict=True):
             if (column == 0).all():
                 raise NowcastError(
@@ -91,7 +95,26 @@ class _Rules:
     def restriction(self, matrix: int) -> Restriction:
         fixed = self._fixed[matrix]
         ties = [np.array(sorted(tie)) for tie in self._ties[matrix]]
-        return Restriction(fixed, tuple(tie for tie in ties if np.isnan(fixed.flat[tie[0]])))
+        free = tuple(tie for tie in ties if np.isnan(fixed.flat[tie[0]]))
+        return Restriction(fixed, free, tuple(self._equations[matrix]))
+
+    def _require(self, text: str) -> None:
+        for weights, total in parse_equation(text, self._series + self._factors, self._find):
+            found = [self._find(name) for name in weights]
+            if len({matrix for matrix, _ in found}) > 1:
+                raise NowcastError(
+                    f"model.restrictions: '{text}' mixes loadings and the VAR. Split it."
+                )
+            matrix = found[0][0]
+            row = np.bincount(
+                [at for _, at in found], [*weights.values()], self._fixed[matrix].size
+            )
+            self._equations[matrix].append(np.append(row, total))
+            if not self.restriction(matrix).can_hold:
+                raise NowcastError(
+                    f"model.restrictions contradict each other: '{text}' cannot hold, given the "
+                    "blocks, their lags and the other restrictions. Remove one."
+                )
 
     def _fix(self, text: str, value: float) -> None:
         matrix, at = self._find(text)

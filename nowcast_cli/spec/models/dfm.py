@@ -40,6 +40,8 @@ class Restrictions(Section):
     fixed: dict[str, float] = Field(default_factory=dict)
     zero: Names = ()
     equal: tuple[tuple[str, ...], ...] = ()
+    linear: Names = ()
+    """Any linear equations, such as '(A ~ global) + 2 * (B ~ global) = 1'."""
 
 
 class FactorKeys(Adaptive, Kind):
@@ -81,10 +83,17 @@ class FactorModelSpec(FactorKeys):
             found = Coefficient.fullmatch(text)
             return not found or bool(found[3]) or found[1] in series
 
+        def holds(equation: str) -> bool:
+            """Whether it is on the VAR, or has only the loadings of these series."""
+            named = (part.rstrip() for part in equation.split("~")[:-1])
+            on_var = re.search(r"\w\s*\(-\d+\)", equation)
+            return bool(on_var) or all(part.endswith(tuple(series)) for part in named)
+
         old = self.restrictions
         restrictions = Restrictions(
             fixed={text: value for text, value in old.fixed.items() if applies(text)},
             zero=tuple(filter(applies, old.zero)),
             equal=tuple(tuple(filter(applies, tie)) for tie in old.equal),
+            linear=tuple(filter(holds, old.linear)),
         )
         return self.model_copy(update={"blocks": blocks, "restrictions": restrictions})
