@@ -79,9 +79,11 @@ def persistence_errors(design: FactorDesign, seed: int) -> list[float]:
 
 
 def table3() -> None:
+    seeds = range(DRAWS * 2 // 5)  # each draw has 25 series
+
     def row(missing: float, months: int, paper: float) -> list[object]:
         design = FactorDesign(25, months, 3, alpha=0.7, missing=missing)
-        draws = Parallel(-1)(delayed(persistence_errors)(design, seed) for seed in range(DRAWS))
+        draws = Parallel(-1)(delayed(persistence_errors)(design, seed) for seed in seeds)
         return [f"{missing:.0%}", months, paper, *(f"{x:.4f}" for x in np.mean(draws, axis=0))]
 
     table(

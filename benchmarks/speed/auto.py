@@ -1,6 +1,5 @@
 """What the default model costs."""
 
-
 from benchmarks.accuracy.league import AUTO
 from benchmarks.output import table
 from benchmarks.panels import ROOT, artificial, variant

@@ -49,7 +49,8 @@ def waits() -> None:
         pairs = (ROOT, ours), (released, theirs)
         runs = [[whole_process(*pair, *arguments) for pair in pairs] for _ in range(rounds)]
         (now, memory), (before, was) = np.median(runs, axis=0)
-        peaks = f"{was / 1e6:.0f}, {memory / 1e6:.0f} MB"
+        # A smaller peak is hidden by this process's own, which a child inherits.
+        peaks = f"{was / 1e6:.0f}, {memory / 1e6:.0f} MB" * bool(was > 5e8)
         return [name, shown(before), shown(now), f"{before / now:.1f}×", peaks]
 
     def rows():

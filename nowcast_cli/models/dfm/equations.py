@@ -51,7 +51,7 @@ def _form(node: ast.expr, count: int) -> Floats:
     """Its constant, and then its weight on each coefficient."""
     match node:
         case ast.Constant(value=int() | float() as value) if np.isfinite(value):
-            return float(value) * np.eye(count + 1)[0]
+            return np.append(float(value), np.zeros(count))
         case ast.Name(id=name) if re.fullmatch(r"c\d+", name) and int(name[1:]) < count:
             return np.asarray(np.eye(count + 1)[int(name[1:]) + 1])
         case ast.UnaryOp(op=ast.USub() | ast.UAdd() as sign, operand=operand):
