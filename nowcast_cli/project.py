@@ -16,7 +16,7 @@ import pandas as pd
 from nowcast_cli.errors import NowcastError, SourceError, failure_message
 from nowcast_cli.outlook.calendar import calendar
 from nowcast_cli.outlook.status import State, status
-from nowcast_cli.pipeline.check import Checked, check, warn, warn_once
+from nowcast_cli.pipeline.check import Checked, check, warn, warn_on_loading, warn_once
 from nowcast_cli.pipeline.estimate import Estimated, estimate
 from nowcast_cli.pipeline.export import export, published
 from nowcast_cli.pipeline.load import (
@@ -127,8 +127,8 @@ class Project:
             if paths:
                 loaded = load_files(session, paths, how)
             session.leave_out_lacking()
-            if loaded.vintages:  # only the file showed these; the rest can wait for a model
-                warn(session, session.vintage(None), only=("dates", "breaks"))
+            if loaded.vintages:
+                warn_on_loading(session, session.vintage(None))
             if not dry_run:
                 reconcile(session)
             return loaded

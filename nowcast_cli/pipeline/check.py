@@ -2,7 +2,6 @@
 
 import json
 import logging
-from collections.abc import Collection
 from dataclasses import asdict, dataclass, fields
 
 import pandas as pd
@@ -36,8 +35,20 @@ def findings(session: Session, vintage: int) -> list[Finding]:
     return [one for one in found if not _is_silenced(session, one)]
 
 
-def warn(session: Session, vintage: int, only: Collection[str] | None = None) -> None:
-    _tell([one for one in findings(session, vintage) if only is None or one.check in only])
+def warn(session: Session, vintage: int) -> None:
+    _tell(findings(session, vintage))
+
+
+def warn_on_loading(session: Session, vintage: int) -> None:
+    """Of dates and breaks, which only the file may have shown. The rest can wait for a model."""
+    found = run_checks(session.spec, session.store, vintage, for_model=False)
+    _tell(
+        [
+            one
+            for one in found
+            if one.check in ("dates", "breaks") and not _is_silenced(session, one)
+        ]
+    )
 
 
 def warn_once(session: Session, vintage: int) -> None:

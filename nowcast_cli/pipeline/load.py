@@ -180,6 +180,7 @@ def _load(session: Session, files: Sequence[Path], how: How, only_new: bool) -> 
         session.inputs[str(file)] = digest
         day = date_in_name(file.name) if how.date is None else how.date
         grids = read_grids(content, str(file), spec.data.encoding)
+        del content  # a large file's bytes are a quarter of all that its loading holds
         chosen = [how.series] if how.series else wanted
         reading = read_series(grids, spec, chosen, day, bool(how.series), how.force)
         if not reading.supplies and len(wanted) == len(ways):

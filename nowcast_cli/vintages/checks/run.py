@@ -19,8 +19,8 @@ from nowcast_cli.vintages.store import Store
 _FRESH = 60  # days for which the newest figure of all counts as the present
 
 
-def run_checks(spec: Spec, store: Store, vintage: int) -> list[Finding]:
-    """Silenced findings too."""
+def run_checks(spec: Spec, store: Store, vintage: int, for_model: bool = True) -> list[Finding]:
+    """Silenced findings too. Those that depend on the kind of model can be left out."""
     found = list(_of_stored(spec, store, vintage))
     unsound = {
         one.series for one in found if one.check in ("missing", "year_to_date", "joint_months")
@@ -50,9 +50,10 @@ def run_checks(spec: Spec, store: Store, vintage: int) -> list[Finding]:
             )
     told = {one.series for one in found if one.check == "breaks"}
     found += [one for one in breaks.steps(sound) if one.series not in told]
-    found += [*modelling.left_in_levels(spec, sound), *modelling.sums(spec, sound)]
-    with suppress(NowcastError):
-        found += modelling.in_the_sample(spec, lambda name: store.as_of(name, vintage))
+    if for_model:
+        found += [*modelling.left_in_levels(spec, sound), *modelling.sums(spec, sound)]
+        with suppress(NowcastError):
+            found += modelling.in_the_sample(spec, lambda name: store.as_of(name, vintage))
     return sorted(found, key=lambda one: (one.series, one.check))
 
 

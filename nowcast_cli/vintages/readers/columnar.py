@@ -101,7 +101,7 @@ def holding(cells: Sequence[Any], letter: str) -> Ints:
     if isinstance(cells, Packed):
         import pyarrow.compute as pc
 
-        found = pc.match_substring(cells.array.cast("string"), letter, ignore_case=True)
+        found = pc.match_substring(pc.ascii_lower(cells.array.cast("string")), letter)
         return np.flatnonzero(found.to_numpy(zero_copy_only=False))
     return np.flatnonzero([type(cell) is str and letter in cell.lower() for cell in cells])
 

@@ -216,18 +216,20 @@ class Placing:
             kept = np.lexsort((period, vintage))
 
         supplies: list[Supply] = []
-        known: set[int] = set()
+        first, known = period.min(), np.zeros(np.ptp(period) + 1, bool)
         for part in np.split(kept, np.flatnonzero(np.diff(vintage[kept])) + 1):
-            given = period[part][~np.isnan(values[part])].tolist()
-            if given or len(part) < max(len(known), _MANY_BLANKS):  # else wholly empty
+            given = period[part][~np.isnan(values[part])]
+            if len(given) or len(part) < max(known.sum(), _MANY_BLANKS):  # else wholly empty
                 day, origin = int(vintage[part[0]]), self.table.grid.file
-                supplies.append(Supply(day, period[part], values[part], bool(known), origin))
-            known.update(given)
+                supplies.append(Supply(day, period[part], values[part], bool(known.any()), origin))
+            known[given - first] = True
         return supplies
 
     def _one_per_period(self, rows: _Rows, key: Ints, values: Floats) -> Ints:
         """For each key in order, the position of its last value, or else of a blank."""
-        given = ~np.isnan(values)
+        given, order = ~np.isnan(values), key.argsort(kind="stable")
+        if np.diff(key[order]).all():
+            return order
         order = np.lexsort((given, key))
         repeats: Bools = key[order[1:]] == key[order[:-1]]
         clash = repeats & given[order[:-1]] & (values[order[1:]] != values[order[:-1]])

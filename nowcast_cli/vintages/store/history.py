@@ -94,7 +94,8 @@ class History:
             stranded = left_behind(supply, state, start)
             state[stranded] = np.nan
             state[at] = supply.values
-            periods.append(np.sort(np.concatenate([stranded + start, supply.periods[changed]])))
+            own = supply.periods[changed]
+            periods.append(np.sort(np.append(stranded + start, own)) if len(stranded) else own)
             values.append(state[periods[-1] - start])
             vintages.append(supply.vintage)
             counts.append(len(periods[-1]))
