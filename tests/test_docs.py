@@ -5,13 +5,20 @@ import re
 import subprocess
 import sys
 from pathlib import Path
+from typing import get_args
 
+import pandas as pd
 import pytest
+import typer
+import yaml
 from support import ROOT
 
+from nowcast_cli.cli.app import app
+from nowcast_cli.models.dfm.structure import build_structure
 from nowcast_cli.scaffold.examples import example_files, examples
 from nowcast_cli.scaffold.files import write_project
 from nowcast_cli.spec import load_spec, parse_spec
+from nowcast_cli.spec.series import Check
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -30,9 +37,13 @@ def shell(script, folder):
 
 def test_the_readme(tmp_path):
     (script,) = (block for block in blocks("README.md", "sh") if "nowcast init" in block)
-    output = shell(re.sub(r"(?m)^pip .*\n", "", script), tmp_path)
-    shown = [line.rstrip() for line in blocks("README.md", "text")[0].splitlines()]
-    assert all(re.sub(" +", " ", line) in re.sub(" +", " ", output) for line in shown)
+    output = " ".join(shell(script, tmp_path).split())
+    assert all(
+        " ".join(line.split()) in output for line in blocks("README.md", "text")[1].splitlines()
+    )
+    news = pd.read_csv(tmp_path / "demo/runs/nyfed/news/2016-07-29.csv")
+    row = news.query("series == 'PAYEMS' and kind == 'release'")[["expected", "actual", "surprise"]]
+    assert blocks("docs/reading.md", "text")[0].split()[-3:] == [f"{x:.0f}" for x in row.iloc[0]]
 
 
 def test_the_demo_ends_with_the_report(tmp_path):
@@ -50,14 +61,15 @@ def test_the_tutorial(tmp_path):
     cron = re.search(r"nowcast update.*", blocks("docs/tutorial.md", "text")[0])[0]
     shell("".join(blocks("docs/tutorial.md", "sh")) + cron, tmp_path)
     (workdir,) = (tmp_path / "mine/runs").iterdir()
-    for name in ("news/2016-07-29.csv", "reports/2016-07-29.html", "backtest/scores.csv"):
+    for name in ("news/2016-07-29.csv", "reports/2016-07-29.html", "backtest/report.html"):
         assert (workdir / name).stat().st_size > 1000
 
 
 def test_the_python_example(tmp_path, monkeypatch):
     write_project(tmp_path, example_files("nyfed"))
     monkeypatch.chdir(tmp_path)
-    exec(blocks("docs/commands.md", "python")[0])
+    for block in blocks("docs/python.md", "python"):
+        exec(block)
     assert (tmp_path / "briefing.html").exists() and (tmp_path / "tables.xlsx").exists()
 
 
@@ -68,6 +80,40 @@ def test_every_spec_is_valid():
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_piece_of_a_spec_is_valid(page):
+    """In a spec that has the series which it names."""
+    for block in blocks(page, "yaml"):
+        keys = {"transform": "log" if "kind: levels" in block else "log_diff"}
+        series = {
+            name: keys | {"frequency": "quarterly" if "gdp" in name.lower() else "monthly"}
+            for name in {"GDP", "gdp", "x", *re.findall(r"\b[A-Z][A-Z\d]+\b", block)}
+        }
+        piece = yaml.safe_load(block)
+        whole = (
+            {"name": "x", "target": "GDP"} | piece | {"series": series | piece.get("series", {})}
+        )
+        spec = parse_spec(yaml.safe_dump(whole))
+        if "restrictions" in block:
+            assert build_structure(spec, spec.model).loadings.equations
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_command_and_option_exists(page):
+    commands = typer.main.get_command(app).commands
+    for name, rest in re.findall(
+        r"\bnowcast (\w+)((?: [^`#&\n]*)?)", page.read_text(encoding="utf-8")
+    ):
+        if name in commands:
+            known = {flag for option in commands[name].params for flag in option.opts}
+            assert set(re.findall(r"--[\w-]+", rest)) <= known | {"--help"}, (name, rest)
+
+
+def test_every_check_is_explained():
+    text = (ROOT / "docs/warnings.md").read_text(encoding="utf-8")
+    assert all(f"| `{check}` |" in text for check in get_args(Check))
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     for file, anchor in re.findall(
         r"\]\(([\w./-]+)(?:#([\w-]+))?\)", page.read_text(encoding="utf-8")
@@ -75,4 +121,6 @@ def test_links_lead_somewhere(page):
         assert (page.parent / file).exists(), file
         if anchor:
             headings = re.findall(r"(?m)^#+ (.*)", (page.parent / file).read_text(encoding="utf-8"))
-            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+            assert anchor in [
+                re.sub("[',]", "", heading).lower().replace(" ", "-") for heading in headings
+            ]
