@@ -19,11 +19,10 @@ from nowcast_cli.outlook.status import State, status
 from nowcast_cli.pipeline.check import Checked, check, warn, warn_on_loading, warn_once
 from nowcast_cli.pipeline.estimate import Estimated, estimate
 from nowcast_cli.pipeline.export import export, published
+from nowcast_cli.pipeline.given import Data, as_file, contents_of, files_and_frames
 from nowcast_cli.pipeline.load import (
     How,
     Loaded,
-    contents_of,
-    expand,
     forget_series,
     load_files,
     load_new_files,
@@ -35,7 +34,6 @@ from nowcast_cli.spec import load_spec
 from nowcast_cli.spec.loading import spec_from
 from nowcast_cli.text import File
 from nowcast_cli.vintages import periods
-from nowcast_cli.vintages.readers.frames import as_parquet
 from nowcast_cli.workdir.files import Workdir
 from nowcast_cli.workdir.session import Session, Status, When
 
@@ -48,7 +46,6 @@ if TYPE_CHECKING:
     from nowcast_cli.pipeline.fetch import Fetched
 
 log = logging.getLogger(__name__)
-Data = File | pd.DataFrame
 
 
 class Project:
@@ -95,7 +92,7 @@ class Project:
         from nowcast_cli.scaffold.draft.drafting import Wishes, draft
         from nowcast_cli.scaffold.draft.writing import notes
 
-        paths, contents = _files_and_frames([data])
+        paths, contents = files_and_frames([data])
         contents |= contents_of([path for path in paths if path not in contents])
         drafted = draft(contents, Wishes.of(target, date, country))
         for note in notes(drafted):
@@ -117,7 +114,7 @@ class Project:
     ) -> Loaded:
         """Put files, folders, globs or DataFrames into the store; with none, the new files in
         data.vintages. A DataFrame with no `date` and no vintage column is known from today."""
-        paths, contents = _files_and_frames(files, f"_{periods.iso(periods.today())}")
+        paths, contents = files_and_frames(files, f"_{periods.iso(periods.today())}")
         day = None if date is None else periods.parse_day(date)
         how = How(day, series, replace, force, contents=contents)
         if not files and (date or series or replace or not self.spec.data.vintages):
@@ -173,7 +170,7 @@ class Project:
         force: bool = False,
     ) -> Updated:
         """Nowcast at a vintage (a date, "today" or a file), and write the news that led there."""
-        file = _as_file(vintage)
+        file = as_file(vintage)
         if date and not file:
             raise NowcastError(
                 "--date dates a file. Give the file as --vintage, or leave --date out."
@@ -374,29 +371,3 @@ def _fetch(session: Session, force: bool) -> "Fetched":
     reconcile(session)
     session.commit()  # a download cannot be repeated tomorrow
     return fetched
-
-
-def _files_and_frames(
-    given: Sequence[Data | Sequence[Data]], suffix: str = ""
-) -> tuple[list[Path], dict[Path, bytes]]:
-    """All as paths, and the contents of those that stand for DataFrames."""
-    paths: list[Path] = []
-    contents: dict[Path, bytes] = {}
-    for one in given:
-        for item in [one] if isinstance(one, str | os.PathLike | pd.DataFrame | pd.Series) else one:
-            if isinstance(item, pd.DataFrame | pd.Series):
-                paths.append(Path(f"DataFrame{len(contents) or ''}{suffix}"))
-                contents[paths[-1]] = as_parquet(item)
-            else:
-                paths += expand(Path(item)) or [Path(item)]
-    return paths, contents
-
-
-def _as_file(vintage: When | File | None) -> Path | None:
-    if isinstance(vintage, str):
-        return (
-            Path(vintage)
-            if Path(vintage).is_file() or Path(vintage).suffix[1:2].isalpha()
-            else None
-        )
-    return Path(vintage) if isinstance(vintage, os.PathLike) else None

@@ -18,7 +18,7 @@ from nowcast_cli.vintages.panel import Panel, build_panel
 from nowcast_cli.vintages.store import Store
 from nowcast_cli.vintages.store.history import History
 
-_REPLAYED_YEARS, _LEARNING_YEARS = 10, 6  # a pseudo backtest by default, and the history before it
+_REPLAYED_YEARS, _LEARNING_YEARS = 10, 6
 
 
 @dataclass(frozen=True)
@@ -57,11 +57,8 @@ class Archive:
         )
         days = periods.first_day("monthly", months) + 14
         days = days[days >= first]
-        begins = [int(histories[name].vintages.min(initial=NEVER)) for name in needed]
-        begin, end = max(begins, default=first), int(days.max(initial=first))
-        learning = min(_LEARNING_YEARS * 365, (end - begin) // 2)
-        learning = max(learning, 31 * (spec.estimation.min_history + 6))
-        opens = max(end - _REPLAYED_YEARS * 365, min(begin + learning, end))
+        targets = [histories[name] for name in needed]
+        opens = _usual_start(targets, spec.estimation.min_history, int(days.max(initial=first)))
         return cls(Store(histories), days.tolist(), opens)
 
     def known(self, name: str, day: int) -> tuple[Ints, Floats]:
@@ -109,6 +106,15 @@ class Archive:
         rows = [(*key, *row) for key, row in found.items()]
         table = pd.DataFrame(rows, columns=["target", "period", "released", "first", "latest"])
         return table.astype({"target": str, "period": str, "first": float, "latest": float})
+
+
+def _usual_start(targets: list[History], min_history: int, end: int) -> int:
+    """Ten years before the end, as far as that leaves the first fit enough to learn from."""
+    begin = max((int(one.vintages.min(initial=NEVER)) for one in targets), default=-NEVER)
+    is_annual = any(periods.PER_YEAR[one.frequency] == 1 for one in targets)
+    least = 31 * max(min_history + 6, 12 * _LEARNING_YEARS * is_annual)
+    learning = max(min(366 * _LEARNING_YEARS, (end - begin) // 2), least)
+    return max(end - 365 * _REPLAYED_YEARS, min(begin + learning, end))
 
 
 def _behind_targets(spec: Spec) -> list[str]:

@@ -108,14 +108,6 @@ def expand(pattern: Path, base: Path = Path()) -> list[Path]:
     return sorted(file for file in found if file.is_file() and not _NO_DATA.search(file.name))
 
 
-def contents_of(patterns: Sequence[Path]) -> dict[Path, bytes]:
-    for pattern in patterns:
-        if pattern.is_dir() and not expand(pattern):
-            raise NowcastError(f"{pattern}: this folder holds no data files.")
-    files = [file for pattern in patterns for file in expand(pattern) or [pattern]]
-    return {file: read_bytes(file, limits.FILE_BYTES) for file in files}
-
-
 def store_supplies(
     session: Session,
     name: str,

@@ -24,7 +24,7 @@ def init(
         raise NowcastError("--target goes with --from-data. Set `target` in the spec instead.")
     refuse_to_overwrite(folder, {})
     if data:
-        from nowcast_cli.pipeline.load import contents_of
+        from nowcast_cli.pipeline.given import contents_of
         from nowcast_cli.scaffold.draft.drafting import Wishes, draft
         from nowcast_cli.scaffold.draft.writing import as_project
 

@@ -119,6 +119,7 @@ def test_a_folder_with_a_list_of_its_series(site):
     for name in ("sales", "jobs"):  # the same heading in two files
         site.write(f"in/{name}.csv", table[name].to_frame("Index"))
     site.write("in/more.csv", table[["output"]].set_axis(["Output (EUR million)"], axis=1))
+    site.write("in/scrap.csv", table[["survey"]][:3])
     site.write("in/list.csv", "code;Description;Unit;Group\ngdp;Our GDP;bn crowns;Accounts\n")
     drafted(site, site.folder / "in")
     series = site.project.spec.series
@@ -165,3 +166,11 @@ def test_the_ecb_toolbox(site):
     survey = spec.series["survey"]
     assert (survey.name, survey.group, survey.blocks) == ("The survey", "Soft", ("all", "soft"))
     assert site.json("update")["nowcasts"][0]["period"] == "2016Q4"
+
+
+def test_a_stated_transform_that_the_figures_cannot_take_is_replaced(site):
+    file = site.write(f"in/{DAY}.csv", known_on(DAY))
+    site.write("in/list.csv", "series,transform\nsurvey,log_diff\njobs,diff\n")
+    assert "survey has figures that log_diff cannot take." in drafted(site, file.parent)["notes"]
+    series = site.project.spec.series
+    assert (series["survey"].transform, series["jobs"].transform) == ("level", "diff")

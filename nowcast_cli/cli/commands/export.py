@@ -1,15 +1,12 @@
 """`nowcast export`."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from nowcast_cli.cli import show
 from nowcast_cli.cli.options import Vintage, option
 from nowcast_cli.cli.run import Run
-
-if TYPE_CHECKING:
-    pass
 
 
 def export(

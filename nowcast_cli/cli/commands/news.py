@@ -1,13 +1,10 @@
 """`nowcast news`."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from nowcast_cli.cli import show
 from nowcast_cli.cli.options import By, Grouping, Period, option
 from nowcast_cli.cli.run import Run
-
-if TYPE_CHECKING:
-    pass
 
 
 def news(

@@ -2,14 +2,11 @@
 
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from nowcast_cli.cli import show
 from nowcast_cli.cli.options import Period, Target, option
 from nowcast_cli.cli.run import Run
-
-if TYPE_CHECKING:
-    pass
 
 
 class ImageFormat(StrEnum):

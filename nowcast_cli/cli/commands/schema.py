@@ -1,11 +1,7 @@
 """`nowcast schema`."""
 
-from typing import TYPE_CHECKING
 
 from nowcast_cli.cli.run import Run
-
-if TYPE_CHECKING:
-    pass
 
 
 def schema(run: Run) -> None:

@@ -2,7 +2,7 @@
 
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
@@ -10,9 +10,6 @@ from nowcast_cli.cli import show
 from nowcast_cli.cli.options import option
 from nowcast_cli.cli.run import Run
 from nowcast_cli.errors import NowcastError
-
-if TYPE_CHECKING:
-    pass
 
 
 class Design(StrEnum):

@@ -25,7 +25,7 @@ from nowcast_cli.spec.project import Data
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.checks import run_checks
 from nowcast_cli.vintages.checks.finding import Subject
-from nowcast_cli.vintages.panel.build import levels_of
+from nowcast_cli.vintages.panel.build import build_panel, levels_of
 from nowcast_cli.vintages.readers.dates import date_in_name
 from nowcast_cli.vintages.store import Store
 from nowcast_cli.vintages.workdays import country_named, public_holidays
@@ -88,9 +88,10 @@ class Draft:
         load_files(session, [*contents], How(force=force, unattended=True, contents=contents))
 
     def file_names(self) -> dict[Path, str]:
-        """Each with its vintage in it."""
+        """Of the files that are needed, each with its vintage in it."""
         names, seen = {}, Counter[str]()
-        for file, day in self.dates.items():
+        needed = {file for entry in self.used for file in entry.files}
+        for file, day in ((file, day) for file, day in self.dates.items() if file in needed):
             stem, dot, suffix = file.name.removesuffix(".gz").rpartition(".")
             stem, suffix = (stem, file.name[len(stem) :]) if dot else (file.name, "")
             if day is not None and day != date_in_name(file.name):
@@ -106,7 +107,7 @@ def draft(files: Mapping[Path, bytes], wishes: Wishes) -> Draft:
     _leave_out_scraps(found.entries)
     first = next(iter(found.vintages))
     result = Draft(
-        name=_project_name(first if len(found.vintages) == 1 else first.resolve().parent),
+        name=_project_name(first if len(found.vintages) == 1 else first.parent),
         entries=found.entries,
         target=found.entries[0],
         dates={},
@@ -142,7 +143,7 @@ def _transform(entry: Entry) -> str:
 
 def _project_name(path: Path) -> str:
     stem = re.sub(r"[-_ ]*\d{4}-?\d\d(-?\d\d)?$", "", path.name.partition(".")[0])
-    return re.sub(r"[^A-Za-z0-9]+", "_", stem).strip("_") or "nowcast"
+    return re.sub(r"[^A-Za-z0-9]+", "_", stem.removeprefix("DataFrame")).strip("_") or "nowcast"
 
 
 def _leave_out_scraps(entries: Sequence[Entry]) -> None:
@@ -242,7 +243,11 @@ def _choose_transforms(draft: Draft, store: Store, vintage: int) -> None:
     spec = draft.spec
     for entry in draft.used:
         if "transform" in entry.keys:
-            continue
+            try:
+                build_panel(spec.limited_to([entry.id]), lambda name: store.as_of(name, vintage))
+                continue
+            except NowcastError:
+                entry.doubts.append(f"has figures that {entry.keys['transform']} cannot take.")
         try:
             figures = levels_of(spec, entry.id, lambda name: store.as_of(name, vintage))
         except NowcastError as error:
@@ -261,7 +266,7 @@ def _choose_transforms(draft: Draft, store: Store, vintage: int) -> None:
         if is_growth(entry.text, one.values, "yearly_growth") and is_plain:
             entry.keys |= {} if one.series.is_dated else {"published": "yoy_pct"}
         elif entry is draft.target and entry.keys["transform"] == "level":
-            if is_growth(entry.text, one.values):
+            if is_growth(entry.text, one.values) or one.values.min() < 0:
                 entry.keys.setdefault("unit", "%")
             entry.doubts.append(
                 "is modelled as it stands. If it is growth on a year before, add "

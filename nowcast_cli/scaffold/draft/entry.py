@@ -14,7 +14,7 @@ _ORDER = ("name", "frequency", "transform", "unit", "group")
 @dataclass(eq=False)
 class Entry:
     id: str
-    file: Path  # the latest that holds it
+    files: list[Path]  # those that hold it, the latest last
     offer: Offer
     keys: dict[str, Any]  # of the spec, as far as they are decided
     left_out: str = ""  # why, if it is

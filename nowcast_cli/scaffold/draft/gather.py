@@ -46,9 +46,12 @@ def gather(files: Mapping[Path, bytes], options: Data) -> Gathered:
             described = offer.picked_by.get("sheet"), offer.name
             keys = {"frequency": offer.frequency} | offer.picked_by | _stated(offer)
             keys |= toolbox.get(described, {})  # type: ignore[arg-type]
-            entry = Entry(offer.name, file, offer, keys)
+            entry = Entry(offer.name, [file], offer, keys)
             namesakes = entries.setdefault((as_key(offer.name), described[0]), [])
-            namesakes[:] = [*(one for one in namesakes if not _is_vintage_of(one, entry)), entry]
+            for earlier in [one for one in namesakes if _is_vintage_of(one, entry)]:
+                entry.files[:0] = earlier.files
+                namesakes.remove(earlier)
+            namesakes.append(entry)
             found.vintages[file] = offer.vintage or date_in_name(file.name)
             if toolbox and described == list(toolbox)[-1]:
                 found.target = entry
@@ -66,7 +69,7 @@ def gather(files: Mapping[Path, bytes], options: Data) -> Gathered:
 
 def _is_vintage_of(one: Entry, other: Entry) -> bool:
     """Files that differ only in their dates hold the same series. Others must show it."""
-    if _file_pattern(one.file) == _file_pattern(other.file):
+    if _file_pattern(one.files[-1]) == _file_pattern(other.files[-1]):
         return True
     _, ours, theirs = np.intersect1d(one.offer.periods, other.offer.periods, True, True)
     old, new = one.offer.values[ours], other.offer.values[theirs]
@@ -82,9 +85,9 @@ def _file_pattern(file: Path) -> str:
 
 
 def _tie_to_file(entry: Entry) -> None:
-    entry.keys |= {"file": _file_pattern(entry.file)}
+    entry.keys |= {"file": _file_pattern(entry.files[-1])}
     entry.keys |= {} if "where" in entry.keys else {"column": entry.id}
-    stem = re.sub(r"[\W\d_]+", "_", entry.file.name.partition(".")[0]).strip("_")
+    stem = re.sub(r"[\W\d_]+", "_", entry.files[-1].name.partition(".")[0]).strip("_")
     entry.id = f"{stem}_{entry.id}".lstrip("_")
 
 

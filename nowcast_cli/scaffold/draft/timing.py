@@ -34,11 +34,11 @@ def current_on(entries: Sequence[Entry], latest: int) -> int:
 
 def publication_lag(entry: Entry, day: int) -> int:
     """Its usual lag, moved as little as the last figure requires. A series that is far behind
-    has stopped or was downloaded earlier, and tells nothing."""
+    has stopped or was downloaded earlier, and tells nothing. Nor do a few days."""
     usual, longest = _usual_lag(entry), day - entry.last_day
     shortest = longest - _length(entry) + 1
     plausible = _LAGS[entry.frequency][1]
-    if shortest > plausible + GRACE_DAYS:
+    if shortest > plausible + GRACE_DAYS or (entry.frequency == "daily" and longest > 0):
         return usual
     return max(min(max(usual, shortest), longest, plausible), -366)
 

@@ -43,7 +43,7 @@ def suggested_transform(one: Subject, text: str, kind: str | None) -> str:
     is_around_fifty = 45 < np.median(values) < 58 and values.max() < 75 and memory < 0.5
     if kind == "quantity" and not is_around_fifty:
         return "log_diff"
-    if _is_like_a_survey(values, memory) and not trends(one):
+    if not one.series.is_dated and _is_like_a_survey(values, memory) and not trends(one):
         return "level"
     grows = trends(one) and values[-1] > 2 * values[0]
     return "diff" if is_small and not grows else "log_diff"

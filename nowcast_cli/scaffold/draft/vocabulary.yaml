@@ -35,7 +35,7 @@ topics:
     kind: quantity
     lag: 1
     words: [exchange, exr$, fx$, reer$, neer$, eer$, cambio, taux de change, wechselkurs, stock (price|market|index),
-      share price, equit, bolsa, dax$, nikkei, ftse, s p 500, sp500, .*stoxx, brent, oil price, commodit]
+      share price, equit, bolsa, dax$, nikkei, ftse, s p 500, sp500, .*stoxx, brent, oil$, commodit]
   - group: Labour
     kind: rate
     lag: 30
