@@ -14,6 +14,7 @@ MODEL_NAMES = {
     "random_walk": "Random walk",
     BENCHMARK: "Autoregression",
 }
+_FEW = 24  # estimates
 _LEVEL, _SIGNIFICANT = 0.03, 0.1
 
 
@@ -48,6 +49,8 @@ def verdict(spec: Spec, scores: pd.DataFrame, target: str) -> str:
             is_clear = other["dm_p_value"] < _SIGNIFICANT
             sentences.append(f"That gap {'is unlikely to' if is_clear else 'could'} be chance.")
         sentences += _over_time(scores[scores["target"] == target])
+    if main["count"] < _FEW:
+        return " ".join([*sentences, f"But {main['count']} estimates are too few to judge by."])
     inside = main["coverage_90"]
     width = "too narrow" if inside < 0.8 else "on the wide side" if inside > 0.97 else "about right"
     return " ".join([*sentences, f"The 90% band held {inside:.0%} of outcomes, which is {width}."])

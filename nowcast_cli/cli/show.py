@@ -43,6 +43,12 @@ def new_project(folder: Path, files: list[str], is_ready: bool = False) -> None:
         line(f"  {step}")
 
 
+def with_unit(spec: Spec, series: str) -> str:
+    from nowcast_cli.analysis.units import unit_of
+
+    return f"{spec.name_of(series)} ({unit_of(spec, series).brief})"
+
+
 def report(files: list[str]) -> None:
     if files[1:]:
         line(f"Wrote {listing(files[1:])}")
@@ -126,8 +132,6 @@ def news(
 
 
 def _news_by_series(spec: Spec, rows: pd.DataFrame, decimals: int) -> None:
-    from nowcast_cli.analysis.units import unit_of
-
     moved = rows[rows["impact"] != 0]
     is_main = moved["impact"].abs() >= 0.5 * 10.0**-decimals
     is_main &= is_main.cumsum() <= _MOST_ROWS
@@ -135,8 +139,7 @@ def _news_by_series(spec: Spec, rows: pd.DataFrame, decimals: int) -> None:
     shown, rest = moved[is_main], moved[~is_main]
     cells = [
         [
-            spec.name_of(row["series"]) or "Re-estimation",
-            unit_of(spec, row["series"]).brief,
+            with_unit(spec, row["series"]) if row["series"] else "Re-estimation",
             row["period"],
             row["kind"].replace("reestimation", "") + (" (outlier!)" if row["flag"] else ""),
             *alike(row["expected"], row["actual"], row["surprise"]),
@@ -147,10 +150,8 @@ def _news_by_series(spec: Spec, rows: pd.DataFrame, decimals: int) -> None:
     ]
     if len(rest):
         cells.append(
-            [f"{len(rest)} smaller items", *[""] * 7, number(rest["impact"].sum(), decimals, "+")]
+            [f"{len(rest)} smaller items", *[""] * 6, number(rest["impact"].sum(), decimals, "+")]
         )
     table(
-        ["Series", "Unit", "Period", "Kind", "Expected", "Actual", "Surprise", "Weight", "Impact"],
-        cells,
-        4,
+        ["Series", "Period", "Kind", "Expected", "Actual", "Surprise", "Weight", "Impact"], cells, 3
     )

@@ -102,6 +102,8 @@ def _story(briefing: Briefing, decimals: int) -> list[dict[str, Any]]:
 def _parts(briefing: Briefing, decimals: int) -> list[dict[str, Any]]:
     """The contributions by group or, if there are hardly any groups, by series."""
     spec, parts = briefing.spec, briefing.contributions
+    if spec.has_trends:  # a series that trends has no average to be measured from
+        return []
     groups = parts.index.map(spec.group_of)
     by_group = groups.nunique() > 2
     rows: list[dict[str, Any]] = [

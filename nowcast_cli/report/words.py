@@ -88,7 +88,7 @@ def _makeup(briefing: Briefing, unit: Unit, decimals: int) -> str:
     ]
     opening = f"With every series at its average it would be {usual}."
     listed = " and ".join(filter(None, [", ".join(told[:-1]), *told[-1:]]))
-    return f"{opening} From there, {listed}." if told else ""
+    return f"{opening} From there, {listed}." if told and not briefing.spec.has_trends else ""
 
 
 def chance_of_a_fall(briefing: Briefing) -> str:

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
+from nowcast_cli.cli import show
 from nowcast_cli.cli.options import Period, Target, option
 from nowcast_cli.cli.run import Run
 from nowcast_cli.cli.terminal import line, table
@@ -56,8 +57,9 @@ def _show(spec: "Spec", rows: "pd.DataFrame") -> None:
     decimals = decimals_for(rows["move"].abs().max(), 2) + 1
     cells = (
         [
-            *(row[key] for key in ("date", "name", "period", "target_period")),
-            unit_of(spec, spec.fed_by(row["series"])[0]).brief,
+            row["date"],
+            show.with_unit(spec, spec.fed_by(row["series"])[0]),
+            *(row[key] for key in ("period", "target_period")),
             *alike(row["expected"], row["std"]),
             number(row["move"], decimals, "+"),
             number(100 * row["variance_removed"], 1),
@@ -65,9 +67,7 @@ def _show(spec: "Spec", rows: "pd.DataFrame") -> None:
         for row in rows.to_dict("records")
     )
     table(
-        ["Date", "Series", "Period", "Affects", "Unit", "Expected", "Std", "Move", "Variance %"],
-        cells,
-        5,
+        ["Date", "Series", "Period", "Affects", "Expected", "Std", "Move", "Variance %"], cells, 4
     )
     target = rows["target"].iloc[0]
     unit = f", in {moves}" if (moves := unit_of(spec, target).of_moves) else ""

@@ -1,6 +1,5 @@
 """`nowcast schema`."""
 
-
 from nowcast_cli.cli.run import Run
 
 
