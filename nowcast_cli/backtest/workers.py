@@ -11,7 +11,7 @@ import joblib
 from nowcast_cli.backtest.archive import Archive
 from nowcast_cli.backtest.replay import Replayed, between_refits, replay
 from nowcast_cli.errors import NowcastError
-from nowcast_cli.models.size import require_feasible
+from nowcast_cli.models.parts.size import require_feasible
 from nowcast_cli.spec import Spec
 from nowcast_cli.version import __version__
 from nowcast_cli.vintages import periods

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from nowcast_cli.models.parts.outliers import Fences, Screened
+from nowcast_cli.models.parts.size import require_feasible
 from nowcast_cli.models.protocol import Fit, Model, Progress
-from nowcast_cli.models.size import require_feasible
 from nowcast_cli.spec import Spec
 from nowcast_cli.spec.models import ModelSpec
 from nowcast_cli.spec.models.auto import AutoSpec
