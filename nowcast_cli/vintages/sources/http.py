@@ -63,10 +63,12 @@ class Client:
             due = self._last_request.get(key, -float("inf")) + service.pause
             time.sleep(max(wait, due - time.monotonic()))
             wait = min(service.pause * 2**attempt, _LONGEST_WAIT)
-            self._last_request[key] = time.monotonic()
             advice = "Check that setting, or try again later" if proxy else "Try again later"
             try:
-                reply, retry_after = self._once(proxy, service.timeout, url, accept)
+                try:
+                    reply, retry_after = self._once(proxy, service.timeout, url, accept)
+                finally:  # connecting takes time, which the service does not see as a pause
+                    self._last_request[key] = time.monotonic()
             except (httpx.HTTPError, httpx.InvalidURL, SOCKSError, OverflowError) as error:
                 problem = self.redact(f"{type(error).__name__}: {error}")
                 is_hopeless = isinstance(error, _UNREACHABLE)
