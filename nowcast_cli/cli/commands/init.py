@@ -21,7 +21,7 @@ _MOST_ROWS, _MOST_NOTES = 20, 10
 def init(
     run: Run,
     folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to write it.")] = Path(),
-    more: Annotated[list[Path] | None, typer.Argument(metavar="", hidden=True)] = None,
+    more: Annotated[list[Path] | None, typer.Argument(metavar="FILE", hidden=True)] = None,
     from_data: Annotated[
         list[Path] | None, option(metavar="FILE...", help="Data files, or a folder of them.")
     ] = None,
