@@ -1,9 +1,13 @@
 """Real archives and real downloads. Skipped where the reference data are absent."""
 
+import re
+
 import pandas as pd
 import pytest
 from support import assert_news_adds_up
+from typer.testing import CliRunner
 
+from nowcast_cli.cli.app import app
 from nowcast_cli.spec import load_spec
 
 
@@ -79,7 +83,9 @@ def test_files_as_downloaded(site, reference, file, keys, period, value):
 def test_a_drafted_spec_loads_every_file(site, reference):
     folders = ("formats/*", "daily/*", "fred_md/20*", "euro_area_2009/20*", "us_weekly/v*")
     for number, file in enumerate(path for folder in folders for path in reference.glob(folder)):
-        site.run("init", site.folder / str(number), "--from-data", file)
+        line = ["init", str(site.folder / str(number)), "--from-data", str(file)]
+        if message := re.search(r"as in --target (.*)\.", CliRunner().invoke(app, line).stderr):
+            site.run(*line, "--target", message[1].strip('"'))  # the file has no GDP
         site.config = site.folder / str(number) / "nowcast.yaml"
         assert set(site.project.export("data")["series"]) == set(site.project.spec.series), file
     assert number > 25
