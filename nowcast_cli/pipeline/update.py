@@ -134,8 +134,9 @@ def _restate(session: Session, vintage: int) -> None:
 def _lacks_optional(saved: SavedModel, spec: Spec) -> bool:
     """Whether its only difference from the spec is that optional series have come since."""
     new = spec.series.keys() - saved.spec.series.keys()
-    is_same = spec.limited_to(saved.spec.series).model_part() == saved.spec.model_part()
-    return bool(new) and is_same and all(spec.series[name].optional for name in new)
+    if not new or not all(spec.series[name].optional for name in new):
+        return False
+    return spec.limited_to(saved.spec.series).model_part() == saved.spec.model_part()
 
 
 def _not_yet_done(session: Session, vintage: int) -> list[int]:

@@ -27,7 +27,8 @@ def likely_target(entries: Sequence[Entry]) -> tuple[Entry, str]:
     named = [one for one in named if one.frequency in _FREQUENCIES[:2] or not _other_words(one)]
     quarterly = [one for one in entries if one.frequency == "quarterly"]
     if named:
-        best = [one for one in named if _rank(one) == min(map(_rank, named))]
+        top = min(map(_rank, named))
+        best = [one for one in named if _rank(one) == top]
         if len(best) > 1:
             raise _undecided("Several series could be the target", best)
         is_plain = not _other_words(best[0]) and not says("not_gdp", best[0].text)
