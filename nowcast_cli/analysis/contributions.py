@@ -13,13 +13,17 @@ from nowcast_cli.vintages.panel import Panel
 def contribution_table(model: Model, panel: Panel, questions: Sequence[Question]) -> pd.DataFrame:
     """Each way of splitting (`by`) sums to the nowcast.
 
-    A series contributes through its distance from its average; `baseline` is the nowcast if every
-    series were at its average. A model with parts of its own, such as regressors, lists those too.
+    A series contributes through its distance from its average, less any discount. `baseline` is
+    the nowcast if every series were at its average. A model with parts of its own, such as
+    regressors, lists those too.
     """
     targets, panel, posterior = conditioned(model, panel, questions)
-    values = np.nan_to_num(panel.values)
-    average = values.sum(axis=0) / np.maximum(panel.observed.sum(axis=0), 1)
-    by_series = (posterior.weights(targets) * (values - average) * panel.observed).sum(axis=1)
+    by_series = np.zeros((len(targets), len(panel.series)))
+    for share, part in (parts := model.parts(targets)):
+        values = np.nan_to_num(panel.values - part.discounts(panel).total)
+        average = values.sum(axis=0) / np.maximum(panel.observed.sum(axis=0), 1)
+        weights = (part.condition(panel) if len(parts) > 1 else posterior).weights(targets)
+        by_series += share[:, None] * (weights * (values - average) * panel.observed).sum(axis=1)
     baseline = posterior.mean(targets) - by_series.sum(axis=1)
     components = posterior.components(targets)
     # A level, or a change on a year before, starts from figures that are already out.
@@ -31,9 +35,9 @@ def contribution_table(model: Model, panel: Panel, questions: Sequence[Question]
         "component": list(components.items()),
     }
     rows = [
-        (question.quantity.name, question.label, by, name, part[k])
+        (question.quantity.name, question.label, by, name, own[k])
         for k, question in enumerate(questions)
-        for by, parts in splits.items()
-        for name, part in parts
+        for by, split in splits.items()
+        for name, own in split
     ]
     return pd.DataFrame(rows, columns=["target", "period", "by", "name", "contribution"])

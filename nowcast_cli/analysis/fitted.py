@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from nowcast_cli.analysis.nowcasts import BANDS
+from nowcast_cli.analysis.predictive import BANDS
 from nowcast_cli.arrays import Ints
 from nowcast_cli.models.protocol import COMMON, MONTHLY, Posterior, Targets
 from nowcast_cli.vintages import periods

@@ -2,20 +2,23 @@
 
 The old data become the new in three steps, all with the old parameters: withdrawals, revisions,
 releases. Within a step the nowcast is affine in the cells that change, so impacts add up exactly.
+A wild figure enters as the model will count it, so its impact is the bounded one.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from nowcast_cli.analysis.quantities import Question, are_curved, conditioned, pose, straightened
 from nowcast_cli.arrays import Bools, Floats
-from nowcast_cli.models.protocol import Model, Posterior, Targets
+from nowcast_cli.models.protocol import Discounts, Model, Posterior, Targets
 from nowcast_cli.vintages.panel import Panel
 
 FIGURES = ("expected", "actual", "surprise", "weight", "impact")
+_EXTRA = ("standard_errors", "discount")
+_NEW_CUT = 0.1  # of a discount; a revision that changes it by less is not noted again
 
 
 @dataclass(frozen=True)
@@ -25,7 +28,7 @@ class Change:
     before: Floats  # (questions,)
     after: Floats
     published: Bools
-    rows: pd.DataFrame  # question, kind, series, period, the FIGURES, standard_errors
+    rows: pd.DataFrame  # question, kind, series, period, the FIGURES, standard_errors, discount
 
 
 def explain(model: Model, old: Panel, new: Panel, questions: Sequence[Question]) -> Change:
@@ -60,7 +63,7 @@ def explain(model: Model, old: Panel, new: Panel, questions: Sequence[Question])
         "series": [new.series[one] for one in column] * count,
         "period": new.labels(row, column) * count,
     }
-    table |= dict(zip((*FIGURES, "standard_errors"), figures.reshape(6, -1), strict=True))
+    table |= dict(zip((*FIGURES, *_EXTRA), figures.reshape(len(figures), -1), strict=True))
     change = Change(before, after, targets.wholly_published(new), pd.DataFrame(table))
     if not are_curved(questions):
         return change
@@ -94,6 +97,9 @@ def _explain_part(
 ) -> tuple[Floats, Floats, Floats]:
     """The targets' means before and after, and the (figures, targets, cells) of the news."""
     released, revised, withdrawn = changed.values()
+    held, due = model.discounts(old), model.discounts(new)
+    further = Discounts(due.own - held.own, due.total - held.total)
+    new = replace(new, values=new.values - further.total * (released | revised))
     at_first = model.condition(old)
     reduced = model.condition(old.keeping(~withdrawn)) if withdrawn.any() else at_first
     restated = model.condition(new.keeping(~released)) if revised.any() else reduced
@@ -109,7 +115,40 @@ def _explain_part(
     _, was, surprise, weight, impact, _ = _arrival(reduced, at_first, old, withdrawn, targets)
     withdrawals = np.stack([was, was * np.nan, -surprise, weight, -impact, was * np.nan])
     figures = np.concatenate([releases, revisions, withdrawals], axis=2)
-    return at_first.mean(targets), at_last.mean(targets), figures + 0.0  # no negative zeros
+    figures = np.append(figures, np.zeros_like(figures[:1]), axis=0)
+    after = at_last.mean(targets)
+    if further.total.any():
+        after = after + _as_published(figures, further, due.own, new, released, revised, targets)
+    return at_first.mean(targets), after, figures + 0.0  # no negative zeros
+
+
+def _as_published(
+    figures: Floats, further: Discounts, cuts: Floats, new: Panel, released: Bools, revised: Bools,
+    targets: Targets,
+) -> Floats:  # fmt: skip
+    """Turn the news of figures as they count into that of the figures as they were published.
+    A target made of such a figure gets all of it, and that addition is returned."""
+    at = tuple(np.hstack([np.nonzero(released), np.nonzero(revised)]))
+    expected, actual, surprise, weight, impact, errors, discount = figures[:, :, : len(at[0])]
+    terms = targets.terms((targets.view == 0) & (targets.step >= new.start))
+    cell = terms.step - new.start, terms.column
+    is_open = (released | revised | ~new.observed)[cell]
+    by_series = np.zeros((len(targets), len(new.series)))
+    np.add.at(
+        by_series, (terms.target, terms.column), terms.coefficient * further.total[cell] * is_open
+    )
+    size = np.abs(further.own[at])
+    added = by_series[:, at[1]] * size / (np.bincount(at[1], size)[at[1]] + 1e-300)
+
+    beyond = np.where(released[at], cuts[at], further.total[at])
+    errors *= 1 + beyond / np.where(surprise == 0, np.inf, surprise)
+    actual += further.total[at]
+    expected += further.total[at] - beyond
+    surprise += beyond
+    impact += added
+    np.divide(impact, surprise, out=weight, where=(beyond != 0) & (surprise != 0))
+    discount += cuts[at] * (size > _NEW_CUT * np.abs(cuts[at]))
+    return np.asarray(added.sum(axis=1))
 
 
 def _arrival(
@@ -160,7 +199,8 @@ def condensed(news: pd.DataFrame) -> pd.DataFrame:
     """One target period's news with each series' revisions, and its withdrawals, in one row."""
     keys = ["series", "kind"]
     several = (news["kind"] != "release") & news.duplicated(keys, keep=False)
+    several &= news["note"] == ""
     groups = news[several].groupby(keys, as_index=False)
     totals = groups.agg(impact=("impact", "sum"), period=("period", lambda p: f"{len(p)} periods"))
-    rows = pd.concat([news[~several], totals.assign(flag="")]) if several.any() else news
+    rows = pd.concat([news[~several], totals.assign(flag="", note="")]) if several.any() else news
     return rows.sort_values("impact", key=np.abs, ascending=False, kind="stable")

@@ -1,17 +1,15 @@
-"""Nowcasts with their standard errors and bands."""
+"""Nowcasts with their standard errors."""
 
 from collections.abc import Sequence
-from statistics import NormalDist
 from typing import Any
 
 import pandas as pd
 
+from nowcast_cli.analysis.predictive import with_bands
 from nowcast_cli.analysis.quantities import Question, conditioned
 from nowcast_cli.models.protocol import Model
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.panel import Panel
-
-BANDS = {percent: NormalDist().inv_cdf(0.5 + percent / 200) for percent in (68, 90)}
 
 
 def nowcast_rows(
@@ -27,21 +25,18 @@ def nowcast_rows(
             "horizon": horizon_of(question.quantity.frequency, question.period, vintage),
             "nowcast": mean,
             "std": variance**0.5,
+            "degrees": model.degrees,
         }
         for question, mean, variance in zip(questions, means, variances, strict=True)
     ]
+
+
+def nowcast_table(rows: pd.DataFrame) -> pd.DataFrame:
+    """Those rows as users get them."""
+    return with_bands(rows).drop(columns="degrees")
 
 
 def horizon_of(frequency: str, period: int, vintage: int) -> str:
     if periods.last_day(frequency, period) < vintage:
         return "backcast"
     return "forecast" if periods.first_day(frequency, period) > vintage else "nowcast"
-
-
-def with_bands(table: pd.DataFrame) -> pd.DataFrame:
-    bands = {
-        f"{side}_{percent}": table["nowcast"] + sign * width * table["std"]
-        for percent, width in BANDS.items()
-        for side, sign in (("lower", -1), ("upper", 1))
-    }
-    return table.assign(**bands)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from nowcast_cli.analysis.scores import MAIN, within
-from nowcast_cli.arrays import Floats
+from nowcast_cli.arrays import Bools, Floats
 from nowcast_cli.vintages import periods
 
 FEWEST_PERIODS = 8
@@ -19,7 +19,17 @@ def months_left(rows: pd.DataFrame) -> list[int]:
     return [month[p] - month[v] for p, v in zip(rows["period"], rows["vintage"], strict=True)]
 
 
-def past_error_std(rows: pd.DataFrame, record: pd.DataFrame, exclude: Sequence[str]) -> Floats:
+def with_past_errors(
+    rows: pd.DataFrame, record: pd.DataFrame, exclude: Sequence[str]
+) -> tuple[pd.DataFrame, Bools]:
+    """The rows with a normal distribution of those errors, and which had too few for that."""
+    std = _past_error_std(rows, record, exclude)
+    too_few = np.isnan(std)
+    degrees = np.where(too_few, rows["degrees"], np.inf)
+    return rows.assign(std=np.where(too_few, rows["std"], std), degrees=degrees), too_few
+
+
+def _past_error_std(rows: pd.DataFrame, record: pd.DataFrame, exclude: Sequence[str]) -> Floats:
     """For each row, the RMSE of the periods that had been published by its vintage; NaN where
     there are too few."""
     past = record[(record["model"] == MAIN) & record["actual"].notna()]

@@ -5,11 +5,20 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from nowcast_cli.analysis.nowcasts import BANDS
+from nowcast_cli.analysis.predictive import BAND_COLUMNS, BANDS, is_within
 from nowcast_cli.analysis.scores import KEYS, MAIN
 
 BENCHMARK = "ar"
-COLUMNS = ["vintage", "period", "months_left", "nowcast", "std", "actual", "benchmark"]
+COLUMNS = [
+    "vintage",
+    "period",
+    "months_left",
+    "nowcast",
+    "std",
+    "actual",
+    "benchmark",
+    *BAND_COLUMNS,
+]
 
 
 @dataclass(frozen=True)
@@ -22,9 +31,7 @@ class Accuracy:
     @classmethod
     def of(cls, rows: pd.DataFrame) -> "Accuracy":
         ours, theirs = (rows[key] - rows["actual"] for key in ("nowcast", "benchmark"))
-        coverage = {
-            band: float((ours.abs() <= z * rows["std"]).mean()) for band, z in BANDS.items()
-        }
+        coverage = {band: float(is_within(rows, band).mean()) for band in BANDS}
         error, other = (float(np.sqrt((one**2).mean())) for one in (ours, theirs))
         return cls(rows["period"].nunique(), error, other, coverage)
 

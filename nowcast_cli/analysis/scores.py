@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr, stdtr
+from scipy.special import stdtr
 
-from nowcast_cli.analysis.nowcasts import BANDS
+from nowcast_cli.analysis.predictive import BANDS, Predictive, is_within
 from nowcast_cli.arrays import Floats, Ints
 from nowcast_cli.vintages import periods
 
@@ -15,9 +15,9 @@ MAIN = "main"
 KEYS = ["vintage", "target", "period"]
 COLUMNS = (
     "target", "by", "group", "model", "count", "rmse", "mae", "bias", "coverage_68",
-    "coverage_90", "crps", "main_rmse", "dm_statistic", "dm_p_value",
+    "coverage_90", "crps", "main_rmse", "dm_statistic", "dm_p_value", "log_score",
 )  # fmt: skip
-_NEEDED = ("model", "period", "months_left", "nowcast", "std", "actual", "main_nowcast")
+_NEEDED = ("model", "period", "months_left", "nowcast", "actual", "main_nowcast")
 _Columns = dict[str, Any]
 
 
@@ -31,20 +31,14 @@ def score(forecasts: pd.DataFrame, splits: Sequence[str] = ()) -> pd.DataFrame:
     for target, own in forecasts.dropna(subset="actual").groupby("target", sort=False):
         own = own.reset_index(drop=True)
         # There are hundreds of small groups, on which pandas itself would be slow.
-        table = {key: own[key].to_numpy() for key in _NEEDED}
+        table = {key: own[key].to_numpy() for key in _NEEDED} | _losses(own)
         for by, group, chosen in _groups(own, splits):
             for model in dict.fromkeys(table["model"][chosen]):
                 at = chosen[table["model"][chosen] == model]
                 part = {key: column[at] for key, column in table.items()}
-                rows.append((target, by, group, model, *_figures(part), *_against_main(part)))
+                figures = *_figures(part), *_against_main(part), part["log_score"].mean()
+                rows.append((target, by, group, model, *figures))
     return pd.DataFrame(rows, columns=list(COLUMNS))
-
-
-def crps(error: Floats, std: Floats) -> Floats:
-    """The continuous ranked probability score of a normal forecast."""
-    z = error / np.maximum(std, 1e-300)
-    density = np.exp(-0.5 * z.clip(-40, 40) ** 2) / np.sqrt(2 * np.pi)
-    return np.asarray(error * (2 * ndtr(z) - 1) + std * (2 * density - 1 / np.sqrt(np.pi)))
 
 
 def diebold_mariano(difference: Floats, overlap: int) -> tuple[float, float]:
@@ -111,20 +105,17 @@ def _month_label(period: str, months_left: int) -> str:
     return f"M{shift}" if length == 1 else f"{'Q' if length == 3 else 'Y'}{shift}M{month + 1}"
 
 
+def _losses(rows: pd.DataFrame) -> _Columns:
+    """What each row's whole distribution scores."""
+    own, actual = Predictive.of(rows), rows["actual"].to_numpy(float)
+    within = {f"in {band}": is_within(rows, band) for band in BANDS}
+    return within | {"crps": own.crps(actual), "log_score": own.log_score(actual)}
+
+
 def _figures(rows: _Columns) -> list[float]:
-    error, std = rows["nowcast"] - rows["actual"], rows["std"]
-    coverage = [
-        np.where(std == std, np.abs(error) <= z * std, np.nan).mean() for z in BANDS.values()
-    ]
-    rmse = np.sqrt(np.mean(error**2))
-    return [
-        len(error),
-        rmse,
-        np.abs(error).mean(),
-        error.mean(),
-        *coverage,
-        crps(error, std).mean(),
-    ]
+    error = rows["nowcast"] - rows["actual"]
+    means = (rows[key].mean() for key in (*(f"in {band}" for band in BANDS), "crps"))
+    return [len(error), np.sqrt(np.mean(error**2)), np.abs(error).mean(), error.mean(), *means]
 
 
 def _against_main(rows: _Columns) -> tuple[float, float, float]:

@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 
 from nowcast_cli.analysis.nowcasts import horizon_of
-from nowcast_cli.analysis.past_errors import months_left, past_error_std
+from nowcast_cli.analysis.past_errors import months_left, with_past_errors
+from nowcast_cli.analysis.predictive import BAND_COLUMNS, with_bands
 from nowcast_cli.analysis.scores import KEYS, MAIN, score, within
 from nowcast_cli.backtest.archive import Archive, univariate
 from nowcast_cli.backtest.outcomes import outcomes_of, warn_of_holes
@@ -37,6 +38,8 @@ _COLUMNS = [
     "months_left",
     "released",
     "last",
+    *BAND_COLUMNS,
+    "below_zero",
 ]
 
 
@@ -91,8 +94,8 @@ def backtest(
     if scoring.actual == "first":
         warn_of_holes(spec, archive, main[is_chosen(main, scoring)])
     if spec.bands == "backtest":
-        std = past_error_std(main, rows, spec.sample.exclude)
-        rows.loc[main.index, "std"] = np.where(std == std, std, main["std"])
+        judged = with_past_errors(main, rows, spec.sample.exclude)[0]
+        rows.loc[main.index, ["std", "degrees"]] = judged[["std", "degrees"]]
     rows = rows.merge(
         main[[*KEYS, "nowcast"]].rename(columns={"nowcast": "main_nowcast"}), "left", KEYS
     )
@@ -102,7 +105,7 @@ def backtest(
             log.warning("%s has no forecast for these dates and periods.", file)
         else:
             rows = pd.concat([rows, paired], ignore_index=True)
-    rows = described(spec, rows, archive, days)
+    rows = with_bands(described(spec, rows, archive, days))
 
     fits = pd.DataFrame(replayed.fits).query("model == @MAIN").drop(columns="model")
     scores = score(scored(rows, scoring), scoring.split)

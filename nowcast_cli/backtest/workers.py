@@ -11,6 +11,7 @@ import joblib
 from nowcast_cli.backtest.archive import Archive
 from nowcast_cli.backtest.replay import Replayed, between_refits, replay
 from nowcast_cli.errors import NowcastError
+from nowcast_cli.models.parts.hyperparameters import shipped
 from nowcast_cli.models.parts.size import require_feasible
 from nowcast_cli.spec import Spec
 from nowcast_cli.version import __version__
@@ -68,7 +69,7 @@ def run_replays(
     ]
     runs = {}
     for run in between_refits(days, spec.estimation.refit):
-        key = repr((__version__, recipes, run, archive.digest(run[-1])))
+        key = repr((__version__, shipped(), recipes, run, archive.digest(run[-1])))
         runs[f"parts/{hashlib.sha256(key.encode()).hexdigest()[:20]}.json"] = run
     pending = [file for file in runs if folder.read(file) is None]
 

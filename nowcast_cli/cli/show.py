@@ -135,13 +135,14 @@ def _news_by_series(spec: Spec, rows: pd.DataFrame, decimals: int) -> None:
     moved = rows[rows["impact"] != 0]
     is_main = moved["impact"].abs() >= 0.5 * 10.0**-decimals
     is_main &= is_main.cumsum() <= _MOST_ROWS
-    is_main |= moved["flag"] != ""
+    is_main |= (moved["flag"] != "") | (moved["note"] != "")
     shown, rest = moved[is_main], moved[~is_main]
     cells = [
         [
             with_unit(spec, row["series"]) if row["series"] else "Re-estimation",
             row["period"],
-            row["kind"].replace("reestimation", "") + (" (outlier!)" if row["flag"] else ""),
+            row["kind"].replace("reestimation", "")
+            + (" (discounted)" if row["note"] else " (outlier!)" * bool(row["flag"])),
             *alike(row["expected"], row["actual"], row["surprise"]),
             number(row["weight"]),
             number(row["impact"], decimals, "+"),

@@ -13,17 +13,22 @@ from nowcast_cli.arrays import Bools, Floats
 from nowcast_cli.gaussian.banded import Band, Factored
 
 
+def filtered(taps: Floats, grid: Floats) -> Floats:
+    """Σₖ taps[k] x[t−k], for one grid or a stack of them."""
+    total = grid @ taps[0].T
+    for lag, tap in enumerate(taps[1:], 1):
+        total[..., lag:, :] += grid[..., :-lag, :] @ tap.T
+    return np.asarray(total)
+
+
 class Filtered:
     def __init__(self, taps: Floats, roots: Floats, unknown: Bools) -> None:
         """`taps` is (lags + 1, columns, columns), and the others are (steps, columns)."""
         self.taps, self.roots, self.unknown = taps, roots, unknown
 
     def residuals(self, grid: Floats) -> Floats:
-        """The left-hand sides, for one grid or a stack of them."""
-        total = grid @ self.taps[0].T
-        for lag, tap in enumerate(self.taps[1:], 1):
-            total[..., lag:, :] += grid[..., :-lag, :] @ tap.T
-        return np.asarray(total * self.roots)
+        """The left-hand sides."""
+        return filtered(self.taps, grid) * self.roots
 
     def transposed(self, residuals: Floats) -> Floats:
         """The transpose of that linear map."""

@@ -15,7 +15,7 @@ from nowcast_cli.arrays import Bools, Floats, Ints
 from nowcast_cli.errors import NowcastError
 from nowcast_cli.vintages.panel import Panel
 
-Progress = Callable[[int, float], None]  # the iteration and its log-likelihood
+Progress = Callable[[str], None]  # is told what a fit is doing now
 
 
 # Flags that make a term something other than the cell as it is published.
@@ -54,7 +54,7 @@ class Targets:
         return cls(np.zeros(len(sums)), target, *at, coefficient, view.astype(np.int64))
 
     @classmethod
-    def cells(cls, step: Ints, column: Ints, view: int = 0) -> "Targets":
+    def cells(cls, step: Ints, column: Ints, view: Ints | int = 0) -> "Targets":
         """One target for each cell."""
         count = len(step)
         flags = np.full(count, view)
@@ -108,6 +108,13 @@ class Factors:
     names: Sequence[str]
     mean: Floats  # (steps, factors)
     std: Floats
+
+
+class Discounts(NamedTuple):
+    """(steps, series) What a model takes from wild figures before it uses them."""
+
+    own: Floats  # from each figure's own move
+    total: Floats  # with what earlier moves have left in it, as in a level or a yearly rate
 
 
 class Posterior(ABC):
@@ -168,9 +175,14 @@ class Model(ABC):
         """Whether `as_of` can change more than `ignored`."""
         return False
 
-    def volatility(self, steps: Ints) -> Floats:
-        """The variance of the indicators' shocks in those months, against a calm month's."""
-        return np.ones(len(steps))
+    @property
+    def degrees(self) -> float:
+        """Of freedom of its predictive distribution, a Student-t. With no end, it is normal."""
+        return np.inf
+
+    def discounts(self, panel: Panel) -> Discounts:
+        """Those that it makes when it judges this panel."""
+        return Discounts(*np.zeros((2, *panel.values.shape)))
 
     def summary(self) -> list[str]:
         """What it chose, and the periods it gave less weight, in plain sentences."""
@@ -205,8 +217,12 @@ class Wrapper(Model):
     def adapts(self) -> bool:
         return self.inner.adapts
 
-    def volatility(self, steps: Ints) -> Floats:
-        return self.inner.volatility(steps)
+    @property
+    def degrees(self) -> float:
+        return self.inner.degrees
+
+    def discounts(self, panel: Panel) -> Discounts:
+        return self.inner.discounts(panel)
 
     def summary(self) -> list[str]:
         return self.inner.summary()

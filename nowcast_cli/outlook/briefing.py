@@ -19,11 +19,12 @@ from nowcast_cli.pipeline.bands import stored_backtest
 from nowcast_cli.pipeline.check import findings
 from nowcast_cli.pipeline.estimate import nowcasts
 from nowcast_cli.pipeline.issued import recomputed
-from nowcast_cli.pipeline.news import News, View, news_between, preceding, view
+from nowcast_cli.pipeline.news import News, news_between, oddity, preceding, view
 from nowcast_cli.results import Tables
 from nowcast_cli.spec import Spec
 from nowcast_cli.spec.models.levels import LevelsSpec
 from nowcast_cli.vintages import periods
+from nowcast_cli.workdir.saved import View
 from nowcast_cli.workdir.session import Session, When
 
 _WATCHED_DAYS = 31
@@ -171,11 +172,8 @@ def _alerts(session: Session, news: News, fit: dict[str, Any]) -> list[str]:
     if not fit["converged"]:
         found.append(f"The estimation did not converge ({fit['stop_reason'].replace('_', ' ')}).")
     found += filter(None, [recomputed(session, news.changes, news.previous_vintage, news.vintage)])
-    for row in news.flagged.head(10).to_dict("records"):
-        found.append(
-            f"{session.spec.name_of(row['series'])} for {row['period']} is "
-            f"{abs(row['standard_errors']):.1f} standard errors from what was expected. Check it."
-        )
+    odd = news.flagged.head(10).to_dict("records")
+    found += [oddity(row, session.spec.name_of(row["series"])) for row in odd]
     withdrawn = np.unique(news.news["series"][news.news["kind"] == "withdrawal"].to_numpy(str))
     if len(withdrawn):
         found.append(

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from nowcast_cli.analysis.past_errors import months_left
+from nowcast_cli.analysis.predictive import BAND_COLUMNS, with_bands
 from nowcast_cli.analysis.record import COLUMNS, last_of_each, record_in
 from nowcast_cli.pipeline.bands import stored_backtest
 from nowcast_cli.workdir.session import Session
@@ -16,7 +17,7 @@ _AVERAGED = 40  # periods
 @dataclass(frozen=True)
 class Record:
     is_backtest: bool  # whose benchmark is an autoregression; else it is the average until then
-    rows: pd.DataFrame  # vintage, period, months_left, nowcast, std, actual, benchmark
+    rows: pd.DataFrame  # vintage, period, months_left, nowcast, std, actual, benchmark, bands
     alike: pd.DataFrame  # for each period, the estimate made at today's point in it
     is_same_month: bool  # False if `alike` is of the nearest month that has a record
 
@@ -27,7 +28,10 @@ def track_record(
 ) -> Record | None:  # fmt: skip
     """Only of periods that were out by `day`, as `history` has them."""
     text, numbers = ("vintage", "target", "period", "model"), ("nowcast", "std", "actual")
-    replayed = stored_backtest(session, "forecasts.csv", text, (*numbers, "months_left"))
+    replayed = stored_backtest(
+        session, "forecasts.csv", text, (*numbers, "months_left"), BAND_COLUMNS
+    )
+    replayed = replayed if replayed is None else with_bands(replayed)
     rows = pd.DataFrame(columns=COLUMNS) if replayed is None else record_in(replayed, target)
     rows = rows[rows["period"].isin(history)]
     if not (is_backtest := len(rows) > 0):

@@ -11,10 +11,11 @@ import numpy as np
 import pandas as pd
 
 from nowcast_cli.analysis.news import explain, reestimated
-from nowcast_cli.analysis.nowcasts import nowcast_rows, with_bands
+from nowcast_cli.analysis.nowcasts import nowcast_rows, nowcast_table
 from nowcast_cli.analysis.quantities import asked_for, open_questions, quantities
 from nowcast_cli.arrays import Bools, Floats, Ints
 from nowcast_cli.errors import NowcastError, listing, suggest
+from nowcast_cli.pipeline.former import warn_if_former
 from nowcast_cli.pipeline.news import News, tabulate, view
 from nowcast_cli.spec import Series, Spec
 from nowcast_cli.vintages import periods
@@ -96,7 +97,8 @@ def scenario(
         raise NowcastError(
             "Give an assumption with --set or --file, or data to drop with --without."
         )
-    saved = view(session, vintage).saved
+    saved = (own := view(session, vintage)).saved
+    warn_if_former(own)
     saved.require_match(spec := session.spec)
     actual = session.panel(saved.spec, vintage)
     assumed = _with_levels(
@@ -112,7 +114,7 @@ def scenario(
         model = model.as_of(assumed)
         change = reestimated(change, model, assumed, questions)
     news = tabulate(spec, change, questions, vintage, vintage)
-    table = with_bands(pd.DataFrame(nowcast_rows(model, assumed, questions, vintage)))
+    table = nowcast_table(pd.DataFrame(nowcast_rows(model, assumed, questions, vintage)))
     return Scenario(**vars(news), nowcasts=table)
 
 

@@ -2,8 +2,8 @@
 
 import json
 import logging
+from collections.abc import Sequence
 
-import numpy as np
 import pandas as pd
 
 from nowcast_cli.errors import listing
@@ -14,7 +14,11 @@ log = logging.getLogger(__name__)
 
 
 def stored_backtest(
-    session: Session, name: str, text: tuple[str, ...], numbers: tuple[str, ...]
+    session: Session,
+    name: str,
+    text: tuple[str, ...],
+    numbers: tuple[str, ...],
+    added: Sequence[str] = (),
 ) -> pd.DataFrame | None:
     """A table of the last backtest, if that was of this spec."""
     about, content = (
@@ -23,11 +27,11 @@ def stored_backtest(
     )
     if not about or not content or json.loads(about)["spec"] != session.spec.model_part():
         return None
-    return from_csv(content, str(session.workdir.path / "backtest" / name), text, numbers)
+    return from_csv(content, str(session.workdir.path / "backtest" / name), text, numbers, added)
 
 
-def with_past_errors(session: Session, nowcasts: pd.DataFrame) -> pd.DataFrame:
-    from nowcast_cli.analysis.past_errors import FEWEST_PERIODS, past_error_std
+def with_backtest_bands(session: Session, nowcasts: pd.DataFrame) -> pd.DataFrame:
+    from nowcast_cli.analysis.past_errors import FEWEST_PERIODS, with_past_errors
 
     text = ("vintage", "target", "period", "model", "released")
     record = stored_backtest(session, "forecasts.csv", text, ("nowcast", "actual"))
@@ -36,11 +40,11 @@ def with_past_errors(session: Session, nowcasts: pd.DataFrame) -> pd.DataFrame:
             "`bands: backtest` needs `nowcast backtest` on this spec. These are the model's bands."
         )
         return nowcasts
-    std = past_error_std(nowcasts, record, session.spec.sample.exclude)
-    if np.isnan(std).any():
+    nowcasts, too_few = with_past_errors(nowcasts, record, session.spec.sample.exclude)
+    if too_few.any():
         log.warning(
             "The backtest has under %d earlier errors at the horizon of %s, so the model's band "
             "is used.",
-            FEWEST_PERIODS, listing(nowcasts["period"][np.isnan(std)]),
+            FEWEST_PERIODS, listing(nowcasts["period"][too_few]),
         )  # fmt: skip
-    return nowcasts.assign(std=np.where(np.isnan(std), nowcasts["std"], std))
+    return nowcasts

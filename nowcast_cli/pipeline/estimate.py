@@ -7,16 +7,16 @@ from dataclasses import dataclass
 import pandas as pd
 
 from nowcast_cli.analysis.fitted import data_table
-from nowcast_cli.analysis.nowcasts import nowcast_rows, with_bands
+from nowcast_cli.analysis.nowcasts import nowcast_rows, nowcast_table
 from nowcast_cli.analysis.quantities import open_questions, quantities
 from nowcast_cli.errors import NowcastError
 from nowcast_cli.models.kinds import fit_model
-from nowcast_cli.pipeline.bands import with_past_errors
+from nowcast_cli.pipeline.bands import with_backtest_bands
+from nowcast_cli.pipeline.former import issued_nowcasts
 from nowcast_cli.results import Result
 from nowcast_cli.spec import Spec
-from nowcast_cli.spec.models.dfm import FactorModelSpec
 from nowcast_cli.vintages import periods
-from nowcast_cli.workdir.saved import SavedModel
+from nowcast_cli.workdir.saved import SavedModel, View
 from nowcast_cli.workdir.session import Session
 
 log = logging.getLogger(__name__)
@@ -59,17 +59,10 @@ def fit(session: Session, spec: Spec, vintage: int) -> tuple[SavedModel, float]:
     session.require_series(spec, vintage)
     panel, day = session.panel(spec, vintage), periods.iso(vintage)
 
-    started, fits = time.perf_counter(), 0
-    members = sum(isinstance(part, FactorModelSpec) for part in spec.model.parts())
+    started = time.perf_counter()
 
-    def progress(iteration: int, loglik: float) -> None:
-        nonlocal fits
-        fits += iteration == 1
-        which = f"model {fits} of {members}, " * (1 < members >= fits)
-        session.status(
-            f"Estimating {day}: {which}iteration {iteration}, log-likelihood {loglik:.3f}, "
-            f"{time.perf_counter() - started:.0f} s"
-        )
+    def progress(doing: str) -> None:
+        session.status(f"Estimating {day}: {doing}, {time.perf_counter() - started:.0f} s")
 
     session.status(f"Estimating {day}")
     result = fit_model(spec, panel, progress)
@@ -105,9 +98,13 @@ def is_refit_due(refit: str, fitted: int, vintage: int) -> bool:
 
 
 def nowcasts(session: Session, saved: SavedModel, vintage: int) -> pd.DataFrame:
+    if (issued := issued_nowcasts(session, View(vintage, saved))) is not None:
+        return issued
     panel = session.panel(saved.spec, vintage)
     questions = open_questions(quantities(session.spec, panel), panel, vintage)
     table = pd.DataFrame(nowcast_rows(session.model_on(saved, panel), panel, questions, vintage))
     if session.spec.bands == "backtest":
-        table = with_past_errors(session, table)
-    return with_bands(table).assign(model=periods.iso(saved.vintage))
+        table = with_backtest_bands(session, table)
+    table = nowcast_table(table)
+    table.insert(len(table.columns) - 1, "model", periods.iso(saved.vintage))  # as it always stood
+    return table

@@ -15,9 +15,10 @@ from nowcast_cli.analysis.fitted import (
 )
 from nowcast_cli.analysis.quantities import open_questions, pose, quantities
 from nowcast_cli.errors import NowcastError, listing, suggest
+from nowcast_cli.pipeline.former import warn_if_former
 from nowcast_cli.spec.series import LOGS
 from nowcast_cli.vintages import periods
-from nowcast_cli.workdir.saved import SavedModel
+from nowcast_cli.workdir.saved import SavedModel, View
 from nowcast_cli.workdir.session import Session
 
 log = logging.getLogger(__name__)
@@ -42,12 +43,13 @@ def export(session: Session, what: str, vintage: int, raw: bool) -> pd.DataFrame
         return _data(session, vintage, raw)
     saved = current_model(session, vintage)
     about = {"vintage": periods.iso(saved.vintage), "loglik": saved.document["loglik"]}
-    if what == "parameters":
-        return about | saved.model.to_json()
+    warn_if_former(View(vintage, saved))
     if what == "state-space":
         return about | saved.model.state_space()
     panel = session.panel(saved.spec, vintage)
     model = session.model_on(saved, panel)
+    if what == "parameters":
+        return about | model.to_json()
     questions = open_questions(quantities(session.spec, panel), panel, vintage)
     if what == "contributions":
         return contribution_table(model, panel, questions)

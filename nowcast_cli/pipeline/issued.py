@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from nowcast_cli.analysis.predictive import BAND_COLUMNS, with_bands
 from nowcast_cli.errors import NowcastError
 from nowcast_cli.spec import Spec
 from nowcast_cli.text import alike
@@ -12,17 +13,17 @@ from nowcast_cli.workdir.tables import from_csv
 
 NOWCASTS_FILE = "nowcasts.csv"
 _TEXT = ("vintage", "target", "period", "horizon", "model")
-_NUMBERS = ("nowcast", "std", "lower_68", "upper_68", "lower_90", "upper_90")
+_NUMBERS = ("nowcast", "std", *BAND_COLUMNS)
 
 
 def read_nowcasts(session: Session, name: str = NOWCASTS_FILE) -> pd.DataFrame | None:
     content, path = session.workdir.read(name), session.workdir.path / name
-    table = from_csv(content, str(path), _TEXT, _NUMBERS) if content else None
+    table = from_csv(content, str(path), _TEXT, _NUMBERS, ["below_zero"]) if content else None
     if table is not None and not table["vintage"].str.fullmatch(r"\d{4}-\d\d-\d\d").all():
         raise NowcastError(
             f"{path} has its dates rewritten (saved from a spreadsheet?). Restore or delete it."
         )
-    return table
+    return table if table is None else with_bands(table)
 
 
 def has_same_unit(old: Spec, new: Spec, series: str) -> bool:

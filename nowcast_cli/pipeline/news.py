@@ -1,8 +1,9 @@
 """The news between two vintages, each with the model that went with it."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,23 +20,16 @@ from nowcast_cli.analysis.quantities import Index, Quantity, Question, asked_for
 from nowcast_cli.errors import NowcastError
 from nowcast_cli.models.adapters.rebased import on_new_bases
 from nowcast_cli.pipeline.estimate import fit
+from nowcast_cli.pipeline.former import between_issued, issued_news
 from nowcast_cli.pipeline.issued import has_same_unit, recomputed
 from nowcast_cli.results import Result
 from nowcast_cli.spec import Spec
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.panel import Panel
-from nowcast_cli.workdir.saved import SavedModel
+from nowcast_cli.workdir.saved import SavedModel, View
 from nowcast_cli.workdir.session import Session, When
 
 log = logging.getLogger(__name__)
-
-
-@dataclass(frozen=True)
-class View:
-    """One vintage through one model."""
-
-    vintage: int
-    saved: SavedModel
 
 
 @dataclass(frozen=True)
@@ -47,8 +41,25 @@ class News(Result):
 
     @property
     def flagged(self) -> pd.DataFrame:
-        """One row for each release that was far from what was expected."""
-        return self.news[self.news["flag"] != ""].drop_duplicates(["series", "period"])
+        """One row for each figure that was far from what was expected, or was discounted."""
+        is_odd = (self.news["flag"] != "") | (self.news["note"] != "")
+        return self.news[is_odd].drop_duplicates(["series", "period"])
+
+
+def oddity(row: Mapping[Any, Any], name: str) -> str:
+    """What to say of one of those rows."""
+    said = (
+        f"{name} for {row['period']} is {'an outlier at ' * bool(row['flag'])}{row['actual']:.4g}"
+    )
+    if row["flag"]:
+        said += f", {row['standard_errors']:+.1f} standard errors from the expected "
+        said += f"{row['expected']:.4g}"
+    if row["note"]:
+        said += (
+            ". It is far outside its own past while the other series are calmer, so it is "
+            f"discounted, and counts as {row['counted']:.4g}"
+        )
+    return f"{said}. Check it."
 
 
 def news(session: Session, start: When | None, end: When | None, period: str | None) -> News:
@@ -129,8 +140,18 @@ def news_between(session: Session, old: View, new: View, period: str | None = No
     adapted |= models[0].ignored != models[1].ignored
     if adapted or old.saved.fingerprint != new.saved.fingerprint:
         change = reestimated(change, models[1], latest, questions)
+    change = between_issued(session, change, questions, old, new)
+    found = tabulate(spec, change, questions, old.vintage, new.vintage)
+    rows = issued_news(session, old, new) if period is None else None
+    return found if rows is None else _with_rows(found, rows)
 
-    return tabulate(spec, change, questions, old.vintage, new.vintage)
+
+def _with_rows(news: News, rows: pd.DataFrame) -> News:
+    keys = ["target", "target_period"]
+    totals = rows.groupby(keys, as_index=False)[["impact"]].sum()
+    change = news.changes.merge(totals, "left", keys)["impact"].fillna(0.0)
+    changes = news.changes.assign(previous=news.changes["nowcast"] - change, change=change)
+    return replace(news, changes=changes, news=rows)
 
 
 def _restated(
@@ -160,6 +181,7 @@ def tabulate(
         published=change.published,
     )
     rows = change.rows.iloc[np.lexsort((-change.rows["impact"].abs(), change.rows["question"]))]
+    discounted = rows["discount"].abs() > 0
     groups = {name: spec.group_of(name) for name in {*rows["series"]}} | {"": ""}
     days = {"vintage": periods.iso(vintage), "previous_vintage": periods.iso(before)}
     table = pd.DataFrame(
@@ -169,6 +191,8 @@ def tabulate(
         | {"group": [groups[name] for name in rows["series"]]}
         | {key: rows[key].to_numpy() for key in ("period", *FIGURES, "standard_errors")}
         | {"flag": np.where(rows["standard_errors"].abs() > spec.data.flag_above, "outlier", "")}
+        | {"counted": (rows["actual"] - rows["discount"]).where(discounted).to_numpy()}
+        | {"note": np.where(discounted, "discounted", "")}
     )
     return News(**days, changes=changes, news=table)
 

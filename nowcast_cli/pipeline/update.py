@@ -16,12 +16,12 @@ from nowcast_cli.pipeline.issued import (
     has_same_unit,
     read_nowcasts,
 )
-from nowcast_cli.pipeline.news import News, View, news_between, preceding
+from nowcast_cli.pipeline.news import News, news_between, oddity, preceding
 from nowcast_cli.spec import Spec
 from nowcast_cli.vintages import periods
 from nowcast_cli.workdir import superseded
 from nowcast_cli.workdir.journal import Entry
-from nowcast_cli.workdir.saved import SavedModel
+from nowcast_cli.workdir.saved import SavedModel, View
 from nowcast_cli.workdir.session import Session
 from nowcast_cli.workdir.tables import to_csv
 
@@ -223,6 +223,17 @@ class _Results:
         keep(self.session, saved)
         return saved
 
+    def _on_new_method(self, view: View) -> SavedModel:
+        """Where only an annual series' equation has changed, the model's own vintage is used, so
+        that the other series keep their numbers."""
+        current = self.session.model_in_force(view.vintage)
+        if current and not current.is_former:
+            return current
+        is_adaptive = any(part.is_adaptive for part in view.saved.spec.model.parts())
+        saved = self._fit(view.saved.spec, view.vintage if is_adaptive else view.saved.vintage)
+        keep(self.session, saved)
+        return saved
+
     def _fit(self, spec: Spec, vintage: int) -> SavedModel:
         saved = fit(self.session, spec, vintage)[0]
         self.refitted.append(periods.iso(vintage))
@@ -247,6 +258,15 @@ class _Results:
         complete = session.workdir.read(f"news/{day}.csv") and session.workdir.read(NOWCASTS_FILE)
         if complete and entry == session.journal.entries.get(day):
             return
+        if new.saved.is_former:
+            new = View(new.vintage, self._on_new_method(new))
+            return self._record(preceding(session, new.vintage, session.model(old.saved.file)), new)
+        if old.saved.is_former:
+            log.warning(
+                "The method of this model has changed since version %s, so it was estimated again. "
+                "The news of %s books that as re-estimation. Issued figures stay as they were.",
+                old.saved.document["nowcast_version"], day,
+            )  # fmt: skip
         self.written[day] = news, _ = self.compute(old, new)
         session.journal.entries[day] = entry
         self._write_news(day, to_csv(news.news).encode())
@@ -259,12 +279,7 @@ class _Results:
                 day, listing(withdrawn["series"] + " (" + withdrawn["period"] + ")"),
             )  # fmt: skip
         for row in news.flagged.head(10).to_dict("records"):
-            log.warning(
-                "%(vintage)s: %(series)s for %(period)s is an outlier at %(actual).4g, "
-                "%(standard_errors)+.1f standard errors from the expected %(expected).4g. Check "
-                "it.",
-                row,
-            )
+            log.warning("%s: %s", day, oddity(row, row["series"]))
 
     def _write_news(self, day: str, content: bytes | None) -> None:
         workdir, name = self.session.workdir, f"news/{day}.csv"

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 
-from nowcast_cli.analysis.nowcasts import BANDS
+from nowcast_cli.analysis.predictive import BANDS
 from nowcast_cli.analysis.verdict import MODEL_NAMES
 from nowcast_cli.report.style import ACCENT, COLOURS, INK, MUTED, WARM, shortened
 from nowcast_cli.vintages import periods
@@ -37,8 +37,7 @@ def fan_chart(history: dict[str, float], ahead: pd.DataFrame, unit: str) -> Figu
 def outcome_chart(record: pd.DataFrame, unit: str, wide: bool) -> Figure:
     """One estimate of each period with its 90% band, and what was published."""
     figure, (axes,) = _panels(1, 3.0, width=10.4 if wide else 5.0)
-    at, spread = np.arange(len(record)), BANDS[90] * record["std"]
-    low, high = record["nowcast"] - spread, record["nowcast"] + spread
+    at, low, high = np.arange(len(record)), record["lower_90"], record["upper_90"]
     if len(record) > 3:
         axes.fill_between(at, low, high, color=ACCENT, alpha=0.15, lw=0)
     else:

@@ -5,7 +5,6 @@ from datetime import date
 from typing import Any
 
 import pandas as pd
-from scipy.special import ndtr
 
 from nowcast_cli.analysis.past_errors import FEWEST_PERIODS
 from nowcast_cli.analysis.record import Accuracy
@@ -92,11 +91,11 @@ def _makeup(briefing: Briefing, unit: Unit, decimals: int) -> str:
 
 
 def chance_of_a_fall(briefing: Briefing) -> str:
-    """From the same normal distribution as the bands."""
+    """From the same distribution as the bands."""
     spec, band = briefing.spec, briefing.band
     if not band or not band["std"] > 0 or not unit_of(spec, briefing.target).is_change:
         return ""
-    percent = 100 * float(ndtr(-band["nowcast"] / band["std"]))
+    percent = 100 * band["below_zero"]
     chance = "under 1%" if percent < 1 else "over 99%" if percent > 99 else f"{percent:.0f}%"
     if unit_of(spec, briefing.target).basis.endswith("on a year before"):
         return f"The chance of a fall on a year before is {chance}."

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from nowcast_cli import limits
 from nowcast_cli.spec.base import SpecProblem
 from nowcast_cli.spec.models.bridge import BridgeSpec
 from nowcast_cli.spec.models.daily import DailySpec
@@ -60,6 +61,11 @@ def check_kinds(model: Kind, series: Mapping[str, Series], outliers: float | Non
                 "bridge. Give the weights as numbers, or pool the bridges themselves."
             )
             raise SpecProblem(problem, "model")
+    for part in parts:
+        kind = getattr(part, "kind", "")
+        if len(series) > (most := limits.SERIES_IN_A_VAR.get(kind, limits.SERIES)):
+            problem = f"`kind: {kind}` takes at most {most:,} series, and here are {len(series):,}."
+            raise SpecProblem(f"{problem} Leave some out, or use a factor model.", "series")
     if levels and outliers:
         problem = "outliers cannot be found in trending levels. Use sample.exclude."
         raise SpecProblem(problem, "sample", "outliers")

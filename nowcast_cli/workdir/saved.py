@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
@@ -10,10 +11,14 @@ from nowcast_cli.errors import NowcastError, require_format
 from nowcast_cli.models.kinds import restore_model
 from nowcast_cli.models.protocol import Fit, Model
 from nowcast_cli.spec import Spec
+from nowcast_cli.spec.models.dfm import FactorModelSpec
+from nowcast_cli.spec.models.levels import LevelsSpec
 from nowcast_cli.version import __version__
 from nowcast_cli.vintages import periods
 
 FORMAT = 1
+METHOD = 2  # of the models that judge each vintage anew; version 0.2.0 had the first
+Refit = Callable[[Spec, int], Model]  # on a vintage
 
 
 @dataclass(frozen=True)
@@ -22,7 +27,7 @@ class SavedModel:
     content: bytes
     document: dict[str, Any]
     spec: Spec  # the one it was estimated with
-    model: Model
+    restored: Model | Refit  # or else, if its method has changed, how to estimate it again
 
     @classmethod
     def of(cls, spec: Spec, vintage: int, data_digest: str, fit: Fit) -> "SavedModel":
@@ -30,6 +35,7 @@ class SavedModel:
         document = {
             "format_version": FORMAT,
             "nowcast_version": __version__,
+            "method": METHOD,
             "vintage": periods.iso(vintage),
             "data_digest": data_digest,
             "bridges_gaps": spec.bridges_gaps,
@@ -43,18 +49,30 @@ class SavedModel:
         return cls.parse(f"models/{periods.iso(vintage)}.json", content)
 
     @classmethod
-    def parse(cls, file: str, content: bytes) -> "SavedModel":
+    def parse(cls, file: str, content: bytes, refit: Refit | None = None) -> "SavedModel":
         try:
             document = json.loads(content)
             require_format(file, document["format_version"], FORMAT)
             spec = Spec.model_validate(document["spec"])
             spec = spec if document.get("bridges_gaps") else spec.leaving_gaps()
+            if refit and document.get("method", 1) < METHOD and _has_changed(spec):
+                return cls(file, content, document, spec, refit)
             return cls(file, content, document, spec, restore_model(spec, document["parameters"]))
         except (ValueError, KeyError, TypeError):
             raise NowcastError(
                 f"{file} in the workdir is damaged or missing. Restore it, or run "
                 f"`nowcast estimate --vintage {file.rpartition('/')[2][:10]}`."
             ) from None
+
+    @property
+    def is_former(self) -> bool:
+        """Whether its method has changed since it was saved."""
+        return not isinstance(self.restored, Model)
+
+    @cached_property
+    def model(self) -> Model:
+        own = self.restored
+        return own if isinstance(own, Model) else own(self.spec, self.vintage)
 
     @cached_property
     def vintage(self) -> int:
@@ -72,6 +90,20 @@ class SavedModel:
                 f"The saved model {self.file} no longer matches the spec: {difference}. Run "
                 f"`nowcast estimate --vintage {periods.iso(self.vintage)}`, or undo the change."
             )
+
+
+@dataclass(frozen=True)
+class View:
+    """One vintage through one model."""
+
+    vintage: int
+    saved: SavedModel
+
+
+def _has_changed(spec: Spec) -> bool:
+    """An annual series beside a factor model gets the equation of `auto` too."""
+    with_annual = (FactorModelSpec, LevelsSpec) if spec.annual else ()
+    return any(part.is_adaptive or isinstance(part, with_annual) for part in spec.model.parts())
 
 
 def saved_spec(content: bytes) -> Spec | None:

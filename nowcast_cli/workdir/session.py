@@ -12,8 +12,9 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from nowcast_cli.errors import NowcastError, listing
+from nowcast_cli.errors import NowcastError, listing, without_model_warnings
 from nowcast_cli.models.adapters.rebased import on_new_bases
+from nowcast_cli.models.kinds import fit_model
 from nowcast_cli.models.protocol import Model
 from nowcast_cli.spec import Spec
 from nowcast_cli.version import __version__
@@ -162,8 +163,12 @@ class Session:
     def model(self, file: str) -> SavedModel:
         content = self.workdir.read(file) or b""
         if file not in self._models or self._models[file].content != content:
-            self._models[file] = SavedModel.parse(file, content)
+            self._models[file] = SavedModel.parse(file, content, self._refit)
         return self._models[file]
+
+    def _refit(self, spec: Spec, vintage: int) -> Model:
+        with without_model_warnings():
+            return fit_model(spec, self.panel(spec, vintage)).model
 
     def spec_of(self, file: str) -> Spec:
         """A saved model's spec, without the work of restoring the model."""

@@ -1,5 +1,6 @@
 """The record of what has been replaced: figures, issued results, and reports that are stale."""
 
+import io
 from datetime import date
 
 import pandas as pd
@@ -55,5 +56,11 @@ def is_stale(page: bytes) -> bool:
 
 
 def _append(workdir: Workdir, name: str, rows: pd.DataFrame) -> None:
-    header, _, body = to_csv(rows.assign(replaced_on=date.today().isoformat())).partition("\n")
-    workdir.write(name, (workdir.read(name) or f"{header}\n".encode()) + body.encode())
+    """Columns that an earlier version's file lacks go last."""
+    text = to_csv(rows.assign(replaced_on=date.today().isoformat())).encode()
+    parts = [
+        pd.read_csv(io.BytesIO(one), dtype=str, keep_default_na=False, encoding_errors="replace")
+        for one in (workdir.read(name), text)
+        if one
+    ]
+    workdir.write(name, pd.concat(parts).to_csv(index=False, lineterminator="\n").encode())

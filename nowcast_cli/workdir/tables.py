@@ -17,11 +17,17 @@ def to_csv(table: pd.DataFrame) -> str:
 
 
 def from_csv(
-    content: bytes, name: str, text: Sequence[str], numbers: Sequence[str]
+    content: bytes,
+    name: str,
+    text: Sequence[str],
+    numbers: Sequence[str],
+    added: Sequence[str] = (),
 ) -> pd.DataFrame:
-    """The inverse of `to_csv`, for these columns of one of the program's own files."""
+    """The inverse of `to_csv`, for these columns of one of the program's own files. `added` are
+    numbers that the files of earlier versions lack."""
     try:
         table = pd.read_csv(io.BytesIO(content), dtype=str, keep_default_na=False)
+        numbers = [*numbers, *(key for key in added if key in table)]
         columns: dict[str, Any] = {
             key: table[key].str.replace(r"^'(?=[-=+@\t\r])", "", regex=True) for key in text
         }

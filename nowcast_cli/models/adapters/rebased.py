@@ -7,7 +7,7 @@ import numpy as np
 
 from nowcast_cli.arrays import Bools, Floats
 from nowcast_cli.models.adapters.translated import Translated
-from nowcast_cli.models.protocol import FACTOR, Model, Posterior, Targets, Wrapper
+from nowcast_cli.models.protocol import FACTOR, Discounts, Model, Posterior, Targets, Wrapper
 from nowcast_cli.spec import Spec
 from nowcast_cli.spec.series import LOGS
 from nowcast_cli.vintages.panel import Panel
@@ -44,6 +44,10 @@ class Rebased(Wrapper):
 
     def outliers(self, panel: Panel) -> Bools:
         return self.inner.outliers(self.on_old_base(panel))
+
+    def discounts(self, panel: Panel) -> Discounts:
+        found = self.inner.discounts(self.on_old_base(panel))
+        return Discounts(found.own * self.scale, found.total * self.scale)
 
     def to_json(self) -> dict[str, Any]:
         return self.inner.to_json()

@@ -12,7 +12,7 @@ from scipy.linalg import solve_banded
 
 from nowcast_cli.arrays import Bools, Floats, Ints
 from nowcast_cli.models.adapters.translated import Translated
-from nowcast_cli.models.protocol import FACTOR, Posterior, Targets, Wrapper
+from nowcast_cli.models.protocol import FACTOR, Discounts, Posterior, Targets, Wrapper
 from nowcast_cli.spec import Spec
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.panel import Panel
@@ -174,6 +174,18 @@ class Yearly(Wrapper):
     def outliers(self, panel: Panel) -> Bools:
         changes = as_changes(panel, self.columns, sums_in(panel, self.columns))
         return self.inner.outliers(changes) & panel.observed
+
+    def discounts(self, panel: Panel) -> Discounts:
+        """What is cut from a change is missing from a year of figures."""
+        sums = self.sums or sums_in(panel, self.columns)
+        own, total = map(np.copy, self.inner.discounts(as_changes(panel, self.columns, sums)))
+        for one in sums:
+            rows = np.flatnonzero(panel.period_ends[:, one.column])
+            slope = one.lines((rows + panel.start - one.first) // one.spacing)[1]
+            yearly = np.convolve(total[rows, one.column], np.ones(one.count))[: len(rows)]
+            own[rows, one.column] *= slope
+            total[rows, one.column] = slope * yearly
+        return Discounts(own, total)
 
     def state_space(self) -> dict[str, Any]:
         return self.inner.state_space()

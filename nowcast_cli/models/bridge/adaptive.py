@@ -1,23 +1,31 @@
 """A bridge whose errors have a model of their own, so that past errors inform the nowcast.
 
-Its regression takes milliseconds, so it is run again on every vintage. While one vintage's news is
-booked the regression is held, and the nowcast is affine in the cells like any other.
+A fit settles each equation's scaling and variances. The slopes and the fat tails follow from those
+and a vintage in a few milliseconds. They are held while the next vintage's news is booked, so the
+nowcast is affine in the cells like any other.
 """
 
 import logging
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
+from nowcast_cli.arrays import Floats
 from nowcast_cli.errors import NowcastError, listing
-from nowcast_cli.models.bridge.adaptive_posterior import AdaptivePosterior, Judged
-from nowcast_cli.models.bridge.errors import Link
-from nowcast_cli.models.bridge.regression import FEWEST_PERIODS, Quarters, regress
+from nowcast_cli.models.bridge.adaptive_posterior import AdaptivePosterior
+from nowcast_cli.models.bridge.equation import FEWEST_PERIODS, Equation, first_equation
+from nowcast_cli.models.bridge.errors import Errors
+from nowcast_cli.models.bridge.quarters import Filled, Span
+from nowcast_cli.models.bridge.regression import Regressing, Regression
 from nowcast_cli.models.bridge.regressors import Regressors, listed_in
 from nowcast_cli.models.parts import robust
+from nowcast_cli.models.parts.hyperparameters import Hyperparameters
+from nowcast_cli.models.parts.moves import Moves
+from nowcast_cli.models.parts.records import arrays, plain
 from nowcast_cli.models.parts.volatility import given_less_weight
-from nowcast_cli.models.protocol import Fit, Model, Wrapper
+from nowcast_cli.models.protocol import Fit, Model, Targets, Wrapper
 from nowcast_cli.spec import Spec
 from nowcast_cli.spec.models.bridge import BridgeSpec, Regressor
 from nowcast_cli.spec.series import CHANGES, LOGS
@@ -26,153 +34,169 @@ from nowcast_cli.vintages.panel import Panel
 
 log = logging.getLogger(__name__)
 _SHORT = {"quarters": 20, "years": 12}
-_A_LEVEL = 0.8  # the autocorrelation from which the target's change is explained
-_AHEAD = 6  # months past the last figure for which gains and variances are judged
 
 
 @dataclass(frozen=True)
 class AdaptiveBridge(Wrapper):
-    spec: BridgeSpec
-    target: str
     regressors: Regressors
-    link: Link
-    exclude: tuple[str, ...]
-    judged: Judged | None = None
+    errors: Errors
+    span: Span
+    equations: Sequence[Equation]
+    correlation: Floats  # (targets, targets) R
+    vintage: Panel | None = None
+    _regressions: list[Regression] = field(default_factory=list)  # on that vintage, once needed
 
     def condition(self, panel: Panel) -> AdaptivePosterior:
-        if self.judged is None:
+        if self.vintage is None:
             return self.as_of(panel).condition(panel)
-        return AdaptivePosterior(self.regressors, self.inner, panel, self.judged)
+        filled = Filled(self.regressors, self.inner, self.span, panel)
+        # The months are filled in only once if the panel is the vintage itself.
+        regressions = self.regressions(filled if panel.has_data_of(self.vintage) else None)
+        return AdaptivePosterior(filled, self.errors, regressions, self.correlation)
 
     def as_of(self, panel: Panel) -> "AdaptiveBridge":
-        inner, column = self.inner.as_of(panel), self.regressors.column
-        used = np.append(self.regressors.terms.column, column)
-        last = panel.start + int(np.flatnonzero(panel.observed[:, used].any(axis=1)).max(initial=0))
-        horizon = last + max(_AHEAD, self.link.months)
-        panel = panel.spanning(panel.start, horizon + 1)
-        whole = self.regressors.padded(panel)
-        sample = whole.excluding(self.exclude).without_ignored()
-        steps = whole.start + np.flatnonzero(whole.period_ends[:, column])
-        steps = steps[(steps >= panel.start) & (steps <= horizon)]
-        values = sample.values[steps - whole.start, column]
-        dropped = whole.observed & ~sample.observed
-        left_out = self.regressors.touch(dropped, whole.start, steps).any(axis=1)
-        left_out |= dropped[steps - whole.start, column]
-        if self.spec.start:
-            left_out |= steps < periods.parse(self.spec.start)[1]
-        values[left_out] = np.nan
-        count = int((~np.isnan(values)).sum())
-        if count < FEWEST_PERIODS:
-            raise NowcastError(
-                f"{self.target} has only {count} usable {self.periods}, too few to estimate "
-                "from. Load a longer history, or check sample.start and sample.exclude."
-            )
-        first = int(steps[~np.isnan(values)][0])
-        kept = steps >= first
-        design = inner.condition(whole).mean(self.regressors.at(steps[kept]))
-        data = Quarters(
-            design.reshape(kept.sum(), len(self.regressors)),
-            self.regressors.touch(whole.observed, whole.start, steps[kept]) > 0.5,
-            values[kept],
-            np.mean(
-                [inner.volatility(steps[kept] - back) for back in range(self.link.months)], axis=0
-            ),
-        )
-        regression = regress(self.spec, self.regressors, self.link, data)
-        judged = Judged(first, steps[left_out], self.exclude, count, regression)
-        return replace(self, inner=inner, judged=judged)
+        return replace(self, inner=self.inner.as_of(panel), vintage=panel, _regressions=[])
+
+    def regressions(self, filled: Filled | None = None) -> list[Regression]:
+        if self.vintage and not self._regressions:
+            filled = filled or Filled(self.regressors, self.inner, self.span, self.vintage)
+            data = filled.quarters()
+            found = [
+                Regressing(self.errors, data, values, self.regressors.signs).update(equation)
+                for equation, values in zip(self.equations, data.values, strict=True)
+            ]
+            # A target that is not out has the fat tail of one that is, as far as they are alike.
+            shared = (self.correlation[:, :, None] ** 2 * [one.tails for one in found]).max(axis=1)
+            for one, tails, values in zip(found, shared, data.values, strict=True):
+                tails = np.where(values == values, one.tails, tails)
+                self._regressions.append(replace(one, tails=tails))
+        return self._regressions
+
+    def parts(self, targets: Targets) -> Sequence[tuple[Floats, Model]]:
+        self.regressions()  # on the whole inner model, before it is taken apart
+        return super().parts(targets)
 
     @property
     def adapts(self) -> bool:
         return True
 
-    @property
-    def periods(self) -> str:
-        return "quarters" if self.link.months == 3 else "years"
-
     def summary(self) -> list[str]:
-        if not self.judged:
-            return self.inner.summary()
-        found, names = self.judged.regression, [one.series for one in self.regressors.listed]
-        effects = dict.fromkeys(np.array(names)[found.used].tolist(), 0.0)
-        for name, effect in zip(names, np.abs(found.slopes) * found.spread, strict=True):
-            if effect:
-                effects[name] += effect
-        largest = sorted(effects, key=lambda name: -effects[name])[:5]
-        what = f"The change in {self.target}" if self.link.cumulated else self.target
-        numbers = self.judged.first // self.link.months + np.arange(len(found.discount))
-        return [
-            f"{what} is regressed on {len(effects)} indicators over {self.judged.quarters} "
-            f"{self.periods}." + (f" These count most: {', '.join(largest)}." if largest else ""),
-            *given_less_weight(
-                f"{self.periods.title()} in which {self.target} was hard to explain",
-                "quarterly" if self.link.months == 3 else "annual",
-                numbers,
-                found.discount,
-            ),
-            *self.inner.summary(),
-        ]
+        word, names = self.span.word, np.array([one.series for one in self.regressors.listed], str)
+        found, frequency = [], "quarterly" if word == "quarters" else "annual"
+        for target, one in zip(self.regressors.targets, self.regressions(), strict=False):
+            used = sorted(set(names[one.equation.used]))
+            largest = sorted(used, key=lambda name: -np.abs(one.slopes[names == name]).sum())[:5]
+            what = f"The change in {target}" if one.equation.cumulated else target
+            found.append(
+                f"{what} is regressed on {len(used)} indicators over "
+                f"{np.isfinite(one.surprises).sum()} {word}."
+                + f" These count most: {', '.join(largest)}."
+                * bool(largest)
+            )
+            numbers = self.span.first // self.span.months + np.arange(len(one.tails))
+            what = f"{word.title()} in which {target} was hard to explain"
+            found += given_less_weight(what, frequency, numbers, one.tails)
+        return found + self.inner.summary()
 
     def to_json(self) -> dict[str, Any]:
-        """The coefficients are for reading. They follow from the rest and a vintage."""
+        """The coefficients, in the series' own units, are for reading. They follow from the rest
+        and a vintage. Those of the first target stand at the top."""
+        targets, labels = self.regressors.targets, self.regressors.labels
+        coefficients = {
+            target: dict(zip(labels, (one.slopes * scale / spread).tolist(), strict=True))
+            for target, one in zip(targets, self.regressions(), strict=False)
+            for scale, spread in [(one.equation.scale, one.equation.spread)]
+        }
         listed = dict.fromkeys(self.regressors.listed)
-        slopes = self.judged.regression.slopes.tolist() if self.judged else []
         return {
-            "target": self.target,
+            "target": targets[0],
             "regressors": [one.model_dump(exclude_defaults=True) for one in listed],
-            "cumulated": self.link.cumulated,
-            "coefficients": dict(zip(self.regressors.labels, slopes, strict=False)),
+            "cumulated": self.equations[0].cumulated,
+            "coefficients": coefficients.get(targets[0], {}),
+            "coefficients_by_target": coefficients,
+            "first": self.span.first,
+            "equations": dict(zip(targets, map(plain, self.equations), strict=True)),
+            "correlation": self.correlation.tolist(),
+            "hyperparameters": plain(self.errors.hyper),
             "inner": self.inner.to_json(),
         }
 
 
-def fit(spec: Spec, model: BridgeSpec, panel: Panel, sample: Panel, inner: Fit) -> Fit:
-    regressors = Regressors.of(spec, model, listed_in(spec, model, sample))
-    series = spec.series[sample.series[regressors.column]]
-    values = sample.values[sample.period_ends[:, regressors.column], regressors.column, None]
-    cumulated = model.regressors == "all" and not (series.transform in CHANGES or series.is_yearly)
-    cumulated &= series.transform in LOGS or bool(
-        robust.autocorrelations(robust.standardised(values))[0] > _A_LEVEL
+def fit(
+    spec: Spec, model: BridgeSpec, panel: Panel, sample: Panel, inner: Fit, moves: Moves,
+    hyper: Hyperparameters,
+) -> Fit:  # fmt: skip
+    regressors = Regressors.of(spec, model, listed_in(spec, model, sample, moves))
+    outliers = np.argwhere(panel.observed & ~sample.observed) + np.array([panel.start, 0])
+    panel = replace(
+        panel, ignored=tuple(map(tuple, outliers.tolist())) * bool(spec.sample.outliers)
     )
-    bridge = _assembled(spec, model, inner.model, regressors, cumulated).as_of(panel)
-    if bridge.target in map(spec.series_behind, spec.target):
-        _warn_of_thin_data(bridge)
-    return Fit(bridge, inner.report)
+    steps = panel.start + np.flatnonzero(sample.observed[:, regressors.columns].any(axis=1))
+    steps = steps[steps >= periods.parse(model.start)[1]] if model.start else steps
+    span = Span.of(spec, regressors, int(steps.min(initial=panel.stop)))
+    errors, filler = Errors(model, hyper, span.months), inner.model.as_of(panel)
+    panel = panel.spanning(panel.start, panel.stop + span.months - 1)  # to the last period's end
+    data = Filled(regressors, filler, span, panel).quarters(to_the_end=True)
+    given, found = np.array([one.prior for one in regressors.listed]), []
+    for target, column, values in zip(
+        regressors.targets, regressors.columns, data.values, strict=True
+    ):
+        if (count := np.isfinite(values).sum()) < FEWEST_PERIODS:
+            raise NowcastError(
+                f"{target} has only {count} usable {span.word}, too few to estimate "
+                "from. Load a longer history, or check sample.start and sample.exclude."
+            )
+        series = spec.series[target]
+        is_level = model.regressors == "all" and not (
+            series.transform in CHANGES or series.is_yearly
+        )
+        cumulated = is_level and (series.transform in LOGS or bool(moves.persistent[column]))
+        first = first_equation(errors, data, values, cumulated, given)
+        found.append(Regressing(errors, data, values, regressors.signs).estimate(first))
+        if target in map(spec.series_behind, spec.target):
+            _warn_of_thin_data(target, found[-1], regressors, span.word)
+    equations = [one.equation for one in found]
+    bridge = AdaptiveBridge(filler, regressors, errors, span, equations, _correlation(found, hyper))
+    return Fit(replace(bridge, vintage=panel, _regressions=found), inner.report)
 
 
 def restore(spec: Spec, model: BridgeSpec, saved: dict[str, Any], inner: Model) -> AdaptiveBridge:
-    listed = [Regressor.model_validate(one) for one in saved["regressors"]]
-    return _assembled(spec, model, inner, Regressors.of(spec, model, listed), saved["cumulated"])
+    regressors = Regressors.of(spec, model, [*map(Regressor.model_validate, saved["regressors"])])
+    span = Span.of(spec, regressors, saved["first"])
+    errors = Errors(model, Hyperparameters(**saved["hyperparameters"]), span.months)
+    equations = [Equation(**arrays(saved["equations"][name])) for name in regressors.targets]
+    return AdaptiveBridge(
+        inner, regressors, errors, span, equations, np.array(saved["correlation"])
+    )
 
 
-def _assembled(
-    spec: Spec, model: BridgeSpec, inner: Model, regressors: Regressors, cumulated: bool
-) -> AdaptiveBridge:
-    target = sorted(spec.series)[regressors.column]
-    link = Link(periods.MONTHS_IN[spec.frequency_of(target)], cumulated)
-    return AdaptiveBridge(inner, model, target, regressors, link, spec.sample.exclude)
+def _correlation(regressions: Sequence[Regression], hyper: Hyperparameters) -> Floats:
+    """Of the targets' surprises. Each pair has its own quarters, so the whole may need mending."""
+    surprises = np.transpose([one.surprises for one in regressions])
+    sizes, vectors = np.linalg.eigh(robust.correlations(surprises, surprises))
+    root = vectors * np.sqrt(sizes.clip(min=0.0))
+    root /= np.linalg.norm(root, axis=1, keepdims=True) + 1e-300
+    return robust.toward_diagonal(root @ root.T, hyper.diagonal)
 
 
-def _warn_of_thin_data(bridge: AdaptiveBridge) -> None:
-    assert bridge.judged
-    names = np.array([one.series for one in bridge.regressors.listed], dtype=str)
-    used = set(names[bridge.judged.regression.used])
-    if bridge.judged.quarters < _SHORT[bridge.periods]:
+def _warn_of_thin_data(target: str, found: Regression, regressors: Regressors, word: str) -> None:
+    names = np.array([one.series for one in regressors.listed], dtype=str)
+    used, count = set(names[found.equation.used]), np.isfinite(found.surprises).sum()
+    if count < _SHORT[word]:
         log.warning(
             "%s has only %d usable %s, so the nowcast is rough and its band is wide. "
             "Load a longer history if there is one.",
-            bridge.target, bridge.judged.quarters, bridge.periods,
+            target, count, word,
         )  # fmt: skip
     if unused := sorted(set(names) - used):
         log.warning(
             "Not used to explain %s, with which they share too few periods or have the wrong "
             "sign: %s.",
-            bridge.target, listing(unused),
+            target, listing(unused),
         )  # fmt: skip
     if not used:
         log.warning(
             "No indicator informs %s, so its nowcast rests on its own past and its band is wide. "
             "Add indicators whose history overlaps it by %d periods or more.",
-            bridge.target,
-            FEWEST_PERIODS,
-        )
+            target, FEWEST_PERIODS,
+        )  # fmt: skip

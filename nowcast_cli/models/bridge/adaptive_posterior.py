@@ -1,147 +1,125 @@
-"""An adaptive bridge's view of a panel, with its regression held."""
+"""An adaptive bridge's view of a panel, with its regressions held."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
 from nowcast_cli.arrays import Bools, Floats, Ints
+from nowcast_cli.models.bridge.errors import Errors, JointErrors, figures
 from nowcast_cli.models.bridge.posterior import BridgePosterior
+from nowcast_cli.models.bridge.quarters import Filled
 from nowcast_cli.models.bridge.regression import Regression
-from nowcast_cli.models.bridge.regressors import Regressors
-from nowcast_cli.models.protocol import Model, Targets
-from nowcast_cli.vintages.panel import Panel
-
-# Set so that bands cover as often early in a quarter as late, and most of a crisis too.
-_FILLING_DOUBT = 1.0  # the inner model takes its own coefficients as known; this allows for them
-_ERRORS = 0.85
-_LARGE = 2.0  # a squared move of the target, in usual variances
-_UNREST = (0.4, 0.2, 0.06)  # of the excess over that, in its quarter and the next two
-_UNREST_OF_YEARS = (0.1, 0.02)
-
-
-@dataclass(frozen=True)
-class Judged:
-    """The regression on one vintage."""
-
-    first: int  # the last month of its first quarter
-    left_out: Ints  # the same for quarters that touch an excluded or ignored figure
-    exclude: tuple[str, ...]
-    quarters: int
-    regression: Regression
+from nowcast_cli.models.protocol import COMMON, Targets
 
 
 class AdaptivePosterior(BridgePosterior):
-    """A quarter is its equation, plus what the published quarters' errors say of its own."""
+    """A quarter is its equation, plus what the published quarters' errors say of its own.
+    Arrays are by target and then by quarter, and errors are in the targets' own units."""
 
-    def __init__(self, regressors: Regressors, inner: Model, panel: Panel, judged: Judged) -> None:
-        self._first, self._found = judged.first, judged.regression
-        early = max(panel.start - self._first, 0)
-        self._given = slice(early, early + len(panel.values))
-        panel = panel.spanning(self._first, self._first + 1)
-        super().__init__(regressors, inner, panel)
-        self._steps = steps = np.arange(self._first, panel.stop, self._found.errors.link.months)
-        sample = panel.excluding(judged.exclude).without_ignored()
-        self._values = sample.values[steps - panel.start, self.regressors.column]
-        self._known = ~np.isnan(self._values) & ~np.isin(steps, judged.left_out)
-        self._gains = self._found.gains[np.arange(len(steps)).clip(max=len(self._found.gains) - 1)]
-        self._covariance = self._found.errors.over(len(steps)).covariance()
-        self._figures = self._found.errors.link.figures(np.eye(len(steps)))
-        self._terms = self.regressors.at(steps)
+    def __init__(
+        self, filled: Filled, errors: Errors, regressions: Sequence[Regression], correlation: Floats
+    ) -> None:
+        super().__init__(filled.regressors, filled.inner, filled.panel)
+        self._filled, self._errors, self._regressions = filled, errors, regressions
+        self._correlation, self._known = correlation, filled.values == filled.values
+        self._covariances = [
+            errors.covariance(one.shocks(errors, filled.volatility), own.noise, own.cumulated)
+            for one in regressions
+            for own in [one.equation]
+        ]
+        self._designs = [
+            one.equation.design(errors, filled.design, filled.volatility) for one in regressions
+        ]
+        self._usual = np.array([one.equation.usual(len(filled.steps)) for one in regressions])
 
     def mean(self, targets: Targets) -> Floats:
         """What the substituted targets would give, at a fraction of the cost."""
         bridged, rest = self._split(targets)
-        return np.asarray(sum(self._components(bridged).values(), self.inner.mean(rest)))
+        others = self.inner.mean(rest) if len(rest.step) else rest.constant
+        return np.asarray(sum(self._components(bridged).values(), others))
 
     def variance(self, targets: Targets) -> Floats:
-        """That of filling in the months, of the errors and the slopes, and of unrest."""
+        """That of filling in the months, and that of the errors and the slopes."""
         bridged, rest = self._split(targets)
-        equation = self._equation(bridged, self._unpublished)
+        equation = self._equation(bridged, self._filled.unpublished)
         filling = self.inner.variance(equation)
-        with_rest = self.inner.variance(rest + equation) if len(rest.step) else filling
-        found, asked = self._found, self._by_quarter(bridged)
-        design = self._figures @ self._deviations
-        covariance = found.scale**2 * self._covariance + (design * found.doubt) @ design.T
-        net = asked - self._on_known(asked, covariance)
-        errors = _ERRORS * found.widening * (net @ covariance * net).sum(axis=1)
-        unrest = (asked @ self._figures) ** 2 @ self._unrest() * found.follows_unrest
-        return np.asarray(with_rest + _FILLING_DOUBT * filling + errors + unrest)
+        found = self.inner.variance(rest + equation) if len(rest.step) else filling.copy()
+        some, asked, _ = self._asked(bridged.terms(~bridged.common))
+        found[some] += self._predictive.variance(asked)
+        return np.asarray(found + (self._errors.hyper.filling - 1) * filling)
 
     def weights(self, targets: Targets) -> Floats:
-        return super().weights(targets)[:, self._given]
+        return super().weights(targets)[:, self._filled.given]
 
     @cached_property
-    def _deviations(self) -> Floats:
-        """(quarters, regressors) What the slopes multiply."""
-        design = self.inner.mean(self._terms).reshape(self._gains.shape)
-        return np.asarray(self._gains * (design - self._found.centre))
+    def _joint(self) -> JointErrors:
+        pairs = zip(self._regressions, self._covariances, strict=True)
+        own = [one.equation.scale**2 * covariance for one, covariance in pairs]
+        return JointErrors(own, self._correlation, self._known)
 
     @cached_property
-    def _unpublished(self) -> Targets:
-        return self._terms.terms(~self._terms.published(self.regressors.padded(self.panel)))
-
-    def _unrest(self) -> Floats:
-        """(quarters,) The variance that comes with a large move in the target, in the quarter or
-        in the two before. The indicators stand in for a quarter that is not out."""
-        found, link = self._found, self._found.errors.link
-        said = self._deviations @ found.slopes
-        values = np.diff(self._values, prepend=np.nan) if link.cumulated else self._values
-        moves = np.where(np.isnan(values), said, values - found.mean)
-        excess = (moves**2 - _LARGE * found.scale**2).clip(min=0.0)
-        return np.asarray(
-            np.convolve(excess, _UNREST if link.months == 3 else _UNREST_OF_YEARS)[: len(moves)]
-            * ~self._known
-        )
+    def _predictive(self) -> JointErrors:
+        """With the slopes integrated out."""
+        parts = zip(self._regressions, self._covariances, self._designs, strict=True)
+        own = [
+            one.equation.scale**2
+            * one.widening(self._errors)
+            * (own + one.equation.of_slopes(design))
+            for one, own, design in parts
+        ]
+        return JointErrors(own, self._correlation, self._known)
 
     def _is_bridged(self, targets: Targets) -> Bools:
-        return super()._is_bridged(targets) & (targets.step >= self._first)
+        """The common part of a target is its equation without the errors."""
+        is_common = (targets.view == COMMON) & np.isin(targets.column, self.regressors.columns)
+        is_covered = targets.step >= self._filled.steps[0]
+        return np.asarray((super()._is_bridged(targets) | is_common) & is_covered)
 
-    def _by_quarter(self, bridged: Targets) -> Floats:
-        asked = np.zeros((len(bridged), len(self._steps)))
-        np.add.at(
-            asked, (bridged.target, self._steps.searchsorted(bridged.step)), bridged.coefficient
-        )
-        return asked
-
-    def _on_known(self, asked: Floats, covariance: Floats) -> Floats:
-        """(targets, quarters) The weights of the known quarters' errors in those asked for."""
-        weights, known, some = np.zeros(asked.shape), self._known, asked.any(axis=1)
-        among, across = covariance[np.ix_(known, known)], covariance[known] @ asked[some].T
-        weights[np.ix_(some, known)] = np.linalg.solve(among, across).T
-        return weights
+    def _asked(self, bridged: Targets) -> tuple[Ints, Floats, Floats]:
+        """The sums that have such terms. For each, (sums, targets, quarters): its coefficients on
+        the figures, and the weights of the known quarters' errors in its own."""
+        some, number = np.unique(bridged.target, return_inverse=True)
+        target = (bridged.column[:, None] == self.regressors.columns).argmax(axis=1)
+        at = 1 * bridged.common, number, target, self._filled.steps.searchsorted(bridged.step)
+        asked = np.zeros((2, len(some), *self._known.shape))
+        np.add.at(asked, at, bridged.coefficient)
+        return some, asked.sum(axis=0), self._joint.weights(asked[0])
 
     def _equation(self, bridged: Targets, terms: Targets | None = None) -> Targets:
-        terms, found = self._terms if terms is None else terms, self._found
-        asked = self._by_quarter(bridged)
-        net = asked - self._on_known(asked, self._covariance)
-        weights, slopes = net @ self._figures, self._gains * found.slopes
-        some = np.flatnonzero(asked.any(axis=1))
-        scaled = (weights[some, :, None] * slopes).reshape(len(some), slopes.size)
-        return Targets(
-            weights @ (found.mean - slopes @ found.centre) + found.base * net.sum(axis=1),
-            some.repeat(len(terms.step)),
-            np.tile(terms.column, len(some)),
-            np.tile(terms.step, len(some)),
-            (scaled[:, terms.target] * terms.coefficient).ravel(),
-            np.tile(terms.view, len(some)),
+        terms = self.regressors.at(self._filled.steps) if terms is None else terms
+        some, asked, on_known = self._asked(bridged)
+        net, constant = asked - on_known, np.zeros(len(bridged))
+        constant[some] = (net * self._usual).sum(axis=(1, 2))
+        weights = np.zeros((len(some), *self._filled.design.shape))
+        for one, own in zip(self._regressions, net.swapaxes(0, 1), strict=True):
+            equation = one.equation
+            on_growth = figures(own.T[::-1], equation.cumulated)[::-1].T
+            on_growth = on_growth * equation.gains(self._errors, self._filled.volatility)
+            slopes = one.slopes * equation.scale / equation.spread
+            weights += on_growth[:, :, None] * slopes
+            constant[some] -= on_growth.sum(axis=1) * (slopes @ equation.centre)
+        weights = weights.reshape(len(some), self._filled.design.size)[:, terms.target]
+        column, step, view = (
+            np.tile(one, len(some)) for one in (terms.column, terms.step, terms.view)
         )
+        coefficient = (weights * terms.coefficient).ravel()
+        return Targets(constant, some.repeat(len(terms.step)), column, step, coefficient, view)
 
     def _past(self, bridged: Targets) -> Targets:
-        weights = self._on_known(self._by_quarter(bridged), self._covariance)
-        target, quarter = np.nonzero(weights)
-        column, view = np.full(len(target), self.regressors.column), np.zeros(len(target), np.int64)
-        terms = target, column, self._steps[quarter], weights[target, quarter], view
-        return Targets(np.zeros(len(bridged)), *terms)
+        some, _, on_known = self._asked(bridged)
+        number, target, quarter = at = np.nonzero(on_known)
+        cells = self.regressors.columns[target], self._filled.steps[quarter]
+        return Targets(np.zeros(len(bridged)), some[number], *cells, on_known[at], 0 * number)
 
     def _components(self, bridged: Targets) -> dict[str, Floats]:
         """Each regressor counts from its average, so `intercept` is the target's usual value."""
-        found, asked = self._found, self._by_quarter(bridged)
-        usual = found.base + found.mean * self._figures.sum(axis=1)
-        effects = self._figures @ self._deviations * found.slopes
-        errors = np.where(self._known, self._values - usual - effects.sum(axis=1), 0.0)
-        return (
-            {"intercept": asked @ usual}
-            | dict(zip(self.regressors.labels, (asked @ effects).T, strict=True))
-            | {"past errors": self._on_known(asked, self._covariance) @ errors}
-        )
+        some, asked, on_known = self._asked(bridged)
+        pairs = zip(self._regressions, self._designs, strict=True)
+        effects = np.array([design * one.slopes * one.equation.scale for one, design in pairs])
+        errors = np.where(self._known, self._filled.values - self._usual - effects.sum(axis=2), 0.0)
+        found = np.zeros((len(self.regressors) + 2, len(bridged)))
+        found[0, some] = np.tensordot(asked, self._usual)
+        found[1:-1, some] = np.tensordot(asked, effects).T
+        found[-1, some] = np.tensordot(on_known, errors)
+        return dict(zip(["intercept", *self.regressors.labels, "past errors"], found, strict=True))

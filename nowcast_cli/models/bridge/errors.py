@@ -1,73 +1,104 @@
 """What a bridge's indicators leave unexplained in each quarter of a standardised target:
 
-    intercept + drift + shock to growth + the change in a passing shock to the level.
+    m(q) + e(q) + u(q) − u(q−1).
 
-The drift is a random walk, and a passing shock fades, which is what brings a rebound.
+The mean m is a random walk, e is a shock to growth, and u is a passing shock to the level. It
+fades, which is what brings a rebound.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
+from scipy.linalg.lapack import dpotrs, dtrtri
 
-from nowcast_cli.arrays import Floats
+from nowcast_cli.arrays import Bools, Floats
+from nowcast_cli.gaussian.autoregression import cholesky
+from nowcast_cli.models.parts.hyperparameters import Hyperparameters
 from nowcast_cli.spec.models.bridge import BridgeSpec
 
-_DRIFT = 0.0005  # its variance in a quarter
-_FADING = 0.6  # what a quarter leaves of a passing shock
-_PASSING = 0.25  # their share of the variance in calm times
-_WILDNESS = 0.4  # the errors' variance that each further multiple of the indicators' adds
 _FIRST_LEVEL = 100.0  # the prior variance of a level whose changes are explained
 
 
 @dataclass(frozen=True)
-class Link:
-    """How the target's figures follow from its periods' growth."""
-
-    months: int = 3  # in a period; 12 for an annual target, whose "quarters" below are years
-    cumulated: bool = False  # the target is a level, and the equation explains its change
-
-    def figures(self, explained: Floats) -> Floats:
-        """From what the equation explains, by row."""
-        return explained.cumsum(axis=0) if self.cumulated else explained
-
-
-@dataclass(frozen=True)
 class Errors:
-    link: Link
-    drift: float
-    shocks: Floats  # (2, quarters) the variances of those to growth, and of passing ones
+    """Their model, as the keys choose it."""
 
-    @classmethod
-    def of(cls, model: BridgeSpec, link: Link, age: Floats, wildness: Floats) -> "Errors":
-        """With a variance of about 1 in a calm quarter of today. `age` is in years."""
-        passing = _PASSING * model.passing_shocks
-        shocks = np.outer([1 - passing, passing], 2 ** (age / (model.half_life or np.inf)))
-        if model.changing_volatility:
-            shocks[int(model.passing_shocks)] += _WILDNESS * (wildness - 1)
-        return cls(link, _DRIFT * link.months / 3 * model.drifting_mean, shocks)
+    keys: BridgeSpec
+    hyper: Hyperparameters
+    months: int  # in a period; 12 for an annual target, whose "quarters" are years
 
-    def over(self, count: int) -> "Errors":
-        """For so many quarters. Any that it lacks are like its last."""
-        return replace(self, shocks=self.shocks[:, np.arange(count).clip(max=self.count - 1)])
+    def variances(self, volatility: Floats, last: int) -> Floats:
+        """(2, quarters) Of the shocks to e and to u, as multiples of σ² and before fat tails.
+        `last` is the last published quarter, from which age counts."""
+        keys, age = self.keys, (last - np.arange(len(volatility))).clip(min=0) * self.months / 12
+        calm = [1.0, self.hyper.passing * keys.passing_shocks]
+        found = np.outer(calm, 2 ** (age / (keys.half_life or np.inf)))
+        if keys.changing_volatility:
+            found[int(keys.passing_shocks)] += self.hyper.crisis * (volatility - 1)
+        return found
 
-    @property
-    def count(self) -> int:
-        return int(self.shocks.shape[1])
-
-    def effects(self) -> Floats:
+    def effects(self, count: int, cumulated: bool) -> Floats:
         """(quarters, 2 · quarters) Of each shock on each figure."""
-        since = np.subtract.outer(np.arange(self.count), np.arange(self.count))
-        fading = _FADING ** (self.link.months / 3)
-        level = np.stack([since >= 0, (since >= 0) * fading ** since.clip(min=0)], axis=1)
-        level = level.reshape(self.count, -1)
-        return self.link.figures(np.diff(level, axis=0, prepend=0.0))
+        return _effects(count, self.hyper.fade ** (self.months / 3), cumulated)
 
-    def of_mean(self) -> Floats:
-        """(quarters, quarters) The covariance that the intercept and its drift give the figures."""
-        quarter = np.arange(self.count)
-        walk = 1.0 + self.drift * np.minimum.outer(quarter, quarter)
-        return self.link.figures(self.link.figures(walk).T) + _FIRST_LEVEL * self.link.cumulated
+    def covariance(self, shocks: Floats, noise: float, cumulated: bool) -> Floats:
+        """(quarters, quarters) Of the figures, given the shocks' variances and σ²."""
+        count, drift = shocks.shape[1], self.hyper.drift * self.months / 3 * self.keys.drifting_mean
+        effects = self.effects(count, cumulated) * np.sqrt(shocks.ravel())
+        intercept, walk = _of_mean(count, cumulated)
+        return np.asarray(intercept + noise * drift * walk + effects @ effects.T)
 
-    def covariance(self) -> Floats:
-        effects = self.effects()
-        return self.of_mean() + (effects * self.shocks.ravel()) @ effects.T
+
+def figures(explained: Floats, cumulated: bool) -> Floats:
+    """A target's figures by row. If it is a level, its equation explains its change."""
+    return explained.cumsum(axis=0) if cumulated else explained
+
+
+@lru_cache(8)
+def _effects(count: int, fade: float, cumulated: bool) -> Floats:
+    since = np.subtract.outer(np.arange(count), np.arange(count))
+    on_level = np.hstack([since >= 0, (since >= 0) * fade ** since.clip(min=0)])
+    return figures(np.diff(on_level, axis=0, prepend=0.0), cumulated)
+
+
+@lru_cache(8)
+def _of_mean(count: int, cumulated: bool) -> tuple[Floats, Floats]:
+    """The covariances from where the mean starts, and from a drift of unit variance."""
+    steps = figures(np.tri(count), cumulated)
+    return np.outer(steps[:, 0], steps[:, 0]) + _FIRST_LEVEL * cumulated, steps @ steps.T
+
+
+def whitening(covariance: Floats) -> Floats:
+    """The lower triangle W that turns errors into their standardised one-step surprises."""
+    return np.asarray(dtrtri(cholesky(covariance), 1)[0])
+
+
+class JointErrors:
+    """Several targets' errors, whose surprises within a quarter have the correlation R.
+
+    Their precision has the blocks R⁻¹[k, l] · Wₖ'Wₗ. Few quarters are unpublished, so conditioning
+    on the rest takes one small solve, however many targets there are.
+    """
+
+    def __init__(self, covariances: list[Floats], correlation: Floats, known: Bools) -> None:
+        self._whiten, self._known = np.array([*map(whitening, covariances)]), known
+        target, quarter = np.nonzero(~known)
+        self._ties, self._rows = (
+            np.linalg.inv(correlation)[target],
+            self._whiten[target, :, quarter],
+        )
+        self._root = cholesky(self._rows @ self._rows.T * self._ties[:, target])
+
+    def weights(self, asked: Floats) -> Floats:
+        """For sums of unpublished errors, (sums, targets, quarters): those of the known errors."""
+        solved = self._solved(asked)
+        surprises = (solved * self._ties.T[:, None]) @ self._rows
+        return np.asarray(-(surprises @ self._whiten).swapaxes(0, 1) * self._known)
+
+    def variance(self, asked: Floats) -> Floats:
+        return np.asarray((self._solved(asked) * asked[:, ~self._known]).sum(axis=1))
+
+    def _solved(self, asked: Floats) -> Floats:
+        own = asked[:, ~self._known]
+        return np.asarray(dpotrs(self._root, own.T, lower=1)[0].T) if own.size else own

@@ -13,7 +13,6 @@ from nowcast_cli.models.bridge.regressors import Regressors
 from nowcast_cli.models.protocol import Fit, Model, Targets, Wrapper
 from nowcast_cli.spec import Spec
 from nowcast_cli.spec.models.bridge import BridgeSpec
-from nowcast_cli.spec.series import SIGNS
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.panel import Panel
 
@@ -49,7 +48,8 @@ class Bridge(Wrapper):
 
 class PlainPosterior(BridgePosterior):
     def __init__(self, bridge: Bridge, panel: Panel) -> None:
-        super().__init__(bridge.regressors, bridge.inner, panel)
+        inner = bridge.inner.condition(bridge.regressors.padded(panel))
+        super().__init__(bridge.regressors, inner, panel)
         self.bridge = bridge
 
     def variance(self, targets: Targets) -> Floats:
@@ -69,8 +69,8 @@ class PlainPosterior(BridgePosterior):
 
     def _components(self, bridged: Targets) -> dict[str, Floats]:
         bridge, labels = self.bridge, self.regressors.labels
-        values = self.inner.mean(self.regressors.at(bridged.step))
-        values = values.reshape(len(bridged.step), len(labels)) * bridge.coefficients
+        whole = self.regressors.padded(self.panel)
+        values = self.regressors.values(self.inner, whole, bridged.step) * bridge.coefficients
         return {"intercept": bridged.total(np.full(len(values), bridge.intercept))} | {
             label: bridged.total(part) for label, part in zip(labels, values.T, strict=True)
         }
@@ -79,22 +79,21 @@ class PlainPosterior(BridgePosterior):
 def fit(spec: Spec, model: BridgeSpec, panel: Panel, sample: Panel, inner: Fit) -> Fit:
     """Ridge regression on the quarters that involve no excluded or outlying figure."""
     regressors = Regressors.of(spec, model, model.listed)
-    bridge, column = Bridge(inner.model, regressors), regressors.column
+    bridge, column = Bridge(inner.model, regressors), regressors.columns[0]
     whole, usable = regressors.padded(panel), regressors.padded(sample)
     steps = np.flatnonzero(usable.observed[:, column]) + usable.start
     if model.start:
         steps = steps[steps >= periods.parse(model.start)[1]]
-    terms, shape = regressors.at(steps), (len(steps), len(regressors))
+    terms, count = regressors.at(steps), len(regressors)
     left_out = terms.published(whole) & ~terms.published(usable)
-    kept = ~np.isin(np.arange(len(steps)), terms.target[left_out] // max(shape[1], 1))
-    if kept.sum() < shape[1] + 4:
+    kept = ~np.isin(np.arange(len(steps)), terms.target[left_out] // max(count, 1))
+    if kept.sum() < count + 4:
         raise NowcastError(
-            f"The bridge equation has {shape[1]} regressors but only {kept.sum()} usable quarters "
+            f"The bridge equation has {count} regressors but only {kept.sum()} usable quarters "
             f"of {panel.series[column]}. Use fewer regressors or a longer sample."
         )
     posterior, steps = inner.model.as_of(usable).condition(usable), steps[kept]
-    terms = regressors.at(steps)
-    design = posterior.mean(terms).reshape(len(steps), -1)
+    design = regressors.values(posterior, usable, steps)
     values = usable.values[steps - usable.start, column]
     bridge, residuals = _regress(bridge, model, design, values, _fading(steps, model.half_life))
 
@@ -137,7 +136,7 @@ def _regress(
     prior = np.array([one.prior for one in bridge.regressors.listed]) * spread
     right = np.append(root * (values - weight @ values), penalty @ prior)
     slopes = np.linalg.lstsq(rows, right)[0]
-    sign = np.array([SIGNS[one.sign] for one in bridge.regressors.listed])
+    sign = bridge.regressors.signs
     if (slopes * sign < 0).any():
         from scipy.optimize import lsq_linear  # slow to import
 

@@ -8,14 +8,14 @@ import numpy as np
 
 from nowcast_cli.arrays import Bools, Floats
 from nowcast_cli.models.bridge.regressors import Regressors
-from nowcast_cli.models.protocol import Factors, Model, Posterior, Targets
+from nowcast_cli.models.protocol import Factors, Posterior, Targets
 from nowcast_cli.vintages.panel import Panel
 
 
 class BridgePosterior(Posterior):
-    def __init__(self, regressors: Regressors, inner: Model, panel: Panel) -> None:
-        self.regressors, self.panel = regressors, panel
-        self.inner = inner.condition(regressors.padded(panel))
+    def __init__(self, regressors: Regressors, inner: Posterior, panel: Panel) -> None:
+        """`inner` is conditioned on the panel as the regressors pad it."""
+        self.regressors, self.inner, self.panel = regressors, inner, panel
 
     @abstractmethod
     def _equation(self, bridged: Targets) -> Targets:
@@ -41,7 +41,7 @@ class BridgePosterior(Posterior):
         """A lag of the target among the regressors is the inner model's to predict."""
         bridged, rest = self._split(targets)
         equation = self._equation(bridged)
-        others = equation.terms(equation.column != self.regressors.column)
+        others = equation.terms(~np.isin(equation.column, self.regressors.columns))
         return self.inner.outright(rest + self._past(bridged) + others)
 
     def components(self, targets: Targets) -> dict[str, Floats]:
@@ -60,7 +60,9 @@ class BridgePosterior(Posterior):
         return self.inner.interpolates
 
     def _is_bridged(self, targets: Targets) -> Bools:
-        is_target = (targets.column == self.regressors.column) & (targets.view == 0)
+        is_target = (targets.column[:, None] == self.regressors.columns).any(axis=1) & (
+            targets.view == 0
+        )
         return np.asarray(is_target & ~targets.published(self.panel))
 
     def _split(self, targets: Targets) -> tuple[Targets, Targets]:

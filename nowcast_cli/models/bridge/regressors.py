@@ -2,17 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache, cached_property
 
 import numpy as np
 
 from nowcast_cli.arrays import Bools, Floats, Ints
-from nowcast_cli.errors import NowcastError
-from nowcast_cli.models.parts import robust
+from nowcast_cli.errors import NowcastError, listing
+from nowcast_cli.models.parts.aggregation import aggregation
+from nowcast_cli.models.parts.moves import Moves
 from nowcast_cli.models.parts.scaling import has_history
-from nowcast_cli.models.protocol import COMMON, Targets, Term
+from nowcast_cli.models.protocol import COMMON, Posterior, Targets, Term
 from nowcast_cli.spec import Spec
 from nowcast_cli.spec.models.bridge import BridgeSpec, Regressor
-from nowcast_cli.spec.series import CHANGES
+from nowcast_cli.spec.series import CHANGES, SIGNS
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.panel import Panel
 
@@ -21,27 +23,33 @@ _A_LEVEL = 0.5  # a series with less autocorrelation than this was given as chan
 
 @dataclass(frozen=True)
 class Regressors:
-    column: int  # of the series that they explain
+    targets: Sequence[str]  # the series that they explain
+    columns: Ints  # of those
     listed: Sequence[Regressor]  # one for each coefficient, so a MIDAS regressor repeats
     labels: Sequence[str]
     terms: Targets  # with steps counted from the quarter's last month
 
     @classmethod
     def of(cls, spec: Spec, model: BridgeSpec, listed: Sequence[Regressor]) -> "Regressors":
-        names, target = sorted(spec.series), explained(spec, model)
+        column, targets = (
+            {k: at for at, k in enumerate(sorted(spec.series))},
+            explained(spec, model),
+        )
         each, labels, sums = [], [], []
         for one in listed:
-            if one.series == target and not (one.lag or one.common):
+            if one.series in targets and not (one.lag or one.common):
                 raise NowcastError(
-                    f"{target} cannot explain itself. Give that regressor a `lag`, or "
+                    f"{one.series} cannot explain itself. Give that regressor a `lag`, or "
                     "`common: true`."
                 )
-            for label, weights in _weights(spec, one, target).items():
-                column, view = names.index(one.series), COMMON * one.common
+            for label, weights in _weights(spec, one, targets[0]).items():
+                own, view = column[one.series], COMMON * one.common
                 each.append(one)
                 labels.append(label)
-                sums.append([Term(column, -k, w, view) for k, w in enumerate(weights) if w])
-        return cls(names.index(target), each, labels, Targets.of(sums))
+                sums.append([Term(own, -k, w, view) for k, w in enumerate(weights) if w])
+        return cls(
+            targets, np.array([column[name] for name in targets]), each, labels, Targets.of(sums)
+        )
 
     def __len__(self) -> int:
         return len(self.labels)
@@ -49,6 +57,16 @@ class Regressors:
     @property
     def memory(self) -> int:
         return -int(self.terms.step.min(initial=0))
+
+    @cached_property
+    def signs(self) -> Floats:
+        return np.array([SIGNS[one.sign] for one in self.listed], dtype=float)
+
+    @cached_property
+    def _summing(self) -> Floats:
+        """(terms, regressors)"""
+        is_own = np.equal.outer(self.terms.target, np.arange(len(self)))
+        return np.asarray(is_own * self.terms.coefficient[:, None])
 
     def padded(self, panel: Panel) -> Panel:
         return panel.spanning(panel.start - self.memory, panel.stop)
@@ -65,40 +83,47 @@ class Regressors:
             np.tile(one.view, count),
         )
 
+    def values(self, inner: Posterior, panel: Panel, steps: Ints) -> Floats:
+        """(quarters, regressors) From the panel, and from the inner model where that lacks them."""
+        terms, months = self.terms, np.add.outer(steps, self.terms.step)
+        cells = panel.values[months - panel.start, terms.column]
+        _, term = at = np.nonzero(np.isnan(cells) | (terms.view != 0))
+        cells[at] = inner.mean(Targets.cells(months[at], terms.column[term], terms.view[term]))
+        return np.asarray(cells @ self._summing)
+
     def touch(self, cells: Bools, start: int, steps: Ints) -> Floats:
         """(quarters, regressors) The share of each one's weight that lies on those cells."""
-        size = np.abs(self.terms.coefficient)
-        share = np.equal.outer(self.terms.target, np.arange(len(self))) * size[:, None]
-        rows = np.add.outer(steps - start, self.terms.step)
-        return np.asarray(cells[rows, self.terms.column] @ (share / share.sum(axis=0)))
+        rows, size = np.add.outer(steps - start, self.terms.step), np.abs(self._summing)
+        return np.asarray(cells[rows, self.terms.column] @ size / size.sum(axis=0)).clip(max=1.0)
 
 
-def explained(spec: Spec, model: BridgeSpec) -> str:
+def explained(spec: Spec, model: BridgeSpec) -> Sequence[str]:
     targets = [*spec.quarterly_targets, *map(spec.series_behind, spec.target)]
-    for name in [model.target] if model.target else targets:
-        if name in spec.series and _months_in(spec, name) > 1:
-            return name
-    raise NowcastError(
-        "A bridge equation explains a quarterly or annual series. Name one as the target."
-    )
+    slow = [k for k in model.targets or targets if k in spec.series and _months_in(spec, k) > 1]
+    if not slow or len(slow) < len(model.targets):
+        raise NowcastError(
+            "A bridge equation explains a quarterly or annual series. Name one as the target."
+        )
+    if model.targets and len({*map(spec.frequency_of, slow)}) > 1:
+        raise NowcastError(f"{listing(slow)} differ in frequency. Give each a bridge of its own.")
+    return list(dict.fromkeys(slow)) if model.targets else slow[:1]
 
 
-def listed_in(spec: Spec, model: BridgeSpec, sample: Panel) -> Sequence[Regressor]:
+def listed_in(spec: Spec, model: BridgeSpec, sample: Panel, moves: Moves) -> Sequence[Regressor]:
     """`all` takes the growth of each series in changes, and both the level and the change of any
     other. It leaves out the targets, and an annual series unless it explains an annual target."""
     if model.regressors != "all":
         return model.regressors
-    target, targets = explained(spec, model), [*map(spec.series_behind, spec.target)]
-    longest = _months_in(spec, target) - (target in spec.annual and target not in targets)
+    own, targets = explained(spec, model), [*map(spec.series_behind, spec.target)]
+    longest = _months_in(spec, own[0]) - (own[0] in spec.annual and own[0] not in targets)
     ready, found = has_history(sample, spec.estimation.min_history), []
     for column in np.flatnonzero(ready):
         name, months = sample.series[column], _months_in(spec, sample.series[column])
-        if name == target or (name in targets and months > 1) or months > longest:
+        if name in own or (name in targets and months > 1) or months > longest:
             continue
-        values = robust.standardised(sample.values[sample.period_ends[:, column], column, None])
         if spec.series[name].transform in CHANGES or spec.series[name].is_yearly:
             found.append(Regressor(series=name))
-        elif robust.autocorrelations(values)[0] < _A_LEVEL:
+        elif moves.autocorrelation[column] < _A_LEVEL:
             found.append(Regressor(series=name, aggregation="growth"))
         else:
             found += [Regressor(series=name, difference=d) for d in (True, False)]
@@ -130,11 +155,15 @@ def _weights(spec: Spec, regressor: Regressor, target: str) -> dict[str, Floats]
         how = regressor.aggregation or (
             "growth" if spec.series[name].transform in CHANGES else "mean"
         )
-        ones = np.ones(span // months)
-        growth = np.convolve(ones, ones) / len(ones)  # of the period's average, over the one before
-        weights = {"growth": growth, "mean": ones / len(ones), "sum": ones, "last": ones[:1]}[how]
-        found = {label: np.kron(weights, np.eye(1, months)[0])}
+        found = {label: _aggregation(how, months, span)}
     early = [periods.MONTHS_EARLY.get(spec.frequency_of(one), 0) for one in (name, target)]
-    across = np.eye(1, span + 1)[0] - regressor.difference * np.eye(1, span + 1, span)[0]
-    across = np.pad(across, (span * regressor.lag + (early[0] - early[1]) % months, 0))
+    back = span * regressor.lag + (early[0] - early[1]) % months
+    across = np.zeros(back + span + 1)
+    across[back], across[-1] = 1.0, -1.0 * regressor.difference
     return {key: np.convolve(weights, across) for key, weights in found.items()}
+
+
+@cache
+def _aggregation(how: str, months: int, span: int) -> Floats:
+    """By month, from a series' periods of so many months to the target's."""
+    return np.kron(aggregation(how, span // months), np.eye(1, months)[0])

@@ -6,23 +6,24 @@ then those of quarterly targets. A series that is left out is noise around its m
 
 import logging
 from collections.abc import Collection
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from scipy.linalg import solve_triangular
 
-from nowcast_cli.arrays import Floats, Ints
+from nowcast_cli.arrays import Ints
 from nowcast_cli.errors import NowcastError, listing
 from nowcast_cli.models.bvar.monthly import MonthlyVar, fit_monthly
 from nowcast_cli.models.bvar.quarterly import Months, fit_months
-from nowcast_cli.models.parts import robust
 from nowcast_cli.models.parts.aggregation import SPAN, natural_aggregation
 from nowcast_cli.models.parts.grid import EXACT, Grid, GridPosterior
+from nowcast_cli.models.parts.hyperparameters import Hyperparameters
+from nowcast_cli.models.parts.moves import Moves
 from nowcast_cli.models.parts.origin import FromOrigin
+from nowcast_cli.models.parts.records import arrays, plain
 from nowcast_cli.models.parts.scaling import Scaling, has_history
-from nowcast_cli.models.parts.volatility import Moves, Volatility
-from nowcast_cli.models.protocol import Fit, FitReport, Model, Posterior
+from nowcast_cli.models.protocol import Fit, FitReport, Model, Posterior, Progress
 from nowcast_cli.spec import Spec
 from nowcast_cli.spec.models.bvar import BvarSpec
 from nowcast_cli.vintages.panel import Panel
@@ -36,34 +37,20 @@ class Bvar(Model):
     scaling: Scaling
     origin: int  # the first month
     monthly: Ints  # the columns in the VAR
-    moves: Moves
     var: MonthlyVar
     quarterly: dict[int, Months]  # by column, in the order of their hidden columns
     grid: Grid
-    changing: bool
-    wildness: Volatility = field(default_factory=Volatility)
+    changing_volatility: bool
 
     def condition(self, panel: Panel) -> Posterior:
         return FromOrigin(panel, self.origin, self.scaling, self.on_grid)
 
     def on_grid(self, panel: Panel) -> GridPosterior:
         variances = np.ones((len(panel.values), self.grid.equations.shape[1]))
-        has_shocks = np.append(self.monthly, len(self.series) + np.arange(len(self.quarterly)))
-        variances[:, has_shocks] = self.volatility(np.arange(panel.start, panel.stop))[:, None]
+        if self.changing_volatility:
+            has_shocks = _sources(len(self.series), self.monthly, self.quarterly)
+            variances[:, has_shocks] = panel.volatility(np.arange(panel.start, panel.stop))[:, None]
         return GridPosterior(panel, self.scaling, self.grid, variances)
-
-    def as_of(self, panel: Panel) -> "Bvar":
-        if not self.changing:
-            return self
-        data = self.scaling.standardise(panel)[:, self.monthly]
-        return replace(self, wildness=self.moves.volatility(panel.start, data))
-
-    @property
-    def adapts(self) -> bool:
-        return self.changing
-
-    def volatility(self, steps: Ints) -> Floats:
-        return self.wildness.at(steps)
 
     def summary(self) -> list[str]:
         found = [
@@ -71,7 +58,7 @@ class Bvar(Model):
             f"{len(self.var.transition) - 1} lags and a shrinkage of {self.var.shrinkage:g}, "
             "fills in the months that are not out yet."
         ]
-        return found * bool(len(self.monthly)) + self.wildness.summary()
+        return found * bool(len(self.monthly))
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -79,41 +66,43 @@ class Bvar(Model):
             **self.scaling.to_json(),
             "origin": self.origin,
             "monthly": [self.series[column] for column in self.monthly],
-            "moves": self.moves.to_json(),
-            "var": _plain(self.var),
-            "quarterly": {self.series[k]: _plain(one) for k, one in self.quarterly.items()},
+            "var": plain(self.var),
+            "quarterly": {self.series[k]: plain(one) for k, one in self.quarterly.items()},
         }
 
 
-def fit(spec: Spec, model: BvarSpec, sample: Panel) -> Fit:
+def fit(
+    spec: Spec,
+    model: BvarSpec,
+    sample: Panel,
+    moves: Moves,
+    hyper: Hyperparameters,
+    progress: Progress,
+) -> Fit:
     names, ready = np.array(sample.series), has_history(sample, spec.estimation.min_history)
     is_target = np.isin(names, [spec.series_behind(name) for name in spec.target])
     _check_history(names[~ready & is_target], names[~ready], spec.estimation.min_history)
-    scaling = Scaling(*robust.centre_and_spread(sample.values))
     seen = np.flatnonzero(sample.observed[:, ready].any(axis=1))
     sample = sample.rows(0, int(seen[-1]) + 1).since(sample.start + int(seen[0]) - SPAN)
-    data, used = scaling.standardise(sample), ready & ~np.isin(names, model.without)
+    data, used = moves.scaling.standardise(sample), ready & ~np.isin(names, model.without)
     is_monthly = np.array(sample.frequencies) == "monthly"
 
-    monthly = np.flatnonzero(used & is_monthly)
-    moves = Moves.fit(data[:, monthly])
-    wildness = Volatility()
-    if model.changing_volatility:
-        wildness = moves.volatility(sample.start, data[:, monthly])
-    variances = wildness.at(np.arange(sample.start, sample.stop))
-    var = fit_monthly(data[:, monthly], moves, variances, model.lags, model.shrinkage)
+    monthly, steps = np.flatnonzero(used & is_monthly), np.arange(sample.start, sample.stop)
+    variances = sample.volatility(steps) if model.changing_volatility else np.ones(len(steps))
+    in_var = sample.only(used & is_monthly), moves.only(used & is_monthly)
+    progress(f"a VAR of {len(monthly)} series")
+    var = fit_monthly(*in_var, variances, model, hyper)
 
     quarterly: dict[int, Months] = {}
 
     def so_far() -> Bvar:
-        parts = scaling, sample.start, monthly, moves, var, dict(quarterly)
-        return replace(_assembled(spec, model, *parts), wildness=wildness)
+        return _assembled(spec, model, moves.scaling, sample.start, monthly, var, dict(quarterly))
 
     for block in (used & ~is_monthly & ~is_target, used & ~is_monthly & is_target):
         if block.any():
             earlier = so_far()
             columns = earlier.on_grid(sample).filled[:, _sources(len(names), monthly, quarterly)]
-            persistent = np.pad(moves.persistent, (0, len(quarterly)))
+            persistent = np.pad(moves.persistent[monthly], (0, len(quarterly)))
             for k in np.flatnonzero(block).tolist():
                 weights = earlier.grid.aggregation[k]
                 quarterly[k] = fit_months(data[:, k], columns, persistent, weights, variances)
@@ -129,9 +118,8 @@ def restore(spec: Spec, model: BvarSpec, saved: dict[str, Any]) -> Bvar:
         Scaling.from_json(saved),
         saved["origin"],
         monthly,
-        Moves.from_json(saved["moves"]),
-        MonthlyVar(**_arrays(saved["var"])),
-        {column(name): Months(**_arrays(one)) for name, one in saved["quarterly"].items()},
+        MonthlyVar(**arrays(saved["var"])),
+        {column(name): Months(**arrays(one)) for name, one in saved["quarterly"].items()},
     )
 
 
@@ -158,7 +146,6 @@ def _assembled(
     scaling: Scaling,
     origin: int,
     monthly: Ints,
-    moves: Moves,
     var: MonthlyVar,
     quarterly: dict[int, Months],
 ) -> Bvar:
@@ -172,6 +159,7 @@ def _assembled(
         whiten = solve_triangular(np.linalg.cholesky(var.shocks), np.eye(len(monthly)), lower=True)
         taps = np.concatenate([whiten[None], -whiten @ var.transition])
         equations[: len(taps), monthly[:, None], monthly] = taps
+        common[1 : len(taps), monthly[:, None], monthly] = var.transition
     for hidden, (column, one) in enumerate(quarterly.items(), count):
         months[0, column, hidden] = 1.0
         common[:2, column, sources[: one.slopes.shape[1]]] = one.slopes
@@ -180,13 +168,5 @@ def _assembled(
         equations[0, column, column] = EXACT
         equations[:SPAN, column, hidden] = -EXACT * aggregation[column]
     grid = Grid(equations, months, common, aggregation)
-    parts = names, scaling, origin, monthly, moves, var, quarterly, grid
+    parts = names, scaling, origin, monthly, var, quarterly, grid
     return Bvar(*parts, model.changing_volatility)
-
-
-def _plain(record: object) -> dict[str, Any]:
-    return {key: np.asarray(value).tolist() for key, value in vars(record).items()}
-
-
-def _arrays(saved: dict[str, Any]) -> dict[str, Any]:
-    return {key: np.array(one) if isinstance(one, list) else one for key, one in saved.items()}

@@ -11,13 +11,15 @@ import numpy as np
 from nowcast_cli.arrays import Floats
 from nowcast_cli.gaussian.autoregression import companion
 from nowcast_cli.gaussian.regression import Shrunk, shrunk
-from nowcast_cli.models.parts.volatility import Moves
+from nowcast_cli.models.parts import robust
+from nowcast_cli.models.parts.hyperparameters import Hyperparameters
+from nowcast_cli.models.parts.moves import Moves
+from nowcast_cli.spec.models.bvar import BvarSpec
+from nowcast_cli.vintages.panel import Panel
 
-_OWN, _OWN_LEVEL = 0.16, 0.05  # prior variances
-_SHRINKAGES = (0.002, 0.006, 0.018, 0.054)  # the same, for other series
+_SHRINKAGES = (1 / 3, 1, 3, 9)  # those tried, as multiples of the usual one
 _EQUATIONS_TRIED = 12
-_HALF_LIFE = 180  # months
-_TO_DIAGONAL = 0.1
+_LEAST_SHOCK = 0.05  # of a move's variance
 _LARGEST_ROOT = 0.99
 
 
@@ -29,38 +31,40 @@ class MonthlyVar:
 
 
 def fit_monthly(
-    data: Floats, moves: Moves, variances: Floats, lags: int, shrinkage: float | None
+    sample: Panel, moves: Moves, variances: Floats, model: BvarSpec, hyper: Hyperparameters
 ) -> MonthlyVar:
-    """`data` is standardised, (months, series), and `variances` are those of its months."""
-    values, count = moves.of(data), data.shape[1]
-    slow = np.flatnonzero(moves.persistent)
+    """`variances` are those of the sample's months."""
+    values, count, lags = moves.of(sample), len(sample.series), model.lags
+    slow, shares = np.flatnonzero(moves.persistent), robust.shares(values)
     past = [_lagged(values, lag) for lag in range(1, lags + 1)]
-    root = np.sqrt(0.5 ** (np.arange(len(data))[::-1] / _HALF_LIFE) / variances)
-    design = np.hstack([*past, _lagged(data[:, slow], 1)]) * root[:, None]
+    past.append(_lagged(moves.scaling.standardise(sample)[:, slow], 1))
+    root = np.sqrt(0.5 ** (np.arange(len(values))[::-1] / 12 / hyper.half_life) / variances)
+    design, seen = np.hstack(past) * root[:, None], ~np.isnan(values)
     source = np.append(np.tile(np.arange(count), lags), slow)
-    decay = np.append(1 / np.arange(1, lags + 1).repeat(count), np.ones(len(slow)))
-    own = np.append(_OWN * decay[: lags * count], np.full(len(slow), _OWN_LEVEL))
-    seen = ~np.isnan(values)
+    lag = np.append(np.arange(1, lags + 1).repeat(count), np.ones(len(slow)))
+    own = hyper.own_lag / np.where(np.arange(len(source)) < lags * count, lag, lags)
 
     def equation(series: int, others: float) -> Shrunk:
-        prior = np.where(source == series, own, others * decay * moves.shares[source])
+        prior = np.where(source == series, own, others * shares[source] / lag)
         rows = seen[:, series]
         return shrunk(design[rows], (values[:, series] * root)[rows], prior)
 
-    if shrinkage is None:
+    if (shrinkage := model.shrinkage) is None:
         # Chosen by what they hold, so that the ids of the series cannot matter.
-        ranked = np.lexsort((np.nan_to_num(np.abs(values)).sum(axis=0), moves.shares))
+        ranked = np.lexsort((np.nan_to_num(np.abs(values)).sum(axis=0), shares))
         tried = ranked[:: -(-count // _EQUATIONS_TRIED) or 1]
-        shrinkage = max(_SHRINKAGES, key=lambda one: sum(equation(k, one).evidence for k in tried))
+        choices = [hyper.other_lag * multiple for multiple in _SHRINKAGES]
+        shrinkage = max(choices, key=lambda one: sum(equation(k, one).evidence for k in tried))
     slopes = np.array([equation(series, shrinkage).slopes for series in range(count)])
     slopes = slopes.reshape(count, len(source))
     residuals = np.nan_to_num(values * root[:, None] - design @ slopes.T)
     # In a wild month the weighted residuals have the calm variance, so only age discounts a row.
     spread = np.sqrt((root**2 * variances) @ seen)
     shocks = residuals.T @ residuals / np.outer(spread, spread)
-    shocks = (1 - _TO_DIAGONAL) * shocks + np.diag(_TO_DIAGONAL * shocks.diagonal().clip(min=0.05))
-    transition = _stable(_in_levels(slopes, moves, lags))
-    return MonthlyVar(transition, shocks * np.outer(moves.scale, moves.scale), shrinkage)
+    size = np.sqrt(shocks.diagonal().clip(min=_LEAST_SHOCK))
+    correlation = robust.toward_diagonal(shocks / np.outer(size, size), hyper.diagonal)
+    shocks = correlation * np.outer(size * moves.size, size * moves.size)
+    return MonthlyVar(_stable(_in_levels(slopes, moves, lags)), shocks, shrinkage)
 
 
 def _lagged(values: Floats, lag: int) -> Floats:
@@ -70,12 +74,12 @@ def _lagged(values: Floats, lag: int) -> Floats:
 
 def _in_levels(slopes: Floats, moves: Moves, lags: int) -> Floats:
     count, slow = len(slopes), moves.persistent
-    on_moves = slopes[:, : lags * count].reshape(count, lags, count).swapaxes(0, 1) / moves.scale
+    on_moves = slopes[:, : lags * count].reshape(count, lags, count).swapaxes(0, 1) / moves.size
     transition = np.zeros((lags + 1, count, count))
     transition[:-1] += on_moves
     transition[1:] -= on_moves * slow
     transition[0][:, slow] += slopes[:, lags * count :]
-    transition *= moves.scale[:, None]
+    transition *= moves.size[:, None]
     transition[0] += np.diag(slow)
     return transition
 

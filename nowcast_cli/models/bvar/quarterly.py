@@ -40,13 +40,13 @@ def fit_months(
     spread = robust.centre_and_spread(design)[1]
     shares = robust.shares(design / spread)
     prior = shares / shares.sum() / spread**2
-    wildness = np.sqrt(np.abs(sums) @ variances / np.abs(aggregation).sum())
+    volatility = np.sqrt(np.abs(sums) @ variances / np.abs(aggregation).sum())
 
     best: tuple[float, Floats, float, float] = -np.inf, prior, 0.0, 1.0
     for persistence in _PERSISTENCES:
         errors = sums @ (persistence**months)[np.abs(months - months[:, None])] @ sums.T
         size = errors.diagonal().max()
-        root = cholesky(errors / size) * wildness[:, None]
+        root = cholesky(errors / size) * volatility[:, None]
         rows = solve_triangular(root, np.column_stack([values[seen], design]), lower=True)
         for signal in _SIGNALS:
             found = shrunk(rows[:, 1:], rows[:, 0], signal * prior)

@@ -72,7 +72,7 @@ def maximise(
         nonlocal settled
         trace.append(-float(intermediate_result.fun))
         if progress:
-            progress(len(trace) - 1, trace[-1])
+            progress(f"iteration {len(trace) - 1}, log-likelihood {trace[-1]:.3f}")
         if len(trace) > _PATIENCE:
             settled = trace[-1] - trace[-1 - _PATIENCE] < settings.tolerance * abs(trace[-1])
         if settled:

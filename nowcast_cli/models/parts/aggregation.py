@@ -1,13 +1,24 @@
-"""How a quarter's figure relates to its last month, the one before, and so on."""
+"""How a long period's figure relates to its last short period, the one before, and so on."""
 
+import numpy as np
+
+from nowcast_cli.arrays import Floats
 from nowcast_cli.spec.series import CHANGES, Series
 
-SPAN = 5  # the months that one observation can depend on
+SPAN = 5  # the months that a quarter's figure can depend on
+
+
+def aggregation(how: str, count: int) -> Floats:
+    """For a period of so many. `growth` is that of its average, over the one before."""
+    ones = np.ones(count)
+    growth = np.convolve(ones, ones) / count
+    return {"growth": growth, "mean": ones / count, "sum": ones, "last": ones[:1]}[how]
+
+
+# From months to a quarter. A month's growth is scaled so that it has a weight of 1, 2 or 3.
 AGGREGATION = {
-    "growth": (1.0, 2.0, 3.0, 2.0, 1.0),
-    "mean": (1 / 3, 1 / 3, 1 / 3, 0.0, 0.0),
-    "sum": (1.0, 1.0, 1.0, 0.0, 0.0),
-    "last": (1.0, 0.0, 0.0, 0.0, 0.0),
+    how: tuple(np.append(aggregation(how, 3) * scale, np.zeros(SPAN))[:SPAN].tolist())
+    for how, scale in {"growth": 3, "mean": 1, "sum": 1, "last": 1}.items()
 }
 
 

@@ -65,7 +65,7 @@ def run_em(
         search.best = point
         trace.append(point.loglik)
         if progress:
-            progress(iteration, point.loglik)
+            progress(f"iteration {iteration}, log-likelihood {point.loglik:.3f}")
         quiet = quiet + 1 if gain < settings.tolerance else 0
         if quiet > settings.accelerate:
             reason = "tolerance"

@@ -14,7 +14,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.linalg import LinearOperator
 
 from nowcast_cli.arrays import Bools, Floats
-from nowcast_cli.gaussian.filtered import Filtered
+from nowcast_cli.gaussian.filtered import Filtered, filtered
 from nowcast_cli.models.parts.linear import LinearPosterior, Sparse, sparse
 from nowcast_cli.models.parts.scaling import Scaling
 from nowcast_cli.models.protocol import MONTHLY, Targets
@@ -67,20 +67,36 @@ class GridPosterior(LinearPosterior):
     def interpolates(self) -> bool:
         return True
 
-    @property
+    @cached_property
     def filled(self) -> Floats:
         """(steps, columns) The standardised grid, with each unknown at its mean."""
         grid = np.where(self._known, self._cells[self._cell], 0.0)
         grid[self.system.unknown] = self.unknowns
         return grid
 
+    def _standardised(self, terms: Targets) -> Floats:
+        """Straight from the grid, since a view of one cell may involve every series."""
+        row, viewed = terms.step - self.panel.start, terms.view != 0
+        found = self.filled[row, terms.column]
+        if viewed.any():
+            grid, terms = self._grid, terms.terms(viewed)
+            months = np.stack([filtered(one, self.filled) for one in (grid.months, grid.common)])
+            rows = row[viewed, None] - np.arange(grid.aggregation.shape[1])
+            values = months[1 * terms.common[:, None], rows.clip(min=0), terms.column[:, None]]
+            found[viewed] = (values * (rows >= 0) * self._on_months(terms)).sum(axis=1)
+        return np.asarray(found)
+
+    def _on_months(self, terms: Targets) -> Floats:
+        """(terms, SPAN) The weights of each one's month and those before."""
+        table = self._grid.aggregation[terms.column]
+        alone = table.sum(axis=1, keepdims=True) * np.eye(1, table.shape[1])
+        return np.where(terms.has(MONTHLY)[:, None], alone, table)
+
     def _express(self, terms: Targets) -> tuple[Sparse, Sparse]:
         term = np.flatnonzero(terms.view == 0)
         month, column, weight = terms.step[term], terms.column[term], np.ones(len(term))
         if len(term) < len(terms.view):
-            table = self._grid.aggregation[terms.column] * (terms.view != 0)[:, None]
-            alone = table.sum(axis=1, keepdims=True) * np.eye(1, table.shape[1])
-            table = np.where(terms.has(MONTHLY)[:, None], alone, table)
+            table = self._on_months(terms) * (terms.view != 0)[:, None]
             viewed, lag = np.nonzero(table)
             rows = (terms.column + len(self.panel.series) * terms.common)[viewed]
             found = self._grid.views[rows].tocoo()

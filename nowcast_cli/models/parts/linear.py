@@ -56,6 +56,11 @@ class LinearPosterior(Posterior):
         """The mean of each unobserved term's standardised cell, as (terms, unknowns) and
         (terms, cells) matrices."""
 
+    def _standardised(self, terms: Targets) -> Floats:
+        """Those means as numbers."""
+        on_unknowns, on_cells = self._express(terms)
+        return np.asarray(on_unknowns @ self.unknowns + on_cells @ self._cells)
+
     def _noise(self, terms: Targets) -> Floats:
         """The variance of each target that remains when the unknowns are known."""
         return np.zeros(len(terms))
@@ -69,9 +74,7 @@ class LinearPosterior(Posterior):
 
     def mean(self, targets: Targets) -> Floats:
         seen, unseen = self._split(targets)
-        on_unknowns, on_cells = self._express(unseen)
-        standardised = on_unknowns @ self.unknowns + on_cells @ self._cells
-        values = self._level(unseen) + self._scale(unseen) * standardised
+        values = self._level(unseen) + self._scale(unseen) * self._standardised(unseen)
         known = self.panel.values[seen.step - self.panel.start, seen.column]
         return targets.constant + seen.total(known) + unseen.total(values)
 

@@ -1,4 +1,4 @@
-"""Outliers: no weight in estimation, full weight while they are fresh, and none once settled."""
+"""`sample.outliers`: no weight in estimation, full weight while fresh, and none once settled."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 
 from nowcast_cli.arrays import Bools, Floats
-from nowcast_cli.models.protocol import Posterior, Wrapper
+from nowcast_cli.models.parts import robust
+from nowcast_cli.models.protocol import Discounts, Posterior, Wrapper
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.panel import Panel
-
-_QUARTILES_APART = 1.349  # standard deviations, in a normal distribution
 
 
 @dataclass(frozen=True)
@@ -21,12 +20,7 @@ class Fences:
     @classmethod
     def of(cls, sample: Panel, threshold: float) -> "Fences":
         """So many robust standard deviations around each series' median."""
-        filled = np.where(sample.observed.any(axis=0), sample.values, 0.0)
-        lower, median, upper = np.nanpercentile(filled, [25, 50, 75], axis=0)
-        spread = (upper - lower) / _QUARTILES_APART
-        # A series that seldom moves has no gap between its quartiles.
-        spread = np.maximum(spread, 0.5 * np.nanmean(np.abs(filled - median), axis=0))
-        spread = np.where(upper > lower, spread, np.nanstd(filled, axis=0))
+        median, spread = robust.median_and_deviation(sample.values)
         return cls(median - threshold * spread, median + threshold * spread)
 
     def outside(self, panel: Panel) -> Bools:
@@ -59,6 +53,9 @@ class Screened(Wrapper):
 
     def condition(self, panel: Panel) -> Posterior:
         return self.inner.condition(replace(panel, ignored=self.ignored))
+
+    def discounts(self, panel: Panel) -> Discounts:
+        return self.inner.discounts(replace(panel, ignored=self.ignored))
 
     def state_space(self) -> dict[str, Any]:
         return self.inner.state_space()

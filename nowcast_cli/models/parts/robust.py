@@ -4,43 +4,56 @@ import numpy as np
 
 from nowcast_cli.arrays import Floats
 
-_MEDIAN_DEVIATION = 0.6745  # in standard deviations of a normal distribution
+_QUARTILES_APART = 1.349  # standard deviations, in a normal distribution
 _FENCE = 4.0  # robust standard deviations from the median
 _CLIPPED = 3.0  # standard deviations, in a correlation
 _FEWEST_PAIRS = 8
+_LEAST_OWN = 0.02  # of a variance: what even an exact copy is taken to have of its own
+
+
+def median_and_deviation(values: Floats) -> tuple[Floats, Floats]:
+    """Each column's median, and its standard deviation as its quartiles give it."""
+    values = np.where(np.isnan(values).all(axis=0), 0.0, values)
+    # Many times quicker than `np.nanpercentile`.
+    ordered, count = np.sort(values, axis=0), (values == values).sum(axis=0)
+    place = np.outer([0.25, 0.5, 0.75], count - 1)
+    below, above = (
+        np.take_along_axis(ordered, side(place).astype(int), axis=0) for side in (np.floor, np.ceil)
+    )
+    lower, median, upper = below + (above - below) * (place % 1)
+    # A series that seldom moves has little or no gap between its quartiles.
+    least = 0.5 * np.nansum(np.abs(values - median), axis=0) / count
+    deviation = np.maximum((upper - lower) / _QUARTILES_APART, least)
+    return median, np.where(upper > lower, deviation, moments(values)[1])
 
 
 def centre_and_spread(values: Floats) -> tuple[Floats, Floats]:
-    """The mean and standard deviation of each column, with its extremes pulled in. An empty
-    column gets 0, and a constant one its size or else 1, so that dividing is always safe."""
-    values = np.where(np.isnan(values).all(axis=0), 0.0, values)
-    median = _median(values)
-    distance = np.abs(values - median)
-    # A series that seldom moves has no median deviation.
-    typical = np.maximum(_median(distance) / _MEDIAN_DEVIATION, 0.5 * np.nanmean(distance, axis=0))
-    clipped = values.clip(median - _FENCE * typical, median + _FENCE * typical)
-    mean, spread = np.nanmean(clipped, axis=0), np.nanstd(clipped, axis=0)
+    """The mean and standard deviation of each column, with its extremes pulled in."""
+    median, deviation = median_and_deviation(values)
+    return moments(values.clip(median - _FENCE * deviation, median + _FENCE * deviation))
+
+
+def moments(values: Floats, weights: Floats | float = 1.0) -> tuple[Floats, Floats]:
+    """Each column's mean and standard deviation. An empty column gets 0, and a constant one its
+    size or else 1, so that dividing is always safe."""
+    seen = values == values
+    values, weights = np.where(seen, values, 0.0), seen * weights
+    total = weights.sum(axis=0) + 1e-300
+    mean = (weights * values).sum(axis=0) / total
+    spread = np.sqrt((weights * (values - mean) ** 2).sum(axis=0) / total)
     constant = spread <= 1e-9 * np.abs(mean)
     return mean, np.where(constant, np.where(mean == 0, 1.0, np.abs(mean)), spread)
 
 
-def standardised(values: Floats) -> Floats:
-    centre, spread = centre_and_spread(values)
-    return (values - centre) / spread
-
-
 def correlations(left: Floats, right: Floats) -> Floats:
     """Between standardised columns, where both exist. A short overlap counts for less."""
-    seen_left, seen_right = 1.0 * ~np.isnan(left), 1.0 * ~np.isnan(right)
-    left, right = (np.nan_to_num(one).clip(-_CLIPPED, _CLIPPED) for one in (left, right))
+    seen_left, seen_right = 1.0 * (left == left), 1.0 * (right == right)
+    left, right = (
+        np.where(one == one, one, 0.0).clip(-_CLIPPED, _CLIPPED) for one in (left, right)
+    )
     squares = ((left**2).T @ seen_right) * (seen_left.T @ right**2)
     trust = (seen_left.T @ seen_right / _FEWEST_PAIRS).clip(max=1.0)
     return np.asarray(trust * (left.T @ right) / np.sqrt(squares + 1e-300))
-
-
-def autocorrelations(values: Floats) -> Floats:
-    """Of each standardised column with its value a row before."""
-    return correlations(values[1:], values[:-1]).diagonal()
 
 
 def shares(values: Floats) -> Floats:
@@ -48,8 +61,10 @@ def shares(values: Floats) -> Floats:
     return np.asarray(1 / (correlations(values, values) ** 2).sum(axis=1).clip(min=1.0))
 
 
-def _median(values: Floats) -> Floats:
-    """Many times quicker than `np.nanmedian`."""
-    ordered, count = np.sort(values, axis=0), (~np.isnan(values)).sum(axis=0)
-    middle = np.take_along_axis(ordered, np.stack([(count - 1) // 2, count // 2]), axis=0)
-    return np.asarray(middle.mean(axis=0))
+def toward_diagonal(correlation: Floats, pull: float) -> Floats:
+    """Each variable gives up a share of what it has in common with the others. The share is small
+    for one that nearly repeats another, since so high a correlation is not chance."""
+    unit = np.eye(len(correlation))
+    own = (1 - ((correlation * (1 - unit)) ** 2).max(axis=1, initial=0.0)).clip(min=_LEAST_OWN)
+    kept = np.sqrt(1 - pull * own)
+    return np.asarray(np.where(unit, 1.0, correlation * np.outer(kept, kept)))

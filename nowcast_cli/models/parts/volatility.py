@@ -1,87 +1,82 @@
-"""Variances that change with time, as judged from the data of one vintage."""
+"""Volatility and outliers. Both rest on two rules, which docs/auto.md calls `tail` and `carry`."""
 
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
-from nowcast_cli.arrays import Bools, Floats, Ints
+from nowcast_cli.arrays import Floats, Ints
 from nowcast_cli.models.parts import robust
+from nowcast_cli.models.parts.hyperparameters import Hyperparameters
 from nowcast_cli.vintages import periods
 
-_PERSISTENT = 0.8  # autocorrelation
-_WILD = 2.0  # a mean square above this many times the usual one is more than chance
-_CARRIED = 0.5  # the share of a month's variance that the next has at the least
-_NOTABLE = 2.0  # the variance from which a period is named
+_CHANCE = 9.0  # a squared correlation times its observations: three standard errors
+_LEAST_LINK = 0.02  # so that series which move with no other still have a say
+_QUORUM = 0.5  # of the weight; while less is published, the rest counts as unmoved
+_NOTABLE = 3.0  # the variance from which a period is named
+
+
+def tail(squares: Floats, bound: Floats | float) -> Floats:
+    """The least multiple of its usual variance under which a shock is within so many standard
+    deviations. Weighting by it gives a density that is normal within the bound, and has the tails
+    of a Student-t beyond."""
+    return np.maximum(squares / bound**2, 1.0)
+
+
+def carry(variances: Floats, share: float) -> Floats:
+    """By row: each has at least that share of the variance of the row before."""
+    decay = np.arange(len(variances)) * np.log(share)
+    return np.asarray(np.exp(np.maximum.accumulate(np.log(variances).T - decay, axis=-1) + decay).T)
 
 
 @dataclass(frozen=True)
 class Volatility:
     """The variance of each month's shocks, as a multiple of a calm month's."""
 
-    start: int = 0
-    variances: Floats = field(default_factory=lambda: np.ones(1))
+    start: int
+    variances: Floats
+    carry: float
 
-    @classmethod
-    def of(cls, start: int, moves: Floats, shares: Floats) -> "Volatility":
-        """From standardised moves (months, series), where copies of a series count once."""
-        variances = variance_against_calm(moves, shares).tolist()
-        for month in range(1, len(variances)):
-            variances[month] = max(variances[month], _CARRIED * variances[month - 1])
-        return cls(start, np.array(variances))
-
-    def at(self, steps: Ints) -> Floats:
+    def __call__(self, steps: Ints) -> Floats:
         """Months to come return to calm."""
         row = (steps - self.start).clip(0, len(self.variances) - 1)
         beyond = np.abs(steps - self.start - row)
-        return np.asarray(np.maximum(self.variances[row] * _CARRIED**beyond, 1.0))
-
-    def summary(self) -> list[str]:
-        steps = self.start + np.arange(len(self.variances))
-        return given_less_weight(
-            "Months in which the indicators were wild", "monthly", steps, self.variances
-        )
+        return np.asarray(np.maximum(self.variances[row] * self.carry**beyond, 1.0))
 
 
-@dataclass(frozen=True)
-class Moves:
-    """What is new in each month of a standardised series: its value, or its change if it is
-    persistent, as a survey is."""
+class Crowd:
+    """The indicators' moves, (months, series), as witnesses of the times. A series has more say if
+    it moves with others, and its near copies share that say."""
 
-    persistent: Bools  # (series,)
-    scale: Floats  # the size of a move, in standard deviations of the series
-    shares: Floats  # see `robust.shares`
+    def __init__(self, moves: Floats, hyper: Hyperparameters) -> None:
+        self._hyper, self._seen = hyper, 1.0 * (moves == moves)
+        self._squares = np.where(self._seen, moves, 0.0) ** 2
+        self._alike = robust.correlations(moves, moves) ** 2
+        np.fill_diagonal(self._alike, 1.0)
+        beyond_chance = self._alike - _CHANCE / (self._seen.T @ self._seen).clip(min=1.0)
+        np.fill_diagonal(beyond_chance, 0.0)
+        links = beyond_chance.clip(min=0.0).sum(axis=1)
+        self._say = (links + _LEAST_LINK) / (1 + links) ** 2 * self._seen.any(axis=0)
 
-    @classmethod
-    def fit(cls, data: Floats) -> "Moves":
-        persistent = robust.autocorrelations(data) > _PERSISTENT
-        scale = np.where(persistent, robust.centre_and_spread(np.diff(data, axis=0))[1], 1.0)
-        return cls(persistent, scale, robust.shares(cls(persistent, scale, scale).of(data)))
+    def bounds(self) -> Floats:
+        """(months, series) The standard deviations that a move counts for. A bound widens as the
+        other series move too, but a series' own copies do not vouch for it."""
+        hyper, say = self._hyper, self._say[:, None] * (1 - self._alike)
+        unrest = self._average(np.minimum(self._squares / hyper.bound**2, 1.0), say)
+        widening = (1 - unrest).clip(min=1e-2) ** (-2 * hyper.witness)
+        return np.asarray(hyper.bound * np.sqrt(carry(widening, hyper.carry)))
 
-    def of(self, data: Floats) -> Floats:
-        changes = np.diff(data, axis=0, prepend=np.nan)
-        return np.where(self.persistent, changes, data) / self.scale
+    def volatility(self, start: int, bounds: Floats) -> Volatility:
+        mean_square = self._average(np.minimum(self._squares, bounds**2), self._say)
+        variances = carry(tail(mean_square, np.sqrt(self._hyper.calm)), self._hyper.carry)
+        return Volatility(start, variances, self._hyper.carry)
 
-    def volatility(self, start: int, data: Floats) -> Volatility:
-        return Volatility.of(start, self.of(data), self.shares)
-
-    def to_json(self) -> dict[str, Any]:
-        return {key: value.tolist() for key, value in vars(self).items()}
-
-    @classmethod
-    def from_json(cls, saved: dict[str, Any]) -> "Moves":
-        persistent = np.array(saved["persistent"], dtype=bool)
-        return cls(persistent, np.array(saved["scale"]), np.array(saved["shares"]))
-
-
-def variance_against_calm(moves: Floats, shares: Floats) -> Floats:
-    """By row: 1, unless the mean square is too large to be chance."""
-    squares = np.nan_to_num(moves) ** 2 @ shares / np.maximum(~np.isnan(moves) @ shares, 1e-9)
-    return np.asarray(np.maximum(squares / _WILD, 1.0))
+    def _average(self, values: Floats, say: Floats) -> Floats:
+        least = _QUORUM * say.sum(axis=0) + 1e-9
+        return np.asarray(values @ say / np.maximum(self._seen @ say, least))
 
 
 def given_less_weight(what: str, frequency: str, numbers: Ints, variances: Floats) -> list[str]:
-    """A sentence that names the stretches with half the usual weight or less, if there are any."""
+    """A sentence that names the stretches with a third of the usual weight or less, if any."""
     chosen = numbers[variances >= _NOTABLE]
     runs = np.split(chosen, np.flatnonzero(np.diff(chosen) > 1) + 1) if len(chosen) else []
     named = ["..".join(periods.labels(frequency, np.unique(run[[0, -1]]))) for run in runs]

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from nowcast_cli.arrays import Floats, Ints
+from nowcast_cli.arrays import Floats
 from nowcast_cli.models.pool.past_errors import HORIZONS, Refit, edge_of, shares_by_horizon
 from nowcast_cli.models.protocol import Factors, Fit, FitReport, Model, Posterior, Targets
 from nowcast_cli.spec import Spec
@@ -37,10 +37,11 @@ class Pool(Model):
     def adapts(self) -> bool:
         return len(self.shares) > 1 or any(member.adapts for member in self.members)
 
-    def volatility(self, steps: Ints) -> Floats:
-        return np.asarray(
-            self.shares.mean(axis=0) @ [one.volatility(steps) for one in self.members]
-        )
+    @property
+    def degrees(self) -> float:
+        """Its tails are as fat as its members', on average."""
+        fatness = float(self.shares.mean(axis=0) @ [1 / one.degrees for one in self.members])
+        return 1 / fatness if fatness else np.inf
 
     def summary(self) -> list[str]:
         found = []

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Literal
 
 from nowcast_cli.spec.models.bridge import BridgeSpec
-from nowcast_cli.spec.models.bvar import BvarSpec
 from nowcast_cli.spec.models.kind import Kind
 
 if TYPE_CHECKING:
@@ -20,23 +19,28 @@ class AutoSpec(Kind):
     def depends_on_targets(self) -> bool:
         return True
 
-    def written_out(self, quarterly_targets: Sequence[str]) -> BridgeSpec | BvarSpec:
-        """A VAR of the indicators, inside a bridge for each quarterly target."""
-        model: BridgeSpec | BvarSpec
-        model = BvarSpec(kind="bvar", shrinkage=0.006, without=tuple(quarterly_targets))
-        for target in reversed(quarterly_targets):
-            model = adaptive_bridge(target, model)
-        return model
+    @property
+    def is_adaptive(self) -> bool:
+        return True
+
+    @property
+    def weighs_months(self) -> bool:
+        return True
+
+    @property
+    def discounts(self) -> bool:
+        return True
 
 
-def adaptive_bridge(target: str, inner: "ModelSpec") -> BridgeSpec:
+def adaptive_bridge(targets: Sequence[str], inner: "ModelSpec", half_life: float) -> BridgeSpec:
+    """The targets' equations in `auto`, written out."""
     return BridgeSpec(
         kind="bridge",
-        target=target,
+        target=tuple(targets),
         inner=inner,
         regressors="all",
         ridge="auto",
-        half_life=15,
+        half_life=half_life,
         changing_volatility=True,
         fat_tails=True,
         drifting_mean=True,

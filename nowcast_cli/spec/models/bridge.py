@@ -77,7 +77,7 @@ _Listed = Annotated[
 ]
 
 
-class BridgeSpec(Adaptive, Kind):
+class BridgeSpec(Adaptive):
     """A regression of a quarterly target on indicators, whose missing months a model fills in."""
 
     kind: Literal["bridge"]
@@ -88,14 +88,15 @@ class BridgeSpec(Adaptive, Kind):
     """A list, or `all` for every series but the quarterly targets."""
     inner: "ModelSpec" = Field(default_factory=lambda: UnivariateSpec(kind="ar"))
     """What fills in the months. Default: an autoregression for each series."""
-    target: str | None = None
-    """The series explained. Default: the spec's first quarterly target."""
+    target: str | Annotated[tuple[str, ...], Field(min_length=1)] | None = None
+    """The series explained, or several with correlated errors. Default: the spec's first
+    quarterly target."""
     ridge: Annotated[
         Annotated[Literal["auto"], Tag("<auto>")] | Annotated[float, Field(ge=0), Tag("<number>")],
         Discriminator(lambda value: "<auto>" if value == "auto" else "<number>"),
     ] = 0.01
     """The penalty per observation, on standardised regressors. `auto` shrinks each by how little
-    it has moved with the target."""
+    it has moved with the target, and lets a strong one take over."""
     start: Month | None = None
     """Where the regression's sample starts, if later than the inner model's."""
     half_life: float | None = Field(default=None, ge=1)
@@ -112,9 +113,17 @@ class BridgeSpec(Adaptive, Kind):
         return () if self.regressors == "all" else self.regressors
 
     @property
+    def targets(self) -> tuple[str, ...]:
+        return (self.target,) if isinstance(self.target, str) else self.target or ()
+
+    @property
+    def discounts(self) -> bool:
+        return self.fat_tails or self.changing_slopes
+
+    @property
     def is_adaptive(self) -> bool:
         """Whether it asks for more than a ridge regression on a list of regressors."""
-        chosen = self.ridge == "auto" or self.regressors == "all"
+        chosen = self.ridge == "auto" or self.regressors == "all" or len(self.targets) > 1
         return super().is_adaptive or self.passing_shocks or self.changing_slopes or chosen
 
     @property
@@ -130,7 +139,7 @@ class BridgeSpec(Adaptive, Kind):
 
     def mentions(self) -> Iterator[str]:
         yield from (regressor.series for regressor in self.listed)
-        yield from [self.target] if self.target else ()
+        yield from self.targets
 
     def limited_to(self, series: Mapping[str, Series]) -> Self:
         kept = tuple(one for one in self.listed if one.series in series)

@@ -27,6 +27,18 @@ class BvarSpec(Kind):
     def depends_on_targets(self) -> bool:
         return True
 
+    @property
+    def is_adaptive(self) -> bool:
+        return True
+
+    @property
+    def weighs_months(self) -> bool:
+        return self.changing_volatility
+
+    @property
+    def discounts(self) -> bool:
+        return True
+
     def mentions(self) -> Iterator[str]:
         yield from self.without
 

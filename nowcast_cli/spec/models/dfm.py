@@ -7,7 +7,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from nowcast_cli.spec.base import Names, Section, SpecProblem
-from nowcast_cli.spec.models.kind import Adaptive, Errors, Kind
+from nowcast_cli.spec.models.kind import Adaptive, CrisisKeys, Errors, Kind
 from nowcast_cli.spec.series import Series
 
 Loadings = Literal["ml", "pca"]
@@ -44,14 +44,14 @@ class Restrictions(Section):
     """Any linear equations, such as '(A ~ global) + 2 * (B ~ global) = 1'."""
 
 
-class FactorKeys(Adaptive, Kind):
+class FactorKeys(CrisisKeys, Kind):
     blocks: dict[str, Block] = Field(default_factory=lambda: {"global": Block()}, min_length=1)
     idiosyncratic: Errors = "ar1"
     loadings: Loadings = "ml"
     """`pca` holds the loadings at their principal-components start."""
 
 
-class FactorModelSpec(FactorKeys):
+class FactorModelSpec(FactorKeys, Adaptive):
     """The mixed-frequency dynamic factor model."""
 
     kind: Literal["dfm"] = "dfm"

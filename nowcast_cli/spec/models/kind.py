@@ -9,21 +9,6 @@ from nowcast_cli.spec.series import Series
 Errors = Literal["ar1", "iid"]
 
 
-class Adaptive(Section):
-    """The keys with which a model finds crises, outliers and changes of trend by itself."""
-
-    changing_volatility: bool = False
-    """Shocks are larger while the indicators are wild, so those months get less weight."""
-    fat_tails: bool = False
-    """Errors follow a Student-t distribution, so an odd figure gets less weight."""
-    drifting_mean: bool = False
-    """The target's mean is a random walk."""
-
-    @property
-    def is_adaptive(self) -> bool:
-        return self.changing_volatility or self.fat_tails or self.drifting_mean
-
-
 class Kind(Section):
     def parts(self) -> Iterator["Kind"]:
         """This model and every model inside it."""
@@ -32,6 +17,21 @@ class Kind(Section):
     @property
     def depends_on_targets(self) -> bool:
         """Whether it is fitted differently when the spec names other targets."""
+        return False
+
+    @property
+    def is_adaptive(self) -> bool:
+        """Whether it judges each vintage anew, with the mechanisms of `auto`."""
+        return False
+
+    @property
+    def weighs_months(self) -> bool:
+        """Whether it gives less weight to months in which the indicators are wild."""
+        return False
+
+    @property
+    def discounts(self) -> bool:
+        """Whether it bounds the influence of a figure far outside its series' past."""
         return False
 
     def taken_as_given(self) -> Iterator[str]:
@@ -45,3 +45,30 @@ class Kind(Section):
     def limited_to(self, series: Mapping[str, Series]) -> Self:
         """The model without what it says of any other series."""
         return self
+
+
+class CrisisKeys(Section):
+    """The keys with which a model finds crises, outliers and changes of trend by itself."""
+
+    changing_volatility: bool = False
+    """Shocks are larger while the indicators are wild, so those months get less weight."""
+    fat_tails: bool = False
+    """Errors have the tails of a Student-t distribution, so an odd figure gets less weight."""
+    drifting_mean: bool = False
+    """The target's mean is a random walk."""
+
+
+class Adaptive(CrisisKeys, Kind):
+    """A kind that heeds those keys."""
+
+    @property
+    def is_adaptive(self) -> bool:
+        return self.changing_volatility or self.fat_tails or self.drifting_mean
+
+    @property
+    def weighs_months(self) -> bool:
+        return self.changing_volatility
+
+    @property
+    def discounts(self) -> bool:
+        return self.fat_tails

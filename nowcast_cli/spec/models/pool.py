@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Discriminator, Field, Tag, WithJsonSchema,
 
 from nowcast_cli.spec.base import OneOrMany, SpecProblem
 from nowcast_cli.spec.models.dfm import Block, FactorModelSpec, Loadings
-from nowcast_cli.spec.models.kind import Adaptive, Errors, Kind
+from nowcast_cli.spec.models.kind import CrisisKeys, Errors, Kind
 from nowcast_cli.spec.series import Series
 
 if TYPE_CHECKING:
@@ -24,7 +24,7 @@ def counts(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else str(value).split(",")
 
 
-class Grid(Adaptive):
+class Grid(CrisisKeys):
     """One single-block factor model for each combination."""
 
     factors: Annotated[
@@ -37,7 +37,7 @@ class Grid(Adaptive):
     loadings: Annotated[OneOrMany[Loadings], WithJsonSchema({})] = ("ml",)
 
     def models(self) -> list[FactorModelSpec]:
-        shared = self.model_dump(include=set(Adaptive.model_fields))
+        shared = self.model_dump(include=set(CrisisKeys.model_fields))
         return [
             FactorModelSpec(
                 blocks={"global": Block(factors=r, lags=p)}, idiosyncratic=e, loadings=how, **shared

@@ -8,9 +8,7 @@ from nowcast_cli.arrays import Floats
 from nowcast_cli.errors import listing
 from nowcast_cli.spec import Spec
 from nowcast_cli.spec.models.auto import AutoSpec
-from nowcast_cli.spec.models.bvar import BvarSpec
 from nowcast_cli.spec.models.dfm import FactorModelSpec
-from nowcast_cli.spec.models.kind import Adaptive
 from nowcast_cli.spec.models.univariate import UnivariateSpec
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.checks.finding import Finding, Subject
@@ -102,7 +100,7 @@ def _parts_of(total: int, products: Floats) -> list[int]:
 
 
 def in_the_sample(spec: Spec, known: Known) -> Iterator[Finding]:
-    if isinstance(spec.model, AutoSpec):
+    if any(isinstance(part, AutoSpec) for part in spec.model.parts()):
         return
     sample = build_panel(spec, known).excluding(spec.sample.exclude)
     targets = [name for name in map(spec.series_behind, spec.target) if name in spec.series]
@@ -128,12 +126,7 @@ def in_the_sample(spec: Spec, known: Known) -> Iterator[Finding]:
 
 
 def _finds_crises(spec: Spec) -> bool:
-    model = spec.model
-    return isinstance(model, AutoSpec) or any(
-        part.changing_volatility or (isinstance(part, Adaptive) and part.fat_tails)
-        for part in model.parts()
-        if isinstance(part, Adaptive | BvarSpec)
-    )
+    return any(part.weighs_months or part.discounts for part in spec.model.parts())
 
 
 def _wild_months(sample: Panel) -> list[int]:

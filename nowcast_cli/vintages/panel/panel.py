@@ -1,6 +1,6 @@
 """The transformed data as known on one day, on one time grid: what models see."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import compress
 
@@ -25,6 +25,8 @@ class Panel:
     week_ends: tuple[int, ...] = ()  # by series, on a daily clock: its last day, modulo 7
     bridged: tuple[tuple[int, int], ...] = ()  # (step, column): a share of the change across a gap
     levels: Mapping[str, tuple[Ints, Floats]] = field(default_factory=dict)  # before the transform
+    # Once a model has judged it: the variance of some steps' shocks, against a calm step's.
+    volatility: Callable[[Ints], Floats] = lambda steps: np.ones(len(steps))
 
     @property
     def stop(self) -> int:
@@ -83,6 +85,11 @@ class Panel:
         values[before : before + len(self.values)] = self.values
         return replace(self, start=self.start - before, values=values)
 
+    def has_data_of(self, other: "Panel") -> bool:
+        """Whether the two differ in empty rows at most."""
+        ours, theirs = self.spanning(other.start, other.stop), other.spanning(self.start, self.stop)
+        return self.ignored == other.ignored and np.array_equal(ours.values, theirs.values, True)
+
     def rows(self, first: int, stop: int) -> "Panel":
         return replace(self, start=self.start + first, values=self.values[first:stop])
 
@@ -98,7 +105,8 @@ class Panel:
         )
         place = np.cumsum(columns) - 1
         ignored = tuple((step, int(place[k])) for step, k in self.ignored if columns[k])
-        return Panel(series, frequencies, self.start, self.values[:, columns], ignored=ignored)
+        some = Panel(series, frequencies, self.start, self.values[:, columns], ignored=ignored)
+        return replace(some, volatility=self.volatility)
 
     def keeping(self, cells: Bools) -> "Panel":
         return replace(self, values=np.where(cells, self.values, np.nan))

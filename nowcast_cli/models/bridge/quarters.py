@@ -1,0 +1,75 @@
+"""A panel as an adaptive bridge sees it: by quarter, with the regressors filled in."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from nowcast_cli.arrays import Floats
+from nowcast_cli.models.bridge.regressors import Regressors
+from nowcast_cli.models.protocol import Model, Targets
+from nowcast_cli.spec import Spec
+from nowcast_cli.vintages import periods
+from nowcast_cli.vintages.panel import Panel
+
+
+@dataclass(frozen=True)
+class Span:
+    """The quarters that a bridge learns from."""
+
+    first: int  # the last month of the first
+    months: int  # in each; 12 for an annual target, whose "quarters" are years
+    exclude: tuple[str, ...]
+
+    @classmethod
+    def of(cls, spec: Spec, regressors: Regressors, first: int) -> "Span":
+        months = periods.MONTHS_IN[spec.frequency_of(regressors.targets[0])]
+        return cls(first, months, spec.sample.exclude)
+
+    @property
+    def word(self) -> str:
+        return "quarters" if self.months == 3 else "years"
+
+
+@dataclass(frozen=True)
+class Quarters:
+    """The data of the regressions."""
+
+    regressors: Floats  # (quarters, regressors) filled in
+    published: Floats  # the share of each that is not filled in
+    values: Floats  # (targets, quarters) NaN unless usable
+    volatility: Floats  # (quarters,)
+
+
+class Filled:
+    def __init__(self, regressors: Regressors, inner: Model, span: Span, panel: Panel) -> None:
+        early = max(panel.start - span.first, 0)
+        self.given = slice(early, early + len(panel.values))  # the rows that were asked about
+        self.regressors, self.panel = regressors, panel.spanning(span.first, span.first + 1)
+        self.steps = steps = np.arange(span.first, self.panel.stop, span.months)
+        self._whole = whole = regressors.padded(self.panel)
+        self.inner = inner.condition(whole)
+        self.design = regressors.values(self.inner, whole, steps)
+        months = (steps[:, None] - np.arange(span.months)).ravel()
+        self.volatility = panel.volatility(months).reshape(len(steps), -1).mean(axis=1)
+
+        at = steps - whole.start, regressors.columns[:, None]
+        self.values = whole.values[at]
+        if span.exclude or whole.ignored:
+            everything = replace(whole, values=np.zeros(whole.values.shape))
+            dropped = ~everything.excluding(span.exclude).without_ignored().observed
+            touched = regressors.touch(dropped, whole.start, steps).any(axis=1)
+            self.values[dropped[at] | touched] = np.nan
+
+    @cached_property
+    def unpublished(self) -> Targets:
+        """The regressors' terms that are filled in."""
+        terms = self.regressors.at(self.steps)
+        return terms.terms(~terms.published(self._whole))
+
+    def quarters(self, to_the_end: bool = False) -> Quarters:
+        """As far as any target is known, or else all."""
+        known = np.flatnonzero(~np.isnan(self.values).all(axis=0))
+        rows = slice(None if to_the_end else known[-1] + 1)
+        published = self.regressors.touch(self._whole.observed, self._whole.start, self.steps[rows])
+        return Quarters(self.design[rows], published, self.values[:, rows], self.volatility[rows])

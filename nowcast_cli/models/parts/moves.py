@@ -1,0 +1,67 @@
+"""What is new in each figure of a series, in standard deviations."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from nowcast_cli.arrays import Bools, Floats, Ints
+from nowcast_cli.models.parts import robust
+from nowcast_cli.models.parts.scaling import Scaling
+from nowcast_cli.vintages import periods
+from nowcast_cli.vintages.panel import Panel
+
+_PERSISTENT = 0.8  # autocorrelation
+
+
+@dataclass(frozen=True)
+class Moves:
+    """A move is the distance from the series' mean or, if it is persistent, as a survey is, the
+    change from the period before."""
+
+    scaling: Scaling
+    autocorrelation: Floats  # (series,)
+    size: Floats  # of a usual move, in standard deviations of the series
+
+    @classmethod
+    def fit(cls, sample: Panel) -> "Moves":
+        scaling = Scaling(*robust.centre_and_spread(sample.values))
+        data = scaling.standardise(sample)
+        before = _period_before(data, months_in(sample))
+        autocorrelation = robust.correlations(data, before).diagonal()
+        size = robust.centre_and_spread(data - before)[1]
+        return cls(scaling, autocorrelation, np.where(autocorrelation > _PERSISTENT, size, 1.0))
+
+    @property
+    def persistent(self) -> Bools:
+        return self.autocorrelation > _PERSISTENT
+
+    def of(self, panel: Panel) -> Floats:
+        data = self.scaling.standardise(panel)
+        before = np.where(self.persistent, _period_before(data, months_in(panel)), 0.0)
+        return (data - before) / self.size
+
+    def only(self, columns: Bools) -> "Moves":
+        scaling = Scaling(self.scaling.mean[columns], self.scaling.std[columns])
+        return Moves(scaling, self.autocorrelation[columns], self.size[columns])
+
+    def to_json(self) -> dict[str, Any]:
+        own = {"autocorrelation": self.autocorrelation.tolist(), "size": self.size.tolist()}
+        return self.scaling.to_json() | own
+
+    @classmethod
+    def from_json(cls, saved: dict[str, Any]) -> "Moves":
+        autocorrelation, size = np.array(saved["autocorrelation"]), np.array(saved["size"])
+        return cls(Scaling.from_json(saved), autocorrelation, size)
+
+
+def months_in(panel: Panel) -> Ints:
+    """(series,) The length of each one's period."""
+    return np.array([periods.MONTHS_IN[one] for one in panel.frequencies], dtype=np.int64)
+
+
+def _period_before(data: Floats, months: Ints) -> Floats:
+    before = np.full(data.shape, np.nan)
+    for length in set(months.tolist()):
+        before[length:, months == length] = data[:-length, months == length]
+    return before

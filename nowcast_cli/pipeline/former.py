@@ -1,0 +1,77 @@
+"""Results of a model whose method has changed since it was saved.
+
+Such a model cannot be computed again as it was. So what it issued is read back from the workdir,
+and the step from there to today's method is booked as re-estimation.
+"""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from nowcast_cli.analysis.news import FIGURES, Change
+from nowcast_cli.analysis.quantities import Question
+from nowcast_cli.arrays import Floats
+from nowcast_cli.pipeline.issued import read_nowcasts
+from nowcast_cli.vintages import periods
+from nowcast_cli.workdir.journal import Entry
+from nowcast_cli.workdir.saved import View
+from nowcast_cli.workdir.session import Session
+from nowcast_cli.workdir.tables import from_csv
+
+log = logging.getLogger(__name__)
+
+
+def issued_nowcasts(session: Session, view: View) -> pd.DataFrame | None:
+    """None unless a former method issued them."""
+    if (entry := _entry(session, view)) and (table := read_nowcasts(session)) is not None:
+        rows = table[table["vintage"] == entry.vintage].reset_index(drop=True)
+        return rows if len(rows) else None
+    return None
+
+
+def between_issued(
+    session: Session, change: Change, questions: Sequence[Question], old: View, new: View
+) -> Change:
+    """The change with each end as it was issued."""
+
+    def end(view: View, computed: Floats) -> Floats:
+        if (rows := issued_nowcasts(session, view)) is None:
+            return computed
+        issued = rows.set_index(["target", "period"])["nowcast"].to_dict()
+        pairs = zip(questions, computed, strict=True)
+        return np.array([issued.get((one.quantity.name, one.label), own) for one, own in pairs])
+
+    before, after = end(old, change.before), end(new, change.after)
+    step = ((after - change.after) - (before - change.before))[change.rows["question"].astype(int)]
+    impact = change.rows["impact"] + step * (change.rows["kind"] == "reestimation")
+    return replace(change, before=before, after=after, rows=change.rows.assign(impact=impact))
+
+
+def issued_news(session: Session, old: View, new: View) -> pd.DataFrame | None:
+    """None unless a former method wrote a news file for just this step."""
+    entry, name = _entry(session, new), f"news/{periods.iso(new.vintage)}.csv"
+    if not entry or entry.previous_vintage != periods.iso(old.vintage):
+        return None
+    if not (content := session.workdir.read(name)):
+        return None
+    text = ["vintage", "previous_vintage", "target", "target_period", "kind", "series", "group"]
+    table = from_csv(content, name, [*text, "period", "flag"], [*FIGURES, "standard_errors"])
+    return table.assign(counted=np.nan, note="")
+
+
+def warn_if_former(view: View) -> None:
+    """For results that the model has not issued."""
+    if view.saved.is_former:
+        log.warning(
+            "The method of %s has changed since version %s saved it, so these figures come from "
+            "estimating it again. The next update will keep such a model.",
+            view.saved.file, view.saved.document["nowcast_version"],
+        )  # fmt: skip
+
+
+def _entry(session: Session, view: View) -> Entry | None:
+    entry = session.journal.entries.get(periods.iso(view.vintage)) if view.saved.is_former else None
+    return entry if entry and entry.model == view.saved.file else None
