@@ -1,6 +1,6 @@
 from benchmarks.accuracy.drafts import drafted_transforms, drafts
 from benchmarks.accuracy.germany import germany
-from benchmarks.accuracy.league import league, parts, rivals
+from benchmarks.accuracy.league import league, monthly_gdp, parts, rivals
 from benchmarks.accuracy.published import checks, seasonal
 from benchmarks.accuracy.us import real_time, us_choices
 from benchmarks.output import run
@@ -8,6 +8,7 @@ from benchmarks.output import run
 if __name__ == "__main__":
     run(
         league,
+        monthly_gdp,
         germany,
         real_time,
         us_choices,

@@ -6,9 +6,8 @@ import numpy as np
 
 from nowcast_cli.arrays import Bools
 from nowcast_cli.models.parts import robust
-from nowcast_cli.models.parts.aggregation import AGGREGATION
 from nowcast_cli.models.parts.hyperparameters import Hyperparameters
-from nowcast_cli.models.parts.moves import Moves, months_in
+from nowcast_cli.models.parts.moves import Moves
 from nowcast_cli.models.parts.scaling import has_history
 from nowcast_cli.spec import Spec
 from nowcast_cli.spec.models.auto import adaptive_bridge
@@ -18,12 +17,14 @@ from nowcast_cli.vintages.panel import Panel
 
 log = logging.getLogger(__name__)
 MOST_INDICATORS = 250  # the VAR's memory grows with the square of this, and its time with the cube
+_MANY = 25  # series; any more share the prior variance that so many would have
 
 
 def written_out(spec: Spec, hyper: Hyperparameters) -> BridgeSpec | BvarSpec:
     """A VAR of the monthly series, inside a bridge for the quarterly targets."""
     targets = spec.quarterly_targets
-    var = BvarSpec(kind="bvar", shrinkage=hyper.other_lag, without=tuple(targets))
+    shrinkage = hyper.other_lag * min(1, _MANY / len(spec.series))
+    var = BvarSpec(kind="bvar", shrinkage=shrinkage, without=tuple(targets))
     return adaptive_bridge(targets, var, hyper.half_life) if targets else var
 
 
@@ -34,10 +35,7 @@ def crowded_out(spec: Spec, sample: Panel) -> Bools:
     indicators = has_history(sample, spec.estimation.min_history) & ~is_target
     if indicators.sum() <= MOST_INDICATORS:
         return np.zeros(len(indicators), dtype=bool)
-    moves = Moves.fit(sample).of(sample)
-    weights = np.array(AGGREGATION["growth"]) / np.linalg.norm(AGGREGATION["growth"])
-    quarters = sum(w * np.roll(np.nan_to_num(moves), k, axis=0) for k, w in enumerate(weights))
-    moves = np.where((months_in(sample) == 1) & (moves == moves), quarters, moves)
+    moves = Moves.fit(sample).by_quarter(sample)
     overlap = 1.0 * (moves == moves).T @ (moves == moves)[:, is_target]
     evidence = (robust.correlations(moves, moves[:, is_target]) ** 2 * overlap).max(axis=1)
     least = np.sort(evidence[indicators])[-MOST_INDICATORS - 1]

@@ -131,9 +131,8 @@ class _Fitting:
 
     def _with_crises(self, model: ModelSpec) -> Fit:
         self.progress("volatility and outliers")
-        moves = Moves.fit(self.sample)
-        judge = Judge.of(self.spec, model, self.hyper, moves, self.in_bridge)
-        times = judge(self.panel)
+        judge = Judge.fit(self.spec, model, self.sample, self.hyper, self.in_bridge)
+        times, moves = judge(self.panel), judge.moves
         panel, sample = times.counted(self.panel), times.counted(self.sample)
         found = replace(self, panel=panel, sample=sample, moves=moves, done={}).fit(model)
         return replace(found, model=Crises(found.model, judge, times))

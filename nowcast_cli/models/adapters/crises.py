@@ -15,7 +15,7 @@ from nowcast_cli.models.adapters.translated import Translated
 from nowcast_cli.models.parts.hyperparameters import Hyperparameters
 from nowcast_cli.models.parts.moves import Moves, months_in
 from nowcast_cli.models.parts.records import arrays, plain
-from nowcast_cli.models.parts.volatility import Crowd, Volatility, given_less_weight, tail
+from nowcast_cli.models.parts.volatility import Crowd, Volatility, given_less_weight, say_of, tail
 from nowcast_cli.models.protocol import FACTOR, Discounts, Posterior, Targets, Wrapper
 from nowcast_cli.spec import Spec
 from nowcast_cli.spec.models.kind import Kind
@@ -50,19 +50,18 @@ class Judge:
     hyper: Hyperparameters
     moves: Moves
     explained: Bools  # (series,) the quarterly and annual targets
+    say: Floats  # (series,) on the times, in which those have none
     weighting: bool  # whether the inner model heeds the volatility
     discounting: bool
 
     @classmethod
-    def of(
-        cls, spec: Spec, model: Kind, hyper: Hyperparameters, moves: Moves, in_bridge: bool
-    ) -> "Judge":
-        targets = {k for k in map(spec.series_behind, spec.target) if k in spec.series}
-        explained = [
-            k in targets and spec.frequency_of(k) != "monthly" for k in sorted(spec.series)
-        ]
+    def fit(cls, spec: Spec, model: Kind, sample: Panel, hyper: Hyperparameters, in_bridge: bool) -> "Judge":
+        moves = Moves.fit(sample)
+        is_target = np.isin(sample.series, [*map(spec.series_behind, spec.target)])
+        explained = is_target & (months_in(sample) > 1)
+        say = say_of(moves.by_quarter(sample)) * ~explained * sample.observed.any(axis=0)
         weighting = any(part.weighs_months for part in model.parts())
-        return cls(hyper, moves, np.array(explained), weighting, model.discounts and not in_bridge)
+        return cls(hyper, moves, explained, say, weighting, model.discounts and not in_bridge)
 
     @classmethod
     def from_json(cls, saved: dict[str, Any]) -> "Judge":
@@ -70,16 +69,12 @@ class Judge:
         return cls(hyper, moves, **arrays(saved["crises"]))
 
     def to_json(self) -> dict[str, Any]:
-        keys = {"weighting": self.weighting, "discounting": self.discounting}
-        own = {
-            "moves": self.moves.to_json(),
-            "crises": keys | {"explained": self.explained.tolist()},
-        }
-        return own | {"hyperparameters": plain(self.hyper)}
+        own = plain(self, but=("hyper", "moves"))
+        return {"hyperparameters": plain(self.hyper), "moves": self.moves.to_json(), "crises": own}
 
     def __call__(self, panel: Panel) -> Times:
         moves, months = self.moves.of(panel), months_in(panel)
-        crowd = Crowd(np.where(self.explained, np.nan, moves), self.hyper)
+        crowd = Crowd(moves, self.say, self.hyper)
         bounds = crowd.bounds()
         for back in range(1, months.max()):  # a period has the widest bound of its months
             longer = months > back

@@ -95,10 +95,10 @@ class AdaptivePosterior(BridgePosterior):
         for one, own in zip(self._regressions, net.swapaxes(0, 1), strict=True):
             equation = one.equation
             on_growth = figures(own.T[::-1], equation.cumulated)[::-1].T
-            on_growth = on_growth * equation.gains(self._errors, self._filled.volatility)
             slopes = one.slopes * equation.scale / equation.spread
+            slopes = slopes * equation.gains(self._errors, self._filled.volatility)
             weights += on_growth[:, :, None] * slopes
-            constant[some] -= on_growth.sum(axis=1) * (slopes @ equation.centre)
+            constant[some] -= on_growth @ (slopes @ equation.centre)
         weights = weights.reshape(len(some), self._filled.design.size)[:, terms.target]
         column, step, view = (
             np.tile(one, len(some)) for one in (terms.column, terms.step, terms.view)

@@ -9,14 +9,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nowcast_cli.arrays import Bools, Floats
+from nowcast_cli.arrays import Bools, Floats, Ints
 from nowcast_cli.models.bridge.errors import Errors, figures
 from nowcast_cli.models.bridge.quarters import Quarters
 from nowcast_cli.models.parts import robust
 
 FEWEST_PERIODS = 6  # that a regressor must share with the target
 _FIRST_NOISE = 0.5  # half of the target's variance
-_LEAST_RELEVANCE = 0.03  # added to each squared correlation
+_LEAST_RELEVANCE = 0.3  # shared out, and added to the squared correlations
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,7 @@ class Equation:
     scale: float
     centre: Floats  # (regressors,)
     spread: Floats
+    since: Ints  # the first quarter in which each counts
     prior_mean: Floats
     prior_variance: Floats
     cycle: Floats
@@ -41,15 +42,16 @@ class Equation:
         return self.base + figures(np.full(count, self.mean), self.cumulated)
 
     def gains(self, errors: Errors, volatility: Floats) -> Floats:
-        """Noise in the indicators flattens the slopes, and the more so the worse they fit. A
-        crisis drowns that noise."""
+        """(quarters, regressors) Noise in the indicators flattens the slopes, and the more so the
+        worse they fit. A crisis drowns that noise."""
         rise = errors.hyper.crisis_slope * self.noise * errors.keys.changing_slopes
-        return 1 + rise * (1 - 1 / volatility)
+        counts = np.arange(len(volatility))[:, None] >= self.since
+        return np.asarray(counts * (1 + rise * (1 - 1 / volatility))[:, None])
 
     def design(self, errors: Errors, regressors: Floats, volatility: Floats) -> Floats:
         """(quarters, regressors) What the slopes multiply in each figure."""
         standardised = (regressors - self.centre) / self.spread
-        return figures(self.gains(errors, volatility)[:, None] * standardised, self.cumulated)
+        return figures(self.gains(errors, volatility) * standardised, self.cumulated)
 
     def of_slopes(self, design: Floats) -> Floats:
         """(quarters, quarters) The covariance that the slopes' prior gives the figures."""
@@ -69,11 +71,16 @@ def first_equation(
     seen = np.where(data.published > 0.5, data.regressors, np.nan)
     centre, spread = robust.moments(seen, 1 / data.volatility[:, None])
     usable = (seen == seen)[known].sum(axis=0) >= FEWEST_PERIODS
+    # A made-up past would dilute what a short series shows, unless its slope is known anyway.
+    since = (seen == seen).argmax(axis=0) * (given == 0)
     if errors.keys.ridge == "auto":
         seen, filled = ((one[known] - centre) / spread for one in (seen, data.regressors))
-        correlations = robust.correlations(seen, (explained[known, None] - mean) / scale)[:, 0]
-        shares = robust.shares(np.where(usable, seen, np.nan)) * usable
-        relevance = shares * (correlations**2 + _LEAST_RELEVANCE)
+        filled *= known[:, None] >= since
+        seen[:, ~usable], count = np.nan, max(usable.sum(), 1)
+        standardised = (explained[known, None] - mean) / scale
+        correlations = robust.beyond_chance(seen, standardised, np.log(count))[:, 0]
+        shares = robust.shares(robust.likeness(seen)) * usable
+        relevance = shares * (correlations**2 + _LEAST_RELEVANCE / count)
         variance = hyper.slopes * relevance / (relevance.sum() + 1e-300)
         cycle = shares * correlations * (given == 0)
         cycle *= np.sqrt(hyper.cycle) / robust.centre_and_spread(filled @ cycle[:, None])[1]
@@ -81,4 +88,4 @@ def first_equation(
         variance = usable * _FIRST_NOISE / max(errors.keys.ridge * len(known), 1e-4)
         cycle = np.zeros(len(given))
     prior = given * usable * spread / scale, variance, cycle
-    return Equation(cumulated, base, mean, scale, centre, spread, *prior, _FIRST_NOISE)
+    return Equation(cumulated, base, mean, scale, centre, spread, since, *prior, _FIRST_NOISE)

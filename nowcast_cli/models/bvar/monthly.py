@@ -35,7 +35,7 @@ def fit_monthly(
 ) -> MonthlyVar:
     """`variances` are those of the sample's months."""
     values, count, lags = moves.of(sample), len(sample.series), model.lags
-    slow, shares = np.flatnonzero(moves.persistent), robust.shares(values)
+    slow, shares = np.flatnonzero(moves.persistent), robust.shares(robust.likeness(values))
     past = [_lagged(values, lag) for lag in range(1, lags + 1)]
     past.append(_lagged(moves.scaling.standardise(sample)[:, slow], 1))
     root = np.sqrt(0.5 ** (np.arange(len(values))[::-1] / 12 / hyper.half_life) / variances)
@@ -62,7 +62,8 @@ def fit_monthly(
     spread = np.sqrt((root**2 * variances) @ seen)
     shocks = residuals.T @ residuals / np.outer(spread, spread)
     size = np.sqrt(shocks.diagonal().clip(min=_LEAST_SHOCK))
-    correlation = robust.toward_diagonal(shocks / np.outer(size, size), hyper.diagonal)
+    pull = hyper.diagonal + (1 - hyper.diagonal) * count / (count + 2 * seen.sum(axis=0))
+    correlation = robust.toward_diagonal(shocks / np.outer(size, size), pull)
     shocks = correlation * np.outer(size * moves.size, size * moves.size)
     return MonthlyVar(_stable(_in_levels(slopes, moves, lags)), shocks, shrinkage)
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from nowcast_cli.arrays import Bools, Floats, Ints
 from nowcast_cli.models.parts import robust
+from nowcast_cli.models.parts.aggregation import AGGREGATION, SPAN
 from nowcast_cli.models.parts.scaling import Scaling
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.panel import Panel
@@ -40,6 +41,14 @@ class Moves:
         data = self.scaling.standardise(panel)
         before = np.where(self.persistent, _period_before(data, months_in(panel)), 0.0)
         return (data - before) / self.size
+
+    def by_quarter(self, panel: Panel) -> Floats:
+        """(quarters, series) A monthly series' moves as they add up to a quarter's growth."""
+        moves, weights = self.of(panel), np.array(AGGREGATION["growth"])
+        ends = np.flatnonzero((np.arange(panel.start, panel.stop) + 1) % 3 == 0)
+        months = np.pad(moves, ((SPAN, 0), (0, 0)), constant_values=np.nan)
+        growth = weights @ months[ends[:, None] + SPAN - np.arange(SPAN)] / np.linalg.norm(weights)
+        return np.where(months_in(panel) == 1, growth, moves[ends])
 
     def only(self, columns: Bools) -> "Moves":
         scaling = Scaling(self.scaling.mean[columns], self.scaling.std[columns])

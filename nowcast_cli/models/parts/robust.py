@@ -8,6 +8,8 @@ _QUARTILES_APART = 1.349  # standard deviations, in a normal distribution
 _FENCE = 4.0  # robust standard deviations from the median
 _CLIPPED = 3.0  # standard deviations, in a correlation
 _FEWEST_PAIRS = 8
+_CHANCE, _MOST_LUCK = 9.0, 0.9  # three standard errors, and the most of a square put down to them
+_SHARING_ROUNDS = 5
 _LEAST_OWN = 0.02  # of a variance: what even an exact copy is taken to have of its own
 
 
@@ -56,12 +58,28 @@ def correlations(left: Floats, right: Floats) -> Floats:
     return np.asarray(trust * (left.T @ right) / np.sqrt(squares + 1e-300))
 
 
-def shares(values: Floats) -> Floats:
-    """How much of its own each standardised column has to say: 1, or 1/k among k copies."""
-    return np.asarray(1 / (correlations(values, values) ** 2).sum(axis=1).clip(min=1.0))
+def beyond_chance(left: Floats, right: Floats, chance: float = _CHANCE) -> Floats:
+    """Those correlations, less what chance would give: a square of `chance` over their pairs."""
+    found = correlations(left, right)
+    luck = (chance / ((1.0 * (left == left)).T @ (right == right) + 1e-9)).clip(max=_MOST_LUCK)
+    return np.asarray(np.sign(found) * np.sqrt((found**2 - luck).clip(min=0.0) / (1 - luck)))
 
 
-def toward_diagonal(correlation: Floats, pull: float) -> Floats:
+def likeness(values: Floats) -> Floats:
+    """(columns, columns) The squared correlations beyond chance."""
+    return np.where(np.eye(values.shape[1]), 1.0, beyond_chance(values, values) ** 2)
+
+
+def shares(alike: Floats) -> Floats:
+    """How much of its own each column has to say, given their `likeness`: 1 if it is like no
+    other. Near copies first share one voice, so that adding more of them changes nothing."""
+    voice, copies = np.ones(len(alike)), alike**4
+    for _ in range(_SHARING_ROUNDS):
+        voice /= copies @ voice
+    return np.asarray(voice / (alike @ voice))
+
+
+def toward_diagonal(correlation: Floats, pull: Floats | float) -> Floats:
     """Each variable gives up a share of what it has in common with the others. The share is small
     for one that nearly repeats another, since so high a correlation is not chance."""
     unit = np.eye(len(correlation))

@@ -9,9 +9,9 @@ from nowcast_cli.models.parts import robust
 from nowcast_cli.models.parts.hyperparameters import Hyperparameters
 from nowcast_cli.vintages import periods
 
-_CHANCE = 9.0  # a squared correlation times its observations: three standard errors
 _LEAST_LINK = 0.02  # so that series which move with no other still have a say
-_QUORUM = 0.5  # of the weight; while less is published, the rest counts as unmoved
+_CALM_SAY = 0.15  # that of a witness who never moves, so that two odd series are not a crowd
+_QUORUM = 0.5  # of the say; while less is published, the rest counts as unmoved
 _NOTABLE = 3.0  # the variance from which a period is named
 
 
@@ -43,19 +43,20 @@ class Volatility:
         return np.asarray(np.maximum(self.variances[row] * self.carry**beyond, 1.0))
 
 
-class Crowd:
-    """The indicators' moves, (months, series), as witnesses of the times. A series has more say if
-    it moves with others, and its near copies share that say."""
+def say_of(quarters: Floats) -> Floats:
+    """(series,) From their standardised quarterly moves. A series has more say on the times if it
+    moves with others, and series that are alike share that say."""
+    alike = robust.likeness(quarters)
+    links = alike.sum(axis=1) - 1
+    return robust.shares(alike) * (links + _LEAST_LINK) / (links + 1)
 
-    def __init__(self, moves: Floats, hyper: Hyperparameters) -> None:
-        self._hyper, self._seen = hyper, 1.0 * (moves == moves)
-        self._squares = np.where(self._seen, moves, 0.0) ** 2
-        self._alike = robust.correlations(moves, moves) ** 2
-        np.fill_diagonal(self._alike, 1.0)
-        beyond_chance = self._alike - _CHANCE / (self._seen.T @ self._seen).clip(min=1.0)
-        np.fill_diagonal(beyond_chance, 0.0)
-        links = beyond_chance.clip(min=0.0).sum(axis=1)
-        self._say = (links + _LEAST_LINK) / (1 + links) ** 2 * self._seen.any(axis=0)
+
+class Crowd:
+    """The indicators' moves, (months, series), as witnesses of the times, each with its `say`."""
+
+    def __init__(self, moves: Floats, say: Floats, hyper: Hyperparameters) -> None:
+        self._say, self._hyper, self._seen = say, hyper, 1.0 * (moves == moves)
+        self._squares, self._alike = np.where(self._seen, moves, 0.0) ** 2, robust.likeness(moves)
 
     def bounds(self) -> Floats:
         """(months, series) The standard deviations that a move counts for. A bound widens as the
@@ -71,8 +72,8 @@ class Crowd:
         return Volatility(start, variances, self._hyper.carry)
 
     def _average(self, values: Floats, say: Floats) -> Floats:
-        least = _QUORUM * say.sum(axis=0) + 1e-9
-        return np.asarray(values @ say / np.maximum(self._seen @ say, least))
+        present = np.maximum(self._seen @ say, _QUORUM * say.sum(axis=0))
+        return np.asarray(values @ say / (present + _CALM_SAY))
 
 
 def given_less_weight(what: str, frequency: str, numbers: Ints, variances: Floats) -> list[str]:
