@@ -84,7 +84,14 @@ def main() -> None:
         "The change in the loss, in percent",
         ["hyperparameter", "start", "step", "mean", "standard error", "taken"],
         (
-            [name, str(START[name]), str(value), own.mean(), own.sem(), "yes" * (fitted[name] == value)]
+            [
+                name,
+                str(START[name]),
+                str(value),
+                own.mean(),
+                own.sem(),
+                "yes" * (fitted[name] == value),
+            ]
             for (name, value), own in (100 * changes).items()
         ),
     )
@@ -92,7 +99,9 @@ def main() -> None:
     runs = Parallel(-1)(
         delayed(replayed)(file, [fitted, own]) for file, own in zip(files, left_out, strict=True)
     )
-    for title, rows in zip(("Fitted on all", "Each left out"), zip(*runs, strict=True), strict=True):
+    for title, rows in zip(
+        ("Fitted on all", "Each left out"), zip(*runs, strict=True), strict=True
+    ):
         report(title, dict(zip(files, rows, strict=True)))
     if "--write" in sys.argv[1:]:
         write(fitted)

@@ -127,7 +127,15 @@ def by_window(runs: dict[Path, pd.DataFrame]) -> pd.DataFrame:
 def report(title: str, runs: dict[Path, pd.DataFrame]) -> None:
     table(
         title,
-        ["league", "window", "RMSE ÷ the AR(1)'s", "in 68%", "in 90%", "lose to the AR(1)", "worst"],
+        [
+            "league",
+            "window",
+            "RMSE ÷ the AR(1)'s",
+            "in 68%",
+            "in 90%",
+            "lose to the AR(1)",
+            "worst",
+        ],
         (
             [
                 *names,

@@ -240,6 +240,8 @@ def conditioned(
     model: Model, panel: Panel, questions: Sequence[Question]
 ) -> tuple[Targets, Panel, Posterior]:
     """The questions as targets, the panel stretched to hold them, and the model's view of it."""
-    panel = pose(questions, panel)[1]
+    targets, panel = pose(questions, panel)
     posterior = model.condition(panel)
-    return straightened(questions, panel, posterior), panel, posterior
+    if are_curved(questions):
+        targets = straightened(questions, panel, posterior)
+    return targets, panel, posterior

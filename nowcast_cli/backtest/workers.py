@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -20,6 +21,7 @@ from nowcast_cli.workdir.files import Workdir
 from nowcast_cli.workdir.session import Status, When
 
 _USUAL_MONTHS = 240  # each fit checks its own size again
+_KEEP_EVERY = 1.0  # seconds: the most work that an interruption loses, beyond one fit
 _WORTH_SHARING = 12  # fits; with fewer, starting the processes costs more than it saves
 
 
@@ -74,11 +76,14 @@ def run_replays(
     pending = [file for file in runs if folder.read(file) is None]
 
     status(f"Replaying {len(days)} vintages: {len(runs) - len(pending)} of {len(runs)} fits done")
+    kept = -_KEEP_EVERY
     with _parallel(workers, len(pending)) as parallel:
         results = parallel(joblib.delayed(replay)(models, archive, runs[file]) for file in pending)
         for done, (file, result) in enumerate(zip(pending, results, strict=True), 1):
             folder.write(file, json.dumps(vars(result)).encode())
-            folder.commit()
+            if time.monotonic() - kept > _KEEP_EVERY:
+                folder.commit()
+                kept = time.monotonic()
             done += len(runs) - len(pending)
             status(f"Replayed to {periods.iso(runs[file][-1])}: {done} of {len(runs)} fits done")
 

@@ -11,7 +11,7 @@ from nowcast_cli.arrays import Floats, Ints
 from nowcast_cli.errors import NowcastError
 from nowcast_cli.gaussian.autoregression import companion, stationary_covariance
 from nowcast_cli.gaussian.banded import ABSENT
-from nowcast_cli.models.parts.linear import LinearPosterior, Sparse, sparse
+from nowcast_cli.models.parts.linear import LinearPosterior, Sparse, matrix
 from nowcast_cli.models.parts.scaling import Scaling
 from nowcast_cli.models.protocol import Fit, FitReport, Model, Targets
 from nowcast_cli.spec.models.univariate import UnivariateSpec
@@ -70,20 +70,20 @@ class UnivariatePosterior(LinearPosterior):
         def solve(right: Floats) -> Floats:
             return right if root is None else np.asarray(dpbtrs(root, right, lower=1)[0], float)
 
-        on_unknowns = sparse(own, row, unknown, (len(row), len(missing)))
-        on_cells = sparse(values - own, row, windows, (len(row), panel.values.size))
+        on_unknowns = matrix(own, row, unknown, (len(row), len(missing)))
+        on_cells = matrix(values - own, row, windows, (len(row), panel.values.size))
         super().__init__(panel, model.scaling, on_unknowns, on_cells, solve, constants)
 
     def _express(self, terms: Targets) -> tuple[Sparse, Sparse]:
         cell = (terms.step - self.panel.start) * len(self.panel.series) + terms.column
         count = len(cell)
-        picked = sparse(
+        picked = matrix(
             np.where(terms.common, 0.0, 1.0),
             np.arange(count),
             self._unknown[cell],
             (count, len(self.unknowns)),
         )
-        return picked, sparse(0.0, cell, cell, (count, self.panel.values.size))
+        return picked, matrix(0.0, cell, cell, (count, self.panel.values.size))
 
 
 def _equations(

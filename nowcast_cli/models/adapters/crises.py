@@ -55,7 +55,9 @@ class Judge:
     discounting: bool
 
     @classmethod
-    def fit(cls, spec: Spec, model: Kind, sample: Panel, hyper: Hyperparameters, in_bridge: bool) -> "Judge":
+    def fit(
+        cls, spec: Spec, model: Kind, sample: Panel, hyper: Hyperparameters, in_bridge: bool
+    ) -> "Judge":
         moves = Moves.fit(sample)
         is_target = np.isin(sample.series, [*map(spec.series_behind, spec.target)])
         explained = is_target & (months_in(sample) > 1)

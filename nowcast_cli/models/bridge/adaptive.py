@@ -115,6 +115,7 @@ class AdaptiveBridge(Wrapper):
             "coefficients": coefficients.get(targets[0], {}),
             "coefficients_by_target": coefficients,
             "first": self.span.first,
+            "since": self.span.since.tolist(),
             "equations": dict(zip(targets, map(plain, self.equations), strict=True)),
             "correlation": self.correlation.tolist(),
             "hyperparameters": plain(self.errors.hyper),
@@ -133,7 +134,7 @@ def fit(
     )
     steps = panel.start + np.flatnonzero(sample.observed[:, regressors.columns].any(axis=1))
     steps = steps[steps >= periods.parse(model.start)[1]] if model.start else steps
-    span = Span.of(spec, regressors, int(steps.min(initial=panel.stop)))
+    span = Span.fit(spec, regressors, panel, int(steps.min(initial=panel.stop)))
     errors, filler = Errors(model, hyper, span.months), inner.model.as_of(panel)
     panel = panel.spanning(panel.start, panel.stop + span.months - 1)  # to the last period's end
     data = Filled(regressors, filler, span, panel).quarters(to_the_end=True)
@@ -162,7 +163,7 @@ def fit(
 
 def restore(spec: Spec, model: BridgeSpec, saved: dict[str, Any], inner: Model) -> AdaptiveBridge:
     regressors = Regressors.of(spec, model, [*map(Regressor.model_validate, saved["regressors"])])
-    span = Span.of(spec, regressors, saved["first"])
+    span = Span.of(spec, regressors, saved["first"], saved["since"])
     errors = Errors(model, Hyperparameters(**saved["hyperparameters"]), span.months)
     equations = [Equation(**arrays(saved["equations"][name])) for name in regressors.targets]
     return AdaptiveBridge(

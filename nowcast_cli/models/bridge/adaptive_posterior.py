@@ -42,11 +42,11 @@ class AdaptivePosterior(BridgePosterior):
     def variance(self, targets: Targets) -> Floats:
         """That of filling in the months, and that of the errors and the slopes."""
         bridged, rest = self._split(targets)
-        equation = self._equation(bridged, self._filled.unpublished)
+        equation = self._equation(bridged, self._filled.terms(unpublished=True))
         filling = self.inner.variance(equation)
         found = self.inner.variance(rest + equation) if len(rest.step) else filling.copy()
-        some, asked, _ = self._asked(bridged.terms(~bridged.common))
-        found[some] += self._predictive.variance(asked)
+        some, asked = self._by_quarter(bridged)
+        found[some] += self._predictive.variance(asked[0])
         return np.asarray(found + (self._errors.hyper.filling - 1) * filling)
 
     def weights(self, targets: Targets) -> Floats:
@@ -76,18 +76,23 @@ class AdaptivePosterior(BridgePosterior):
         is_covered = targets.step >= self._filled.steps[0]
         return np.asarray((super()._is_bridged(targets) | is_common) & is_covered)
 
-    def _asked(self, bridged: Targets) -> tuple[Ints, Floats, Floats]:
-        """The sums that have such terms. For each, (sums, targets, quarters): its coefficients on
-        the figures, and the weights of the known quarters' errors in its own."""
+    def _by_quarter(self, bridged: Targets) -> tuple[Ints, Floats]:
+        """The sums that have such terms, and their coefficients (2, sums, targets, quarters) on
+        the figures and on the common parts."""
         some, number = np.unique(bridged.target, return_inverse=True)
         target = (bridged.column[:, None] == self.regressors.columns).argmax(axis=1)
         at = 1 * bridged.common, number, target, self._filled.steps.searchsorted(bridged.step)
         asked = np.zeros((2, len(some), *self._known.shape))
         np.add.at(asked, at, bridged.coefficient)
+        return some, asked
+
+    def _asked(self, bridged: Targets) -> tuple[Ints, Floats, Floats]:
+        """Those sums, their coefficients on the equations, and the known errors' weights."""
+        some, asked = self._by_quarter(bridged)
         return some, asked.sum(axis=0), self._joint.weights(asked[0])
 
     def _equation(self, bridged: Targets, terms: Targets | None = None) -> Targets:
-        terms = self.regressors.at(self._filled.steps) if terms is None else terms
+        terms = self._filled.terms() if terms is None else terms
         some, asked, on_known = self._asked(bridged)
         net, constant = asked - on_known, np.zeros(len(bridged))
         constant[some] = (net * self._usual).sum(axis=(1, 2))
@@ -96,7 +101,8 @@ class AdaptivePosterior(BridgePosterior):
             equation = one.equation
             on_growth = figures(own.T[::-1], equation.cumulated)[::-1].T
             slopes = one.slopes * equation.scale / equation.spread
-            slopes = slopes * equation.gains(self._errors, self._filled.volatility)
+            gains = equation.gains(self._errors, self._filled.volatility)
+            slopes = slopes * gains[:, None] * self._filled.counts
             weights += on_growth[:, :, None] * slopes
             constant[some] -= on_growth @ (slopes @ equation.centre)
         weights = weights.reshape(len(some), self._filled.design.size)[:, terms.target]

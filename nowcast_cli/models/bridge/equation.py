@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nowcast_cli.arrays import Bools, Floats, Ints
+from nowcast_cli.arrays import Bools, Floats
 from nowcast_cli.models.bridge.errors import Errors, figures
 from nowcast_cli.models.bridge.quarters import Quarters
 from nowcast_cli.models.parts import robust
@@ -27,7 +27,6 @@ class Equation:
     scale: float
     centre: Floats  # (regressors,)
     spread: Floats
-    since: Ints  # the first quarter in which each counts
     prior_mean: Floats
     prior_variance: Floats
     cycle: Floats
@@ -42,16 +41,15 @@ class Equation:
         return self.base + figures(np.full(count, self.mean), self.cumulated)
 
     def gains(self, errors: Errors, volatility: Floats) -> Floats:
-        """(quarters, regressors) Noise in the indicators flattens the slopes, and the more so the
-        worse they fit. A crisis drowns that noise."""
+        """Noise in the indicators flattens the slopes, and the more so the worse they fit. A
+        crisis drowns that noise."""
         rise = errors.hyper.crisis_slope * self.noise * errors.keys.changing_slopes
-        counts = np.arange(len(volatility))[:, None] >= self.since
-        return np.asarray(counts * (1 + rise * (1 - 1 / volatility))[:, None])
+        return 1 + rise * (1 - 1 / volatility)
 
     def design(self, errors: Errors, regressors: Floats, volatility: Floats) -> Floats:
         """(quarters, regressors) What the slopes multiply in each figure."""
-        standardised = (regressors - self.centre) / self.spread
-        return figures(self.gains(errors, volatility) * standardised, self.cumulated)
+        standardised = np.where(np.isnan(regressors), 0.0, (regressors - self.centre) / self.spread)
+        return figures(self.gains(errors, volatility)[:, None] * standardised, self.cumulated)
 
     def of_slopes(self, design: Floats) -> Floats:
         """(quarters, quarters) The covariance that the slopes' prior gives the figures."""
@@ -71,11 +69,9 @@ def first_equation(
     seen = np.where(data.published > 0.5, data.regressors, np.nan)
     centre, spread = robust.moments(seen, 1 / data.volatility[:, None])
     usable = (seen == seen)[known].sum(axis=0) >= FEWEST_PERIODS
-    # A made-up past would dilute what a short series shows, unless its slope is known anyway.
-    since = (seen == seen).argmax(axis=0) * (given == 0)
     if errors.keys.ridge == "auto":
         seen, filled = ((one[known] - centre) / spread for one in (seen, data.regressors))
-        filled *= known[:, None] >= since
+        filled[np.isnan(filled)] = 0.0
         seen[:, ~usable], count = np.nan, max(usable.sum(), 1)
         standardised = (explained[known, None] - mean) / scale
         correlations = robust.beyond_chance(seen, standardised, np.log(count))[:, 0]
@@ -88,4 +84,4 @@ def first_equation(
         variance = usable * _FIRST_NOISE / max(errors.keys.ridge * len(known), 1e-4)
         cycle = np.zeros(len(given))
     prior = given * usable * spread / scale, variance, cycle
-    return Equation(cumulated, base, mean, scale, centre, spread, since, *prior, _FIRST_NOISE)
+    return Equation(cumulated, base, mean, scale, centre, spread, *prior, _FIRST_NOISE)

@@ -71,25 +71,29 @@ class Regressors:
     def padded(self, panel: Panel) -> Panel:
         return panel.spanning(panel.start - self.memory, panel.stop)
 
-    def at(self, steps: Ints) -> Targets:
-        """Every regressor for the first quarter, then every one for the second, and so on."""
-        one, count = self.terms, len(steps)
-        return Targets(
-            np.zeros(count * len(one)),
-            np.add.outer(np.arange(count) * len(one), one.target).ravel(),
-            np.tile(one.column, count),
-            np.add.outer(steps, one.step).ravel(),
-            np.tile(one.coefficient, count),
-            np.tile(one.view, count),
-        )
+    def at(self, steps: Ints, chosen: Bools | None = None) -> Targets:
+        """Every regressor for the first quarter, then every one for the second, and so on.
+        `chosen` is (quarters, terms)."""
+        one, every = self.terms, np.ones((len(steps), len(self.terms.step)), dtype=bool)
+        quarter, term = np.nonzero(every if chosen is None else chosen)
+        target, step = quarter * len(one) + one.target[term], steps[quarter] + one.step[term]
+        cells = one.column[term], step, one.coefficient[term], one.view[term]
+        return Targets(np.zeros(len(steps) * len(one)), target, *cells)
 
-    def values(self, inner: Posterior, panel: Panel, steps: Ints) -> Floats:
-        """(quarters, regressors) From the panel, and from the inner model where that lacks them."""
-        terms, months = self.terms, np.add.outer(steps, self.terms.step)
-        cells = panel.values[months - panel.start, terms.column]
-        _, term = at = np.nonzero(np.isnan(cells) | (terms.view != 0))
-        cells[at] = inner.mean(Targets.cells(months[at], terms.column[term], terms.view[term]))
-        return np.asarray(cells @ self._summing)
+    def cells(self, panel: Panel, steps: Ints) -> tuple[Floats, Bools]:
+        """(quarters, terms) Their values in the panel, and which the inner model must give."""
+        found = panel.values[np.add.outer(steps - panel.start, self.terms.step), self.terms.column]
+        return found, np.isnan(found) | (self.terms.view != 0)
+
+    def values(
+        self, inner: Posterior, panel: Panel, steps: Ints, wanted: Bools | None = None
+    ) -> Floats:
+        """(quarters, regressors) Those that are not `wanted` are not filled in."""
+        cells, is_open = self.cells(panel, steps)
+        cells[is_open] = 0.0
+        is_open &= True if wanted is None else wanted[:, self.terms.target]
+        filled = inner.mean(self.at(steps, is_open)).reshape(len(steps), len(self))
+        return np.asarray(cells @ self._summing + filled)
 
     def touch(self, cells: Bools, start: int, steps: Ints) -> Floats:
         """(quarters, regressors) The share of each one's weight that lies on those cells."""

@@ -20,7 +20,7 @@ from nowcast_cli.models.parts.aggregation import SPAN, natural_aggregation
 from nowcast_cli.models.parts.grid import EXACT, Grid, GridPosterior
 from nowcast_cli.models.parts.hyperparameters import Hyperparameters
 from nowcast_cli.models.parts.moves import Moves
-from nowcast_cli.models.parts.origin import FromOrigin
+from nowcast_cli.models.parts.origin import FromOrigin, FromRestart
 from nowcast_cli.models.parts.records import arrays, plain
 from nowcast_cli.models.parts.scaling import Scaling, has_history
 from nowcast_cli.models.protocol import Fit, FitReport, Model, Posterior, Progress
@@ -43,7 +43,20 @@ class Bvar(Model):
     changing_volatility: bool
 
     def condition(self, panel: Panel) -> Posterior:
-        return FromOrigin(panel, self.origin, self.scaling, self.on_grid)
+        # A quarterly series' months are never published, so a VAR with one never restarts.
+        gaps = np.isnan(panel.without_ignored().values[:, self.monthly]).any(axis=1) | bool(
+            self.quarterly
+        )
+        memory = len(self.grid.equations)
+        restarts = panel.start + np.flatnonzero(
+            np.convolve(gaps, np.ones(memory))[memory - 1 : len(gaps)] == 0
+        )
+        return FromRestart(
+            panel,
+            np.append(self.origin, restarts[restarts > self.origin]),
+            memory,
+            lambda start: FromOrigin(panel, start, self.scaling, self.on_grid),
+        )
 
     def on_grid(self, panel: Panel) -> GridPosterior:
         variances = np.ones((len(panel.values), self.grid.equations.shape[1]))

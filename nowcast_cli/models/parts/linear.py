@@ -10,7 +10,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, issparse
 
 from nowcast_cli.arrays import Floats, Ints
 from nowcast_cli.models.parts.scaling import Scaling
@@ -19,6 +19,7 @@ from nowcast_cli.vintages.panel import Panel
 
 Sparse = Any
 _TARGETS_AT_ONCE = 128  # bounds the memory of asking about every cell
+_SMALL = 50_000  # entries
 
 
 def sparse(values: Floats | float, rows: Ints, columns: Ints, shape: tuple[int, int]) -> Sparse:
@@ -30,6 +31,19 @@ def sparse(values: Floats | float, rows: Ints, columns: Ints, shape: tuple[int, 
     order, starts = row.argsort(kind="stable"), np.zeros(shape[0] + 1, np.int32)
     np.bincount(row, minlength=shape[0]).cumsum(out=starts[1:])
     return csr_array((data[order], column[order], starts), shape=shape)
+
+
+def matrix(values: Floats | float, rows: Ints, columns: Ints, shape: tuple[int, int]) -> Sparse:
+    """The same, but dense if it is so small that a sparse matrix would cost more to set up."""
+    if shape[0] * shape[1] > _SMALL:
+        return sparse(values, rows, columns, shape)
+    data, place = np.broadcast_arrays(values, rows * shape[1] + columns)
+    used = data != 0
+    return np.bincount(place[used], data[used], shape[0] * shape[1]).reshape(shape).astype(float)
+
+
+def _dense(product: Sparse) -> Floats:
+    return np.asarray(product.toarray() if issparse(product) else product)
 
 
 class LinearPosterior(Posterior):
@@ -85,7 +99,7 @@ class LinearPosterior(Posterior):
         result = np.zeros(len(targets))
         for first in range(0, len(uncertain), _TARGETS_AT_ONCE):
             some = terms.between(first, first + _TARGETS_AT_ONCE)
-            on_unknowns = (self._summing(some) @ self._express(some)[0]).toarray().T
+            on_unknowns = _dense(self._summing(some) @ self._express(some)[0]).T
             spread = np.einsum("ij,ij->j", on_unknowns, self._solve_once(on_unknowns))
             result[uncertain[first : first + _TARGETS_AT_ONCE]] = spread + self._noise(some)
         return result.clip(min=0.0)
@@ -93,7 +107,7 @@ class LinearPosterior(Posterior):
     def weights(self, targets: Targets) -> Floats:
         seen, unseen = self._split(targets)
         summing = self._summing(unseen)
-        on_unknowns, on_cells = ((summing @ part).toarray() for part in self._express(unseen))
+        on_unknowns, on_cells = (_dense(summing @ part) for part in self._express(unseen))
         through_unknowns = self._data_rows.T @ (self._rows @ self._solve(on_unknowns.T))
         weights = (on_cells - through_unknowns.T).reshape(-1, *self.panel.values.shape)
         weights /= self.scaling.std
@@ -113,4 +127,4 @@ class LinearPosterior(Posterior):
 
     def _summing(self, terms: Targets) -> Sparse:
         weight = terms.coefficient * self._scale(terms)
-        return sparse(weight, terms.target, np.arange(len(weight)), (len(terms), len(weight)))
+        return matrix(weight, terms.target, np.arange(len(weight)), (len(terms), len(weight)))

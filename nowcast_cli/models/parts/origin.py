@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from nowcast_cli.arrays import Floats
+from nowcast_cli.arrays import Floats, Ints
 from nowcast_cli.models.parts.scaling import Scaling
 from nowcast_cli.models.protocol import FACTOR, Factors, Posterior, Targets
 from nowcast_cli.vintages.panel import Panel
@@ -69,3 +69,35 @@ class FromOrigin(Posterior):
         extra = self._origin - self._panel.start
         padding = np.full((max(extra, 0), *rows.shape[1:]), fill)
         return np.concatenate([padding, rows[max(-extra, 0) :]])[: len(self._panel.values)]
+
+
+class FromRestart(Posterior):
+    """A VAR forgets all that came before a stretch of months with no missing figure. So each
+    question is answered from the last such `restart` before it, which is exact and far quicker."""
+
+    def __init__(
+        self, panel: Panel, restarts: Ints, memory: int, since: Callable[[int], Posterior]
+    ) -> None:
+        """The first restart is the model's origin, and `memory` is the length of a stretch."""
+        self._panel, self._restarts, self._memory, self._since = panel, restarts, memory, since
+        self._solved: tuple[int, Posterior] | None = None
+
+    def _for(self, targets: Targets) -> Posterior:
+        first = targets.step[~targets.published(self._panel)].min(initial=self._panel.stop)
+        last = max(int(self._restarts.searchsorted(first - self._memory, "right")) - 1, 0)
+        if self._solved is None or last < self._solved[0]:
+            self._solved = last, self._since(int(self._restarts[last]))
+        return self._solved[1]
+
+    def mean(self, targets: Targets) -> Floats:
+        return self._for(targets).mean(targets)
+
+    def variance(self, targets: Targets) -> Floats:
+        return self._for(targets).variance(targets)
+
+    def weights(self, targets: Targets) -> Floats:
+        return self._for(targets).weights(targets)
+
+    @property
+    def interpolates(self) -> bool:
+        return True

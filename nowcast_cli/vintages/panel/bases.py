@@ -23,6 +23,9 @@ def new_bases(spec: Spec, old: Panel, new: Panel) -> dict[str, float]:
 
 
 def _factor(old: Figures, new: Figures) -> float:
+    count = min(len(old[0]), len(new[0]))
+    if all(np.array_equal(was[:count], now[:count]) for was, now in zip(old, new, strict=True)):
+        return 1.0  # as on most days
     _, in_old, in_new = np.intersect1d(old[0], new[0], assume_unique=True, return_indices=True)
     was, now = old[1][in_old], new[1][in_new]
     if len(was) < _FEWEST or not was.any():

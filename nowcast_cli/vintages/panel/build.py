@@ -25,14 +25,14 @@ def build_panel(spec: Spec, known: Known, bases: Mapping[str, float] | None = No
     frequencies = tuple(map(spec.frequency_of, names))
     grid = Panel(names, frequencies, 0, np.zeros((0, len(names))), spec.clock)
     begin = periods.parse_day(spec.sample.start, first=True) if spec.sample.start else None
-    columns, levels, bridged = [], {}, []
+    columns, levels, bridged, bridges_gaps = [], {}, [], spec.bridges_gaps
     for column, (name, frequency) in enumerate(zip(names, frequencies, strict=True)):
         period, values = levels_of(spec, name, known)
         levels[name] = period, values * bases[name] if bases and name in bases else values
         period, values, shared = _transformed(
             name, spec.series[name], frequency, *levels[name], begin
         )
-        if not spec.bridges_gaps:
+        if not bridges_gaps:
             period, values, shared = period[~shared], values[~shared], shared[~shared]
         columns.append((step := grid.step(frequency, period), values))
         bridged += [(one, column) for one in step[shared].tolist()]
