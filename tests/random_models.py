@@ -8,7 +8,6 @@ from nowcast_cli.gaussian.autoregression import companion
 from nowcast_cli.gaussian.kalman import smooth
 from nowcast_cli.models.dfm.model import FactorModel
 from nowcast_cli.models.dfm.parameters import Parameters
-from nowcast_cli.models.dfm.state_space import textbook_form
 from nowcast_cli.models.dfm.structure import build_structure, factor_names
 from nowcast_cli.models.parts.scaling import Scaling
 from nowcast_cli.spec import Spec
@@ -73,7 +72,7 @@ def _random_panel(rng, spec, model):
 
 
 def _system(model):
-    return textbook_form(model.structure, model.parameters, model.factors, model.series)[0]
+    return model.textbook_form()
 
 
 def twin(model, panel):

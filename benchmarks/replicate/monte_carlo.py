@@ -3,14 +3,16 @@
 import logging
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from joblib import Parallel, delayed
 
 from benchmarks.output import QUICK, table
 from benchmarks.panels import factor_model, spec_and_panel
-from nowcast_cli.models.dfm.model import FactorPoint
-from nowcast_cli.models.dfm.smoother import Smoother
+from nowcast_cli.models.dfm.maximise import maximise
+from nowcast_cli.models.dfm.parameters import Parameters
+from nowcast_cli.models.dfm.smoother import Smoother, Solution
 from nowcast_cli.models.dfm.start import starting_values
 from nowcast_cli.models.dfm.structure import build_structure
 from nowcast_cli.models.kinds import fit_model
@@ -62,6 +64,10 @@ def trace_r2(design: FactorDesign, seed: int) -> float:
     return float((explained**2).sum() / (draw.factors**2).sum())
 
 
+def _improved(smoother: Smoother, at: Solution) -> tuple[Parameters, np.ndarray]:
+    return maximise(smoother.structure, at.parameters, smoother.moments(at))
+
+
 def persistence_errors(design: FactorDesign, seed: int) -> list[float]:
     """The mean absolute error and the bias: as the product fits, and then with the true mean of
     zero in place of each series' sample mean."""
@@ -72,8 +78,10 @@ def persistence_errors(design: FactorDesign, seed: int) -> list[float]:
     structure = build_structure(spec, spec.model)
     for mean in (np.nanmean(data, axis=0), 0.0):
         scaled = (data - mean) / np.nanstd(data, axis=0, ddof=1)
-        start = FactorPoint(Smoother(structure, scaled), starting_values(structure, scaled), False)
-        errors = run_em(start, spec.estimation)[0].persistence - design.alpha
+        smoother = Smoother(structure, scaled)
+        start = smoother.solve(starting_values(structure, scaled))
+        best = run_em(start, smoother.solve, partial(_improved, smoother), spec.estimation)[0]
+        errors = best.parameters.persistence - design.alpha
         found += [np.abs(errors).mean(), errors.mean()]
     return found
 

@@ -10,7 +10,7 @@ from benchmarks.speed.timing import against, allocated, medians, seconds, shown
 from nowcast_cli.gaussian.kalman import StateSpace
 from nowcast_cli.models.daily.likelihood import Likelihood
 from nowcast_cli.models.kinds import fit_model
-from nowcast_cli.models.levels.model import LevelsPoint
+from nowcast_cli.models.levels.maximise import maximise
 from nowcast_cli.models.levels.posterior import smoother_for
 
 
@@ -37,7 +37,7 @@ def daily() -> None:
     whole = seconds(lambda: fits.append(fit_model(project.spec, panel)))
     model = fits[0].model
     likelihood = Likelihood(model.structure, model.scaling, panel)
-    peer = _peer(model.textbook_form()[0], model.scaling.standardise(panel))
+    peer = _peer(model.textbook_form(), model.scaling.standardise(panel))
     ours, theirs = medians(lambda: likelihood.solve(model.coordinates), peer.loglike)
     rows = [
         ["one likelihood", shown(ours), against(theirs, ours)],
@@ -65,8 +65,9 @@ def levels() -> None:
     whole = seconds(lambda: fits.append(fit_model(project.spec, panel)))
     model, sample = fits[0].model, panel.excluding(project.spec.sample.exclude)
     smoother = smoother_for(sample, model.scaling, model.parameters.factors, model.parameters.lags)
-    peer = _peer(model.textbook_form()[0], model.scaling.standardise(sample))
-    ours, theirs = medians(lambda: LevelsPoint(smoother, model.parameters).improved(), peer.smooth)
+    peer = _peer(model.textbook_form(), model.scaling.standardise(sample))
+    at = model.parameters
+    ours, theirs = medians(lambda: maximise(smoother, smoother.solve(at), True), peer.smooth)
     rows = [
         ["one iteration, against one smoother pass", shown(ours), against(theirs, ours)],
         ["log-likelihood", f"{fits[0].report.loglik:.4f}", f"{peer.loglike():.4f}"],

@@ -31,14 +31,14 @@ def factor_table(posterior: Posterior, panel: Panel) -> pd.DataFrame:
     )
 
 
-def fitted_table(posterior: Posterior, panel: Panel) -> pd.DataFrame:
+def fitted_table(posterior: Posterior, panel: Panel, months: Posterior | None) -> pd.DataFrame:
     """Every period of every series: the published value, or else the estimate and its error.
-    A quarterly series has its months too, where the model knows them."""
+    A quarterly series has its months too, if there is a model of `months`."""
     column, row = np.nonzero(panel.period_ends.T)
     parts = [_estimates(posterior, panel, row, column, 0)]
     quarterly = np.flatnonzero(np.array(panel.frequencies) == "quarterly")
-    if posterior.interpolates and len(quarterly):
-        parts.append(_months(posterior, panel, quarterly))
+    if months and len(quarterly):
+        parts.append(_months(months, panel, quarterly))
     return pd.concat(parts, ignore_index=True)
 
 

@@ -13,8 +13,8 @@ from nowcast_cli.backtest.archive import Archive
 from nowcast_cli.backtest.replay import Replayed, between_refits, replay
 from nowcast_cli.errors import NowcastError
 from nowcast_cli.models.parts.hyperparameters import shipped
-from nowcast_cli.models.parts.size import require_feasible
 from nowcast_cli.spec import Spec
+from nowcast_cli.spec.size import require_feasible
 from nowcast_cli.version import __version__
 from nowcast_cli.vintages import periods
 from nowcast_cli.workdir.files import Workdir

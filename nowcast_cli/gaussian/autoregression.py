@@ -1,7 +1,7 @@
 """Stationary autoregressions: the VAR's long-run covariance, and an AR(1) seen with gaps."""
 
 import numpy as np
-from scipy.linalg.lapack import dpotrf
+from scipy.linalg.lapack import dpotrf, dtrtri
 
 from nowcast_cli.arrays import Floats, Ints
 
@@ -67,6 +67,11 @@ def cholesky(covariance: Floats) -> Floats:
     if failed:
         raise np.linalg.LinAlgError("the covariance is not positive definite")
     return np.asarray(root)
+
+
+def whitening(covariance: Floats) -> Floats:
+    """The inverse of that factor, which turns errors into their standardised one-step surprises."""
+    return np.asarray(dtrtri(cholesky(covariance), 1)[0])
 
 
 def log_cholesky_slope(covariance: Floats, slope: Floats) -> Floats:

@@ -1,11 +1,27 @@
 """The textbook Kalman smoother: slow, short, and the yardstick for the banded solver."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.linalg import block_diag, solve_discrete_lyapunov
 
 from nowcast_cli.arrays import Floats
+from nowcast_cli.gaussian.autoregression import companion
+
+
+class Process(NamedTuple):
+    """A VAR, of which the state holds `depth` periods."""
+
+    names: Sequence[str]
+    coefficients: Floats
+    shocks: Floats
+    depth: int
+
+    @classmethod
+    def single(cls, name: str, lags: Floats | float, variance: float, depth: int) -> "Process":
+        return cls([name], np.atleast_2d(lags), np.array([[variance]]), depth)
 
 
 @dataclass(frozen=True)
@@ -22,9 +38,25 @@ class StateSpace:
     shocks: Floats  # (states, states)
     initial: Floats  # (states, states)
     start: Floats | float = 0.0
+    states: Sequence[str] = ()
+
+    @classmethod
+    def of(cls, processes: Sequence[Process], design: Floats, noise: Floats) -> "StateSpace":
+        """With independent processes in the state, each started from its stationary law."""
+        blocks, states = [], []
+        for names, coefficients, shocks, depth in processes:
+            size = depth * len(names)
+            further = (0, 0), (0, size - coefficients.shape[1])
+            transition = companion(np.pad(coefficients, further))
+            shocks = np.pad(shocks, (0, size - len(names)))
+            blocks.append((transition, shocks, solve_discrete_lyapunov(transition, shocks)))
+            states += [f"{name}[-{lag}]" if lag else name for lag in range(depth) for name in names]
+        transition, shocks, initial = (block_diag(*own) for own in zip(*blocks, strict=True))
+        return cls(design, noise, transition, shocks, initial, states=states)
 
     def to_json(self) -> dict[str, Any]:
         return {
+            "states": self.states,
             "design": self.design.tolist(),
             "obs_cov": self.noise.tolist(),
             "transition": self.transition.tolist(),

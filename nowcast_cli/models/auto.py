@@ -1,23 +1,44 @@
 """`kind: auto`, which docs/auto.md writes down. It is made of other kinds' parts."""
 
 import logging
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from nowcast_cli.arrays import Bools
+from nowcast_cli.models.adapters import crises, side_by_side
 from nowcast_cli.models.parts import robust
-from nowcast_cli.models.parts.hyperparameters import Hyperparameters
+from nowcast_cli.models.parts.hyperparameters import Hyperparameters, shipped
 from nowcast_cli.models.parts.moves import Moves
 from nowcast_cli.models.parts.scaling import has_history
+from nowcast_cli.models.parts.task import Restore, Task
+from nowcast_cli.models.protocol import Fit, Model
 from nowcast_cli.spec import Spec
-from nowcast_cli.spec.models.auto import adaptive_bridge
+from nowcast_cli.spec.models.auto import AutoSpec, adaptive_bridge
 from nowcast_cli.spec.models.bridge import BridgeSpec
 from nowcast_cli.spec.models.bvar import BvarSpec
+from nowcast_cli.spec.models.univariate import UnivariateSpec
 from nowcast_cli.vintages.panel import Panel
 
 log = logging.getLogger(__name__)
 MOST_INDICATORS = 250  # the VAR's memory grows with the square of this, and its time with the cube
 _MANY = 25  # series; any more share the prior variance that so many would have
+
+
+def fit(model: AutoSpec, task: Task) -> Fit:
+    if task.moves:
+        return task.fit(written_out(task.spec, task.hyper))
+    if (aside := crowded_out(task.spec, task.sample)).any():
+        return side_by_side.fit(model, task, aside, UnivariateSpec(kind="ar", lags=1))
+    return crises.fit(model, task)
+
+
+def restore(spec: Spec, model: AutoSpec, saved: dict[str, Any], inner: Restore) -> Model:
+    if "crises" in saved.get("inner", ()):  # judged without the series that were crowded out
+        return side_by_side.restore(spec, model, saved, inner)
+    hyper = replace(shipped(), **saved.get("hyperparameters", {}))
+    return inner(spec, written_out(spec, hyper), saved)
 
 
 def written_out(spec: Spec, hyper: Hyperparameters) -> BridgeSpec | BvarSpec:

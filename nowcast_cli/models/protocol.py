@@ -98,6 +98,12 @@ class Targets:
         """Which targets have only such terms."""
         return np.asarray(np.bincount(self.target, ~self.published(panel), len(self)) == 0)
 
+    def on_months(self, table: Floats) -> Floats:
+        """(terms, lags) The weights of each one's month and those before, given its series'."""
+        weights = table[self.column]
+        alone = weights.sum(axis=1, keepdims=True) * np.eye(1, weights.shape[1])
+        return np.where(self.has(MONTHLY)[:, None], alone, weights)
+
     def total(self, values: Floats) -> Floats:
         """Σ coefficient · value for each target, given one value per term."""
         return np.bincount(self.target, self.coefficient * values, len(self)).astype(float)
@@ -146,11 +152,6 @@ class Posterior(ABC):
 
     def factors(self) -> Factors:
         return Factors((), np.zeros((0, 0)), np.zeros((0, 0)))
-
-    @property
-    def interpolates(self) -> bool:
-        """Whether it knows the MONTHLY values of quarterly series."""
-        return False
 
 
 class Model(ABC):
@@ -232,6 +233,9 @@ class Wrapper(Model):
 
     def loadings(self) -> dict[str, Floats]:
         return self.inner.loadings()
+
+    def to_json(self) -> dict[str, Any]:
+        return self.inner.to_json()
 
 
 @dataclass(frozen=True)

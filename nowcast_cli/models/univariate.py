@@ -12,8 +12,12 @@ from nowcast_cli.errors import NowcastError
 from nowcast_cli.gaussian.autoregression import companion, stationary_covariance
 from nowcast_cli.gaussian.banded import ABSENT
 from nowcast_cli.models.parts.linear import LinearPosterior, Sparse, matrix
+from nowcast_cli.models.parts.records import plain, restored
 from nowcast_cli.models.parts.scaling import Scaling
+from nowcast_cli.models.parts.task import Restore, Task
 from nowcast_cli.models.protocol import Fit, FitReport, Model, Targets
+from nowcast_cli.spec import Spec
+from nowcast_cli.spec.models import ModelSpec
 from nowcast_cli.spec.models.univariate import UnivariateSpec
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.panel import Panel
@@ -33,7 +37,7 @@ class Univariate(Model):
         return UnivariatePosterior(panel, self)
 
     def to_json(self) -> dict[str, Any]:
-        found = {"series": self.series, **self.scaling.to_json(), "coefficients": self.coefficients}
+        found = {"series": self.series, **plain(self.scaling), "coefficients": self.coefficients}
         return found | ({"differences": True} if self.differences else {})
 
 
@@ -105,8 +109,8 @@ def _equations(
     return cells[places.clip(min=0)], values, constants
 
 
-def fit(model: UnivariateSpec, sample: Panel) -> Fit:
-    scaling = Scaling.of(sample)
+def fit(model: UnivariateSpec, task: Task) -> Fit:
+    scaling, sample = Scaling.of(task.sample), task.sample
     found = []
     for column, frequency in enumerate(sample.frequencies):
         values = sample.values[sample.period_ends[:, column], column]
@@ -131,10 +135,10 @@ def fit(model: UnivariateSpec, sample: Panel) -> Fit:
     return Fit(fitted, FitReport())
 
 
-def restore(saved: dict[str, Any]) -> Univariate:
+def restore(spec: Spec, model: ModelSpec, saved: dict[str, Any], _: Restore) -> Univariate:
     return Univariate(
         tuple(saved["series"]),
-        Scaling.from_json(saved),
+        restored(Scaling, saved),
         saved["coefficients"],
         saved.get("differences", False),
     )

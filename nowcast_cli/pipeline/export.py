@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from nowcast_cli import limits
 from nowcast_cli.analysis.contributions import contribution_table
 from nowcast_cli.analysis.fitted import (
     data_table,
@@ -15,9 +16,16 @@ from nowcast_cli.analysis.fitted import (
 )
 from nowcast_cli.analysis.quantities import open_questions, pose, quantities
 from nowcast_cli.errors import NowcastError, listing, suggest
+from nowcast_cli.models.protocol import Posterior
 from nowcast_cli.pipeline.former import warn_if_former
+from nowcast_cli.spec import Spec
+from nowcast_cli.spec.models.auto import AutoSpec
+from nowcast_cli.spec.models.bvar import BvarSpec
+from nowcast_cli.spec.models.daily import DailySpec
+from nowcast_cli.spec.models.univariate import UnivariateSpec
 from nowcast_cli.spec.series import LOGS
 from nowcast_cli.vintages import periods
+from nowcast_cli.vintages.panel import Panel
 from nowcast_cli.workdir.saved import SavedModel, View
 from nowcast_cli.workdir.session import Session
 
@@ -62,8 +70,22 @@ def export(session: Session, what: str, vintage: int, raw: bool) -> pd.DataFrame
     if what == "factors":
         return factor_table(model.condition(panel), panel)
     logged = [name for name, one in saved.spec.series.items() if one.transform in LOGS]
-    fitted = fitted_table(model.condition(panel), panel)
+    posterior, parts = model.condition(panel), list(saved.spec.model.parts())
+    months = (
+        None if any(isinstance(one, UnivariateSpec | DailySpec) for one in parts) else posterior
+    )
+    if months and any(isinstance(one, AutoSpec) or getattr(one, "without", ()) for one in parts):
+        months = _in_a_var(session, saved.spec, vintage, panel)
+    fitted = fitted_table(posterior, panel, months)
     return with_levels(fitted, logged) if logged else fitted
+
+
+def _in_a_var(session: Session, spec: Spec, vintage: int, panel: Panel) -> Posterior | None:
+    """The months of quarterly series, for a model that explains only their quarters."""
+    if len(spec.series) > limits.SERIES_IN_A_VAR["bvar"]:
+        return None
+    var = session.refit(spec.model_copy(update={"model": BvarSpec(kind="bvar")}), vintage)
+    return var.as_of(panel).condition(panel)
 
 
 def current_model(session: Session, vintage: int) -> SavedModel:

@@ -163,10 +163,11 @@ class Session:
     def model(self, file: str) -> SavedModel:
         content = self.workdir.read(file) or b""
         if file not in self._models or self._models[file].content != content:
-            self._models[file] = SavedModel.parse(file, content, self._refit)
+            self._models[file] = SavedModel.parse(file, content, self.refit)
         return self._models[file]
 
-    def _refit(self, spec: Spec, vintage: int) -> Model:
+    def refit(self, spec: Spec, vintage: int) -> Model:
+        """A model that is not saved."""
         with without_model_warnings():
             return fit_model(spec, self.panel(spec, vintage)).model
 

@@ -1,5 +1,7 @@
 """Each adaptive part against a plain twin, or on data made to have what it looks for."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,6 +9,7 @@ from support import Site, in_a_crisis, known_on, transformed
 
 from nowcast_cli.gaussian.filtered import Filtered
 from nowcast_cli.gaussian.regression import shrunk
+from nowcast_cli.models.parts import hyperparameters
 
 DAY = "2016-06-15"
 
@@ -49,7 +52,8 @@ def test_shrunk_slopes_are_ridge_slopes(rows):
 
 @pytest.mark.parametrize("errors", ["ar1", "iid"])
 def test_in_calm_times_changing_volatility_is_the_plain_factor_model(site, monkeypatch, errors):
-    monkeypatch.setattr("nowcast_cli.models.parts.volatility._WILD", np.inf)
+    never_wild = replace(hyperparameters.shipped(), calm=1e9)
+    monkeypatch.setattr(hyperparameters, "shipped", lambda: never_wild)
     plain, adaptive = (
         estimated(site, {"idiosyncratic": errors, "changing_volatility": one}).nowcasts
         for one in (False, True)

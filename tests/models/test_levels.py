@@ -10,7 +10,8 @@ from support import assert_news_adds_up, known_on
 
 from nowcast_cli.gaussian.kalman import smooth
 from nowcast_cli.models.levels.drift import OwnDrift
-from nowcast_cli.models.levels.model import LevelsModel, LevelsPoint
+from nowcast_cli.models.levels.maximise import maximise
+from nowcast_cli.models.levels.model import LevelsModel
 from nowcast_cli.models.levels.parameters import Parameters
 from nowcast_cli.models.levels.posterior import smoother_for
 from nowcast_cli.models.parts.scaling import Scaling
@@ -46,16 +47,11 @@ def random_case(seed):
     return model, panel.keeping(seen)
 
 
-def point(model, panel):
-    found = model.parameters
-    return LevelsPoint(smoother_for(panel, model.scaling, found.factors, found.lags), found)
-
-
 @given(seeds)
 @settings(max_examples=20)
 def test_everything_matches_the_twin(seed):
     model, panel = random_case(seed)
-    system = model.textbook_form()[0]
+    system = model.textbook_form()
     result, posterior = smooth(system, model.scaling.standardise(panel)), model.condition(panel)
     assert posterior.inner.loglik == pytest.approx(result.loglik, abs=1e-6)
     missing = panel.period_ends & ~panel.observed
@@ -71,13 +67,16 @@ def test_everything_matches_the_twin(seed):
 @given(seeds)
 @settings(max_examples=8)
 def test_the_likelihood_never_falls_and_the_gradient_is_its_slope(seed):
-    here = point(*random_case(seed))
-    flat, gradient = here.parameters.flatten(), here.improved()[1]
+    model, panel = random_case(seed)
+    start = model.parameters
+    smoother = smoother_for(panel, model.scaling, start.factors, start.lags)
+    here = smoother.solve(start)
+    flat, gradient = start.flatten(), maximise(smoother, here, True)[1]
     step = np.random.default_rng(seed).normal(size=len(flat)) * (flat != 0)
-    up, down = (here.at(here.parameters.unflatten(flat + h * step)).loglik for h in (1e-6, -1e-6))
+    up, down = (smoother.solve(start.unflatten(flat + h * step)).loglik for h in (1e-6, -1e-6))
     assert gradient @ step == pytest.approx((up - down) / 2e-6, rel=1e-4, abs=1e-2)
     for _ in range(6):
-        before, here = here, here.at(here.improved()[0])
+        before, here = here, smoother.solve(maximise(smoother, here, True)[0])
         assert here.loglik > before.loglik
 
 

@@ -11,14 +11,15 @@ import numpy as np
 
 from nowcast_cli.arrays import Bools, Floats
 from nowcast_cli.errors import listing
-from nowcast_cli.models.adapters.translated import Translated
 from nowcast_cli.models.parts.hyperparameters import Hyperparameters
 from nowcast_cli.models.parts.moves import Moves, months_in
-from nowcast_cli.models.parts.records import arrays, plain
+from nowcast_cli.models.parts.records import plain, restored
+from nowcast_cli.models.parts.task import Restore, Task
+from nowcast_cli.models.parts.translated import Rescaled
 from nowcast_cli.models.parts.volatility import Crowd, Volatility, given_less_weight, say_of, tail
-from nowcast_cli.models.protocol import FACTOR, Discounts, Posterior, Targets, Wrapper
+from nowcast_cli.models.protocol import Discounts, Fit, Posterior, Targets, Wrapper
 from nowcast_cli.spec import Spec
-from nowcast_cli.spec.models.kind import Kind
+from nowcast_cli.spec.models import ModelSpec
 from nowcast_cli.vintages.panel import Panel
 
 
@@ -46,47 +47,32 @@ class Times:
 
 
 @dataclass(frozen=True)
-class Judge:
-    hyper: Hyperparameters
-    moves: Moves
+class Roles:
     explained: Bools  # (series,) the quarterly and annual targets
     say: Floats  # (series,) on the times, in which those have none
     weighting: bool  # whether the inner model heeds the volatility
     discounting: bool
 
-    @classmethod
-    def fit(
-        cls, spec: Spec, model: Kind, sample: Panel, hyper: Hyperparameters, in_bridge: bool
-    ) -> "Judge":
-        moves = Moves.fit(sample)
-        is_target = np.isin(sample.series, [*map(spec.series_behind, spec.target)])
-        explained = is_target & (months_in(sample) > 1)
-        say = say_of(moves.by_quarter(sample)) * ~explained * sample.observed.any(axis=0)
-        weighting = any(part.weighs_months for part in model.parts())
-        return cls(hyper, moves, explained, say, weighting, model.discounts and not in_bridge)
 
-    @classmethod
-    def from_json(cls, saved: dict[str, Any]) -> "Judge":
-        hyper, moves = Hyperparameters(**saved["hyperparameters"]), Moves.from_json(saved["moves"])
-        return cls(hyper, moves, **arrays(saved["crises"]))
-
-    def to_json(self) -> dict[str, Any]:
-        own = plain(self, but=("hyper", "moves"))
-        return {"hyperparameters": plain(self.hyper), "moves": self.moves.to_json(), "crises": own}
+@dataclass(frozen=True)
+class Judge:
+    hyper: Hyperparameters
+    moves: Moves
+    roles: Roles
 
     def __call__(self, panel: Panel) -> Times:
-        moves, months = self.moves.of(panel), months_in(panel)
-        crowd = Crowd(moves, self.say, self.hyper)
+        moves, months = self.moves.made_in(panel), months_in(panel)
+        crowd = Crowd(moves, self.roles.say, self.hyper)
         bounds = crowd.bounds()
         for back in range(1, months.max()):  # a period has the widest bound of its months
             longer = months > back
             bounds[1:, longer] = np.maximum(bounds[1:, longer], bounds[:-1, longer])
         # A target's own equation weighs its surprises, so only an absurd figure is cut.
-        bounds[:, self.explained] *= self.hyper.bound
-        moves = np.where(moves == moves, moves, 0.0) * self.discounting
+        bounds[:, self.roles.explained] *= self.hyper.bound
+        moves = np.where(moves == moves, moves, 0.0) * self.roles.discounting
         cuts = (moves - moves / np.sqrt(tail(moves**2, bounds))) * self.moves.size
         volatility = crowd.volatility(panel.start, bounds)
-        return Times(panel, volatility, cuts * self.moves.scaling.std, self.moves.persistent)
+        return Times(panel, volatility, cuts * self.moves.std, self.moves.persistent)
 
 
 @dataclass(frozen=True)
@@ -98,7 +84,13 @@ class Crises(Wrapper):
         if self.times is None:
             return self.as_of(panel).condition(panel)
         counted = self.inner.condition(self.times.counted(panel))
-        return _CrisesPosterior(counted, panel.start, self.times.discounts(panel))
+        own, total = self.times.discounts(panel)
+
+        def cut(cells: Targets) -> Floats:
+            at = cells.step - panel.start, cells.column
+            return np.asarray(total[at] - own[at] * cells.common)
+
+        return Rescaled(counted, cut, np.ones(len(panel.series)))
 
     def as_of(self, panel: Panel) -> "Crises":
         times = self.judge(panel)
@@ -113,7 +105,7 @@ class Crises(Wrapper):
 
     @property
     def degrees(self) -> float:
-        return self.judge.hyper.degrees if self.judge.discounting else self.inner.degrees
+        return self.judge.hyper.degrees if self.judge.roles.discounting else self.inner.degrees
 
     def summary(self) -> list[str]:
         if self.times is None:
@@ -125,26 +117,31 @@ class Crises(Wrapper):
         said = f"Figures far outside their series' past were discounted: {listing(cut[::-1])}."
         steps = np.arange(panel.start, panel.stop)
         what, variances = "Months in which the indicators were wild", self.times.volatility(steps)
-        wild = given_less_weight(what, "monthly", steps, variances) * self.judge.weighting
+        wild = given_less_weight(what, "monthly", steps, variances) * self.judge.roles.weighting
         return self.inner.summary() + wild + [said] * bool(cut)
 
     def to_json(self) -> dict[str, Any]:
-        return self.inner.to_json() | self.judge.to_json()
+        judge = self.judge
+        own = {"hyperparameters": judge.hyper, "moves": judge.moves, "crises": judge.roles}
+        return self.inner.to_json() | {key: plain(one) for key, one in own.items()}
 
 
-class _CrisesPosterior(Translated):
-    def __init__(self, inner: Posterior, start: int, discounts: Discounts) -> None:
-        self.inner, self._start, self._discounts = inner, start, discounts
+def fit(model: ModelSpec, task: Task) -> Fit:
+    task.progress("volatility and outliers")
+    spec, sample, moves = task.spec, task.sample, Moves.fit(task.sample)
+    is_target = np.isin(sample.series, [*map(spec.series_behind, spec.target)])
+    explained = is_target & (months_in(sample) > 1)
+    say = say_of(moves.by_quarter(sample)) * ~explained * sample.observed.any(axis=0)
+    weighting = any(part.weighs_months for part in model.parts())
+    roles = Roles(explained, say, weighting, model.discounts and not task.in_bridge)
+    judge = Judge(task.hyper, moves, roles)
+    times = judge(task.panel)
+    panel, sample = times.counted(task.panel), times.counted(sample)
+    found = replace(task, panel=panel, sample=sample, moves=moves, done={}).fit(model)
+    return replace(found, model=Crises(found.model, judge, times))
 
-    def _asked(self, targets: Targets) -> Targets:
-        at = targets.step - self._start, targets.column * ~targets.has(FACTOR)
-        cut = self._discounts.total[at] - self._discounts.own[at] * targets.common
-        return replace(
-            targets, constant=targets.constant + targets.total(cut * ~targets.has(FACTOR))
-        )
 
-    def weights(self, targets: Targets) -> Floats:
-        return self.inner.weights(targets)
-
-    def outright(self, targets: Targets) -> Targets:
-        return self.inner.outright(targets)
+def restore(spec: Spec, model: ModelSpec, saved: dict[str, Any], inner: Restore) -> Crises:
+    hyper, rest = restored(Hyperparameters, saved["hyperparameters"]), dict(saved)
+    judge = Judge(hyper, restored(Moves, saved["moves"]), restored(Roles, rest.pop("crises")))
+    return Crises(inner(spec, model, rest), judge)

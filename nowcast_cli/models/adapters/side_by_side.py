@@ -6,15 +6,21 @@ from typing import Any
 import numpy as np
 
 from nowcast_cli.arrays import Bools, Floats
+from nowcast_cli.models import univariate
+from nowcast_cli.models.parts.task import Restore, Task
 from nowcast_cli.models.protocol import (
     FACTOR,
     Discounts,
     Factors,
+    Fit,
     Model,
     Posterior,
     Targets,
     Wrapper,
 )
+from nowcast_cli.spec import Spec
+from nowcast_cli.spec.models import ModelSpec
+from nowcast_cli.spec.models.univariate import UnivariateSpec
 from nowcast_cli.vintages.panel import Panel
 
 
@@ -22,7 +28,6 @@ from nowcast_cli.vintages.panel import Panel
 class SideBySide(Wrapper):
     own_past: Model
     aside: Bools  # (series,) those of `own_past`
-    reason: str  # what they are, as a saved model calls them
 
     def condition(self, panel: Panel) -> Posterior:
         return _SideBySidePosterior(self, panel)
@@ -40,7 +45,7 @@ class SideBySide(Wrapper):
         return {name: own[place] * ~self.aside for name, own in self.inner.loadings().items()}
 
     def to_json(self) -> dict[str, Any]:
-        return {self.reason: self.own_past.to_json(), "inner": self.inner.to_json()}
+        return {"aside": self.own_past.to_json(), "inner": self.inner.to_json()}
 
 
 class _SideBySidePosterior(Posterior):
@@ -89,6 +94,16 @@ class _SideBySidePosterior(Posterior):
     def factors(self) -> Factors:
         return self._inner.factors()
 
-    @property
-    def interpolates(self) -> bool:
-        return self._inner.interpolates
+
+def fit(model: ModelSpec, task: Task, aside: Bools, own_past: UnivariateSpec) -> Fit:
+    some = task.only(~aside)
+    found = some.fit(model.limited_to(some.spec.series))
+    rest = task.only(aside).fit(own_past).model
+    return replace(found, model=SideBySide(found.model, rest, aside))
+
+
+def restore(spec: Spec, model: ModelSpec, saved: dict[str, Any], inner: Restore) -> SideBySide:
+    rest = univariate.restore(spec, model, saved["aside"], inner)
+    some = spec.limited_to(spec.series.keys() - rest.series)
+    found = inner(some, model.limited_to(some.series), saved["inner"])
+    return SideBySide(found, rest, np.isin(sorted(spec.series), rest.series))

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.linalg import solve_banded
 
 from nowcast_cli.arrays import Bools, Floats, Ints
-from nowcast_cli.models.adapters.translated import Translated
+from nowcast_cli.models.parts.translated import Translated
 from nowcast_cli.models.protocol import FACTOR, Discounts, Posterior, Targets, Wrapper
 from nowcast_cli.spec import Spec
 from nowcast_cli.vintages import periods

@@ -23,7 +23,8 @@ from nowcast_cli.models.bridge.regressors import Regressors, listed_in
 from nowcast_cli.models.parts import robust
 from nowcast_cli.models.parts.hyperparameters import Hyperparameters
 from nowcast_cli.models.parts.moves import Moves
-from nowcast_cli.models.parts.records import arrays, plain
+from nowcast_cli.models.parts.records import plain, restored
+from nowcast_cli.models.parts.task import Restore, Task
 from nowcast_cli.models.parts.volatility import given_less_weight
 from nowcast_cli.models.protocol import Fit, Model, Targets, Wrapper
 from nowcast_cli.spec import Spec
@@ -123,10 +124,14 @@ class AdaptiveBridge(Wrapper):
         }
 
 
-def fit(
-    spec: Spec, model: BridgeSpec, panel: Panel, sample: Panel, inner: Fit, moves: Moves,
-    hyper: Hyperparameters,
-) -> Fit:  # fmt: skip
+def fit(model: BridgeSpec, task: Task) -> Fit:
+    assert task.moves
+    return around(replace(task, in_bridge=True).fit(model.inner), model, task, task.moves)
+
+
+def around(inner: Fit, model: BridgeSpec, task: Task, moves: Moves) -> Fit:
+    task.progress("the bridge equations")
+    spec, panel, sample, hyper = task.spec, task.panel, task.sample, task.hyper
     regressors = Regressors.of(spec, model, listed_in(spec, model, sample, moves))
     outliers = np.argwhere(panel.observed & ~sample.observed) + np.array([panel.start, 0])
     panel = replace(
@@ -161,14 +166,13 @@ def fit(
     return Fit(replace(bridge, vintage=panel, _regressions=found), inner.report)
 
 
-def restore(spec: Spec, model: BridgeSpec, saved: dict[str, Any], inner: Model) -> AdaptiveBridge:
+def restore(spec: Spec, model: BridgeSpec, saved: dict[str, Any], inner: Restore) -> AdaptiveBridge:
     regressors = Regressors.of(spec, model, [*map(Regressor.model_validate, saved["regressors"])])
     span = Span.of(spec, regressors, saved["first"], saved["since"])
     errors = Errors(model, Hyperparameters(**saved["hyperparameters"]), span.months)
-    equations = [Equation(**arrays(saved["equations"][name])) for name in regressors.targets]
-    return AdaptiveBridge(
-        inner, regressors, errors, span, equations, np.array(saved["correlation"])
-    )
+    equations = [restored(Equation, saved["equations"][name]) for name in regressors.targets]
+    filler, correlation = inner(spec, model.inner, saved["inner"]), np.array(saved["correlation"])
+    return AdaptiveBridge(filler, regressors, errors, span, equations, correlation)
 
 
 def _correlation(regressions: Sequence[Regression], hyper: Hyperparameters) -> Floats:

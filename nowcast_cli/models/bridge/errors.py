@@ -10,10 +10,10 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy.linalg.lapack import dpotrs, dtrtri
+from scipy.linalg.lapack import dpotrs
 
 from nowcast_cli.arrays import Bools, Floats
-from nowcast_cli.gaussian.autoregression import cholesky
+from nowcast_cli.gaussian.autoregression import cholesky, whitening
 from nowcast_cli.models.parts.hyperparameters import Hyperparameters
 from nowcast_cli.spec.models.bridge import BridgeSpec
 
@@ -67,11 +67,6 @@ def _of_mean(count: int, cumulated: bool) -> tuple[Floats, Floats]:
     """The covariances from where the mean starts, and from a drift of unit variance."""
     steps = figures(np.tri(count), cumulated)
     return np.outer(steps[:, 0], steps[:, 0]) + _FIRST_LEVEL * cumulated, steps @ steps.T
-
-
-def whitening(covariance: Floats) -> Floats:
-    """The lower triangle W that turns errors into their standardised one-step surprises."""
-    return np.asarray(dtrtri(cholesky(covariance), 1)[0])
 
 
 class JointErrors:

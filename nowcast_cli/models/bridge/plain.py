@@ -10,7 +10,8 @@ from nowcast_cli.arrays import Floats, Ints
 from nowcast_cli.errors import NowcastError
 from nowcast_cli.models.bridge.posterior import BridgePosterior
 from nowcast_cli.models.bridge.regressors import Regressors
-from nowcast_cli.models.protocol import Fit, Model, Targets, Wrapper
+from nowcast_cli.models.parts.task import Restore, Task
+from nowcast_cli.models.protocol import Fit, Targets, Wrapper
 from nowcast_cli.spec import Spec
 from nowcast_cli.spec.models.bridge import BridgeSpec
 from nowcast_cli.vintages import periods
@@ -76,9 +77,10 @@ class PlainPosterior(BridgePosterior):
         }
 
 
-def fit(spec: Spec, model: BridgeSpec, panel: Panel, sample: Panel, inner: Fit) -> Fit:
+def fit(model: BridgeSpec, task: Task) -> Fit:
     """Ridge regression on the quarters that involve no excluded or outlying figure."""
-    regressors = Regressors.of(spec, model, model.listed)
+    panel, sample, inner = task.panel, task.sample, replace(task, in_bridge=True).fit(model.inner)
+    regressors = Regressors.of(task.spec, model, model.listed)
     bridge, column = Bridge(inner.model, regressors), regressors.columns[0]
     whole, usable = regressors.padded(panel), regressors.padded(sample)
     steps = np.flatnonzero(usable.observed[:, column]) + usable.start
@@ -111,10 +113,10 @@ def _fading(steps: Ints, half_life: float | None) -> Floats:
     return np.asarray(weight / weight.sum())
 
 
-def restore(spec: Spec, model: BridgeSpec, saved: dict[str, Any], inner: Model) -> Bridge:
+def restore(spec: Spec, model: BridgeSpec, saved: dict[str, Any], inner: Restore) -> Bridge:
     regressors = Regressors.of(spec, model, model.listed)
     return Bridge(
-        inner,
+        inner(spec, model.inner, saved["inner"]),
         regressors,
         intercept=saved["intercept"],
         coefficients=[saved["coefficients"][label] for label in regressors.labels],

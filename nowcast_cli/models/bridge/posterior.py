@@ -55,10 +55,6 @@ class BridgePosterior(Posterior):
         found, skip = self.inner.factors(), self.regressors.memory
         return Factors(found.names, found.mean[skip:], found.std[skip:])
 
-    @property
-    def interpolates(self) -> bool:
-        return self.inner.interpolates
-
     def _is_bridged(self, targets: Targets) -> Bools:
         is_target = (targets.column[:, None] == self.regressors.columns).any(axis=1) & (
             targets.view == 0

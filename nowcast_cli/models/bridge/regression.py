@@ -10,8 +10,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from nowcast_cli.arrays import Floats
+from nowcast_cli.gaussian.autoregression import whitening
 from nowcast_cli.models.bridge.equation import Equation
-from nowcast_cli.models.bridge.errors import Errors, whitening
+from nowcast_cli.models.bridge.errors import Errors
 from nowcast_cli.models.bridge.quarters import Quarters
 from nowcast_cli.models.parts.volatility import carry, tail
 

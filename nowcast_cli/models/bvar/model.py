@@ -10,20 +10,19 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.linalg import solve_triangular
 
 from nowcast_cli.arrays import Ints
 from nowcast_cli.errors import NowcastError, listing
+from nowcast_cli.gaussian.autoregression import whitening
+from nowcast_cli.models.bvar.grid import EXACT, Grid, GridPosterior
 from nowcast_cli.models.bvar.monthly import MonthlyVar, fit_monthly
 from nowcast_cli.models.bvar.quarterly import Months, fit_months
 from nowcast_cli.models.parts.aggregation import SPAN, natural_aggregation
-from nowcast_cli.models.parts.grid import EXACT, Grid, GridPosterior
-from nowcast_cli.models.parts.hyperparameters import Hyperparameters
-from nowcast_cli.models.parts.moves import Moves
 from nowcast_cli.models.parts.origin import FromOrigin, FromRestart
-from nowcast_cli.models.parts.records import arrays, plain
+from nowcast_cli.models.parts.records import plain, restored
 from nowcast_cli.models.parts.scaling import Scaling, has_history
-from nowcast_cli.models.protocol import Fit, FitReport, Model, Posterior, Progress
+from nowcast_cli.models.parts.task import Restore, Task
+from nowcast_cli.models.protocol import Fit, FitReport, Model, Posterior
 from nowcast_cli.spec import Spec
 from nowcast_cli.spec.models.bvar import BvarSpec
 from nowcast_cli.vintages.panel import Panel
@@ -44,9 +43,8 @@ class Bvar(Model):
 
     def condition(self, panel: Panel) -> Posterior:
         # A quarterly series' months are never published, so a VAR with one never restarts.
-        gaps = np.isnan(panel.without_ignored().values[:, self.monthly]).any(axis=1) | bool(
-            self.quarterly
-        )
+        gaps = np.isnan(panel.without_ignored().values[:, self.monthly]).sum(axis=1)
+        gaps += len(self.quarterly)
         memory = len(self.grid.equations)
         restarts = panel.start + np.flatnonzero(
             np.convolve(gaps, np.ones(memory))[memory - 1 : len(gaps)] == 0
@@ -76,7 +74,7 @@ class Bvar(Model):
     def to_json(self) -> dict[str, Any]:
         return {
             "series": self.series,
-            **self.scaling.to_json(),
+            **plain(self.scaling),
             "origin": self.origin,
             "monthly": [self.series[column] for column in self.monthly],
             "var": plain(self.var),
@@ -84,27 +82,22 @@ class Bvar(Model):
         }
 
 
-def fit(
-    spec: Spec,
-    model: BvarSpec,
-    sample: Panel,
-    moves: Moves,
-    hyper: Hyperparameters,
-    progress: Progress,
-) -> Fit:
+def fit(model: BvarSpec, task: Task) -> Fit:
+    spec, sample, moves = task.spec, task.sample, task.moves
+    assert moves
     names, ready = np.array(sample.series), has_history(sample, spec.estimation.min_history)
     is_target = np.isin(names, [spec.series_behind(name) for name in spec.target])
     _check_history(names[~ready & is_target], names[~ready], spec.estimation.min_history)
     seen = np.flatnonzero(sample.observed[:, ready].any(axis=1))
     sample = sample.rows(0, int(seen[-1]) + 1).since(sample.start + int(seen[0]) - SPAN)
-    data, used = moves.scaling.standardise(sample), ready & ~np.isin(names, model.without)
+    data, used = moves.standardise(sample), ready & ~np.isin(names, model.without)
     is_monthly = np.array(sample.frequencies) == "monthly"
 
     monthly, steps = np.flatnonzero(used & is_monthly), np.arange(sample.start, sample.stop)
     variances = sample.volatility(steps) if model.changing_volatility else np.ones(len(steps))
     in_var = sample.only(used & is_monthly), moves.only(used & is_monthly)
-    progress(f"a VAR of {len(monthly)} series")
-    var = fit_monthly(*in_var, variances, model, hyper)
+    task.progress(f"a VAR of {len(monthly)} series")
+    var = fit_monthly(*in_var, variances, model, task.hyper)
 
     quarterly: dict[int, Months] = {}
 
@@ -122,17 +115,17 @@ def fit(
     return Fit(so_far(), FitReport())
 
 
-def restore(spec: Spec, model: BvarSpec, saved: dict[str, Any]) -> Bvar:
+def restore(spec: Spec, model: BvarSpec, saved: dict[str, Any], _: Restore) -> Bvar:
     column = saved["series"].index
     monthly = np.array([column(name) for name in saved["monthly"]], dtype=np.int64)
     return _assembled(
         spec,
         model,
-        Scaling.from_json(saved),
+        restored(Scaling, saved),
         saved["origin"],
         monthly,
-        MonthlyVar(**arrays(saved["var"])),
-        {column(name): Months(**arrays(one)) for name, one in saved["quarterly"].items()},
+        restored(MonthlyVar, saved["var"]),
+        {column(name): restored(Months, one) for name, one in saved["quarterly"].items()},
     )
 
 
@@ -169,7 +162,7 @@ def _assembled(
     equations, months, common = (np.zeros((length, rows, size)) for rows in (size, count, count))
     equations[0], months[0, monthly, monthly] = np.eye(size), 1.0
     if len(monthly):
-        whiten = solve_triangular(np.linalg.cholesky(var.shocks), np.eye(len(monthly)), lower=True)
+        whiten = whitening(var.shocks)
         taps = np.concatenate([whiten[None], -whiten @ var.transition])
         equations[: len(taps), monthly[:, None], monthly] = taps
         common[1 : len(taps), monthly[:, None], monthly] = var.transition

@@ -14,6 +14,7 @@ from nowcast_cli.gaussian.regression import Shrunk, shrunk
 from nowcast_cli.models.parts import robust
 from nowcast_cli.models.parts.hyperparameters import Hyperparameters
 from nowcast_cli.models.parts.moves import Moves
+from nowcast_cli.models.parts.start import with_lags
 from nowcast_cli.spec.models.bvar import BvarSpec
 from nowcast_cli.vintages.panel import Panel
 
@@ -34,10 +35,11 @@ def fit_monthly(
     sample: Panel, moves: Moves, variances: Floats, model: BvarSpec, hyper: Hyperparameters
 ) -> MonthlyVar:
     """`variances` are those of the sample's months."""
-    values, count, lags = moves.of(sample), len(sample.series), model.lags
+    values, count, lags = moves.made_in(sample), len(sample.series), model.lags
     slow, shares = np.flatnonzero(moves.persistent), robust.shares(robust.likeness(values))
-    past = [_lagged(values, lag) for lag in range(1, lags + 1)]
-    past.append(_lagged(moves.scaling.standardise(sample)[:, slow], 1))
+    # A missing figure counts as its average.
+    past = [*with_lags(np.nan_to_num(values), lags + 1).swapaxes(0, 1)[1:]]
+    past.append(with_lags(np.nan_to_num(moves.standardise(sample)[:, slow]), 2)[:, 1])
     root = np.sqrt(0.5 ** (np.arange(len(values))[::-1] / 12 / hyper.half_life) / variances)
     design, seen = np.hstack(past) * root[:, None], ~np.isnan(values)
     source = np.append(np.tile(np.arange(count), lags), slow)
@@ -66,11 +68,6 @@ def fit_monthly(
     correlation = robust.toward_diagonal(shocks / np.outer(size, size), pull)
     shocks = correlation * np.outer(size * moves.size, size * moves.size)
     return MonthlyVar(_stable(_in_levels(slopes, moves, lags)), shocks, shrinkage)
-
-
-def _lagged(values: Floats, lag: int) -> Floats:
-    """A missing figure counts as its average."""
-    return np.nan_to_num(np.pad(values, ((lag, 0), (0, 0)))[: len(values)])
 
 
 def _in_levels(slopes: Floats, moves: Moves, lags: int) -> Floats:

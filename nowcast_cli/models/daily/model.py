@@ -5,19 +5,19 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from scipy.linalg import block_diag
 
 from nowcast_cli.arrays import Floats
 from nowcast_cli.errors import NowcastError
-from nowcast_cli.gaussian.autoregression import companion, stationary_covariance
-from nowcast_cli.gaussian.kalman import StateSpace
+from nowcast_cli.gaussian.kalman import Process, StateSpace
 from nowcast_cli.models.daily.likelihood import Likelihood, period_weights, scaling_for
 from nowcast_cli.models.daily.parameters import Indicator, Structure, derivatives, predictors
 from nowcast_cli.models.daily.posterior import DailyPosterior
 from nowcast_cli.models.daily.search import covariance, staged_search
 from nowcast_cli.models.parts.origin import FromOrigin
+from nowcast_cli.models.parts.records import plain, restored
 from nowcast_cli.models.parts.scaling import Scaling
-from nowcast_cli.models.protocol import Fit, Model, Progress
+from nowcast_cli.models.parts.task import Restore, Task
+from nowcast_cli.models.protocol import Fit, Model
 from nowcast_cli.spec import Spec
 from nowcast_cli.spec.models.daily import DailySpec
 from nowcast_cli.spec.project import INDEX
@@ -80,13 +80,13 @@ class DailyModel(Model):
             "series": [one.name for one in self.structure.indicators],
             "origin": periods.iso(self.structure.origin),
             "first": [periods.iso(one.first) for one in self.structure.indicators],
-            **self.scaling.to_json(),
+            **plain(self.scaling),
             "coordinates": self.coordinates.tolist(),
             "estimates": {name: float(value) for name, value in estimates.items()},
             "standard_errors": dict(zip(estimates, self.standard_errors, strict=True)),
         }
 
-    def textbook_form(self) -> tuple[StateSpace, list[str]]:
+    def textbook_form(self) -> StateSpace:
         """For standardised data less trends and own lags, in periods of the greatest length."""
         factor, *groups = self.structure.split(self.coordinates)
         indicators = self.structure.indicators
@@ -94,49 +94,39 @@ class DailyModel(Model):
         weights = [period_weights(one, np.array([_LONG_PERIODS]))[0] for one in indicators]
         rows = [np.convolve(w, own.loadings) for w, own in zip(weights, found, strict=True)]
         depth = max(len(factor), *map(len, rows))
-        processes = [("factor", np.pad(predictors(factor)[-1][0], (0, depth - len(factor))), 1.0)]
+        processes = [Process.single("factor", predictors(factor)[-1][0], 1.0, depth)]
         designs, noise = [np.array([np.pad(row, (0, depth - len(row))) for row in rows])], []
         for k, (one, own) in enumerate(zip(indicators, found, strict=True)):
-            in_state = one.is_daily and one.lags > 0
+            in_state, name = one.is_daily and one.lags > 0, f"error {one.name}"
             noise.append(0.0 if in_state else own.std**2 * (weights[k] ** 2).sum())
             if in_state:
-                processes.append((f"error {one.name}", own.lags, own.std**2))
+                processes.append(Process.single(name, own.lags, own.std**2, one.lags))
                 designs.append(np.outer(np.arange(len(rows)) == k, np.eye(1, one.lags)))
-        blocks = [
-            (
-                companion(lags[None]),
-                np.pad([[variance]], (0, len(lags) - 1)),
-                stationary_covariance(lags[None], np.array([[variance]])),
-            )
-            for _, lags, variance in processes
-        ]
-        matrices = (np.asarray(block_diag(*each), float) for each in zip(*blocks, strict=True))
-        states = [f"{name}[-{lag}]" for name, lags, _ in processes for lag in range(len(lags))]
-        return StateSpace(np.hstack(designs), np.diag(noise), *matrices), states
+        system = StateSpace.of(processes, np.hstack(designs), np.diag(noise))
+        return replace(system, states=[k if k.endswith("]") else f"{k}[-0]" for k in system.states])
 
     def state_space(self) -> dict[str, Any]:
-        system, states = self.textbook_form()
         scaling = scaling_for(self.structure, self.scaling)
-        return self.to_json() | scaling.to_json() | {"states": states} | system.to_json()
+        return self.to_json() | plain(scaling) | self.textbook_form().to_json()
 
 
-def fit(spec: Spec, model: DailySpec, sample: Panel, progress: Progress | None) -> Fit:
-    scaling = Scaling.of(sample)
+def fit(model: DailySpec, task: Task) -> Fit:
+    spec, sample, scaling = task.spec, task.sample, Scaling.of(task.sample)
     first = sample.start + sample.observed.argmax(axis=0)
     structure = _structure(spec, model, first.tolist(), sample.start)
     _require_enough(structure, sample)
-    likelihood, best, report = staged_search(structure, scaling, sample, spec.estimation, progress)
+    likelihood, best, report = staged_search(structure, scaling, task)
     fitted = DailyModel(structure, scaling, _signed(structure, best))
     slopes = derivatives(lambda at: np.array([*fitted.estimates(at).values()]), fitted.coordinates)
     variances = (slopes @ covariance(likelihood, fitted.coordinates) * slopes).sum(axis=1)
     return Fit(replace(fitted, standard_errors=np.sqrt(np.abs(variances)).tolist()), report)
 
 
-def restore(spec: Spec, model: DailySpec, saved: dict[str, Any]) -> DailyModel:
+def restore(spec: Spec, model: DailySpec, saved: dict[str, Any], _: Restore) -> DailyModel:
     first = [periods.parse_day(day) for day in saved["first"]]
     return DailyModel(
         _structure(spec, model, first, periods.parse_day(saved["origin"])),
-        Scaling.from_json(saved),
+        restored(Scaling, saved),
         np.array(saved["coordinates"], dtype=float),
         list(saved["standard_errors"].values()),
     )

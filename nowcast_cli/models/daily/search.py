@@ -1,6 +1,5 @@
 """Maximum likelihood by BFGS, in stages, and the estimates' covariance."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -11,34 +10,33 @@ from nowcast_cli.models.daily.likelihood import Likelihood
 from nowcast_cli.models.daily.parameters import Structure
 from nowcast_cli.models.daily.start import factor_coordinates, regress, rough_factor
 from nowcast_cli.models.parts.scaling import Scaling
+from nowcast_cli.models.parts.task import Task
 from nowcast_cli.models.protocol import FitReport, Progress
 from nowcast_cli.spec.project import Estimation
-from nowcast_cli.vintages.panel import Panel
 
 _PATIENCE = 8  # iterations over which the gain must stay below the tolerance
 _EARLY_STAGE = Estimation(tolerance=1e-4, max_iterations=60)
 
 
 def staged_search(
-    structure: Structure,
-    scaling: Scaling,
-    panel: Panel,
-    settings: Estimation,
-    progress: Progress | None,
+    structure: Structure, scaling: Scaling, task: Task
 ) -> tuple[Likelihood, Floats, FitReport]:
     """First an AR(1) factor behind the slower series, which know the business cycle. Each daily
     series then starts from its regression on that factor."""
-    whole = Likelihood(structure, scaling, panel)
+    whole = Likelihood(structure, scaling, panel := task.sample)
     slow = [k for k, one in enumerate(structure.indicators) if not one.is_daily]
     chosen = slow if len(slow) > 1 else list(range(len(panel.series)))
     is_whole = len(chosen) == len(panel.series) and structure.lags == 1
-    small = whole if is_whole else _part(structure, scaling, panel, chosen)
+    part = Structure(1, [structure.indicators[k] for k in chosen], structure.origin)
+    columns = np.isin(np.arange(len(panel.series)), chosen)
+    some = part, scaling.only(columns), panel.only(columns)
+    small = whole if is_whole else Likelihood(*some)
     factor = rough_factor(small)
     groups = [factor_coordinates(), *(regress(small, k, factor) for k in range(len(chosen)))]
     found, early = maximise(small, np.concatenate(groups), _EARLY_STAGE, None)
 
     if len(chosen) < len(panel.series):
-        every_day = Likelihood(small.structure, _some(scaling, chosen), small.panel, forecasts=True)
+        every_day = Likelihood(*some, forecasts=True)
         factor = every_day.solve(found)[1].values[every_day.grid[:, 0]]
         factor = np.pad(factor, (whole.presample - small.presample, 0))
     first, *fitted = small.structure.split(found)
@@ -46,7 +44,7 @@ def staged_search(
         fitted[chosen.index(k)] if k in chosen else regress(whole, k, factor)
         for k in range(len(panel.series))
     ]
-    found, report = maximise(whole, np.concatenate(groups), settings, progress)
+    found, report = maximise(whole, np.concatenate(groups), task.spec.estimation, task.progress)
     return whole, found, replace(report, e_steps=report.e_steps + early.e_steps)
 
 
@@ -107,26 +105,3 @@ def _axes(likelihood: Likelihood, at: Floats) -> Floats:
     nearly collinear, so the parameters themselves are poor axes."""
     information = likelihood.information(at) + 1e-2 * np.eye(len(at))
     return np.asarray(np.linalg.inv(np.linalg.cholesky(information)).T, float)
-
-
-def _some(scaling: Scaling, columns: Sequence[int]) -> Scaling:
-    return Scaling(scaling.mean[columns], scaling.std[columns])
-
-
-def _part(
-    structure: Structure, scaling: Scaling, panel: Panel, columns: Sequence[int]
-) -> Likelihood:
-    def some(values: Sequence[Any]) -> tuple[Any, ...]:
-        return tuple(values[k] for k in columns)
-
-    return Likelihood(
-        Structure(1, some(structure.indicators), structure.origin),
-        _some(scaling, columns),
-        replace(
-            panel,
-            series=some(panel.series),
-            frequencies=some(panel.frequencies),
-            values=panel.values[:, columns],
-            week_ends=some(panel.week_ends),
-        ),
-    )

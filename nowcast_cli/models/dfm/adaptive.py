@@ -1,29 +1,30 @@
 """The factor model with changing volatility, fat tails or a drifting mean.
 
 Given each shock's variance it is Gaussian, so estimation alternates between EM with those variances
-and new variances from the shocks that EM leaves.
+and new variances from the shocks that EM leaves. A drifting mean is one more factor, which only its
+series loads on and which is all but a random walk.
 """
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy.linalg import block_diag
 
-from nowcast_cli.arrays import Floats, Ints
+from nowcast_cli.arrays import Bools, Floats
 from nowcast_cli.errors import NowcastError
 from nowcast_cli.models.dfm import model as dfm
-from nowcast_cli.models.dfm.on_grid import FactorGrid, FactorGridPosterior, factor_grid
+from nowcast_cli.models.dfm.posterior import FactorPosterior
 from nowcast_cli.models.dfm.smoother import Smoother
 from nowcast_cli.models.dfm.start import starting_values
 from nowcast_cli.models.dfm.structure import build_structure, factor_names
 from nowcast_cli.models.parts.aggregation import SPAN
-from nowcast_cli.models.parts.em import run_em
-from nowcast_cli.models.parts.hyperparameters import Hyperparameters
 from nowcast_cli.models.parts.origin import FromOrigin
+from nowcast_cli.models.parts.restrictions import Restriction
 from nowcast_cli.models.parts.scaling import Scaling, warn_of_near_duplicates
+from nowcast_cli.models.parts.task import Restore, Task
 from nowcast_cli.models.parts.volatility import given_less_weight, tail
-from nowcast_cli.models.protocol import Fit, Model, Posterior, Progress
+from nowcast_cli.models.protocol import Fit, Model, Posterior
 from nowcast_cli.spec import Spec
 from nowcast_cli.spec.models.dfm import FactorModelSpec
 from nowcast_cli.vintages.panel import Panel
@@ -31,46 +32,52 @@ from nowcast_cli.vintages.panel import Panel
 _REWEIGHTINGS = 3
 _ROUNDS = 2  # of EM
 _TAME = 4.0  # standard deviations, for the starting values
+_DRIFT = 0.001 / 3  # the variance of a month's drift in a standardised series' mean
+_DRIFT_ROOT = 0.9993  # so that the mean may start anywhere near the sample's
 
 
 @dataclass(frozen=True)
 class AdaptiveFactorModel(Model):
     calm: dfm.FactorModel
-    spec: FactorModelSpec
+    keys: FactorModelSpec
     origin: int  # the first month
-    frequencies: tuple[str, ...]
-    drifting: Ints  # the series whose means drift
-    hyper: Hyperparameters
-    tails: Floats | None = None  # (months from the origin, series + 1) each shock's own variance
-
-    @cached_property
-    def layout(self) -> FactorGrid:
-        quarterly = np.array(self.frequencies) == "quarterly"
-        return factor_grid(self.calm.structure, self.calm.parameters, quarterly, self.drifting)
+    drifting: Bools  # (series,) those whose means drift
+    bound: float  # the standard deviations at which a shock's fat tail begins
+    tails: Floats | None = None  # (months from the origin, series + factors) each shock's variance
 
     def condition(self, panel: Panel) -> Posterior:
-        return FromOrigin(panel, self.origin, self.calm.scaling, self.on_grid)
+        return FromOrigin(panel, self.origin, self.calm.scaling, self.solved)
 
-    def on_grid(self, panel: Panel) -> FactorGridPosterior:
-        return FactorGridPosterior(
-            panel, self.calm.scaling, self.layout, self.variances(panel), self.calm.factors
-        )
+    def solved(self, panel: Panel) -> FactorPosterior:
+        """For a panel that starts at the origin."""
+        calm, unit = self.calm, np.eye(self.drifting.sum())
+        own, on_drifts = calm.parameters, np.diag(1 / calm.structure.aggregation.sum(axis=1))
+        lags = enumerate(np.hsplit(own.transition, calm.structure.lags))
+        transition = np.hstack([block_diag(one, _DRIFT_ROOT * unit * (k == 0)) for k, one in lags])
+        loadings = np.hstack([own.loadings, on_drifts[:, self.drifting]])
+        shocks = block_diag(own.shocks, _DRIFT * unit)
+        own = replace(own, loadings=loadings, transition=transition, shocks=shocks)
+        block = np.arange(len(shocks))
+        wider = replace(calm.structure, block=block, transition=Restriction(transition))
+        variances = np.pad(self.variances(panel), ((0, 0), (0, len(unit))), constant_values=1.0)
+        return FactorPosterior(panel, calm.scaling, wider, own, calm.factors, variances)
 
     def variances(self, panel: Panel) -> Floats:
-        """(months, series + 1) For a panel that starts at the origin."""
-        found = np.ones((len(panel.values), len(self.frequencies) + 1))
+        found = np.ones((len(panel.values), len(panel.series) + len(self.calm.factors)))
         if self.tails is not None:
             found[: len(self.tails)] = self.tails[: len(found)]
-        if self.spec.changing_volatility:
+        if self.keys.changing_volatility:
             found *= panel.volatility(np.arange(panel.start, panel.stop))[:, None]
         return found
 
     def as_of(self, panel: Panel) -> "AdaptiveFactorModel":
         panel, model = panel.since(self.origin), replace(self, tails=None)
-        for _ in range(_REWEIGHTINGS * self.spec.fat_tails):
-            squares = model.on_grid(panel).squared_shocks()
+        common = slice(len(panel.series), len(panel.series) + len(self.calm.factors))
+        for _ in range(_REWEIGHTINGS * self.keys.fat_tails):
+            squares = model.solved(panel).squared_shocks()[:, : common.stop]
+            squares[:, common] = squares[:, common].mean(axis=1, keepdims=True)
             squares *= 1.0 if model.tails is None else model.tails
-            model = replace(model, tails=tail(squares, self.hyper.tail))
+            model = replace(model, tails=tail(squares, self.bound))
         return model
 
     def summary(self) -> list[str]:
@@ -83,53 +90,39 @@ class AdaptiveFactorModel(Model):
         return self.calm.loadings()
 
     def to_json(self) -> dict[str, Any]:
-        return self.calm.to_json() | {"origin": self.origin}
+        own = {"origin": self.origin, "drifting": self.drifting.tolist(), "bound": self.bound}
+        return self.calm.to_json() | own
 
 
-def fit(
-    spec: Spec,
-    model: FactorModelSpec,
-    sample: Panel,
-    scaling: Scaling,
-    hyper: Hyperparameters,
-    progress: Progress | None,
-) -> Fit:
+def fit(model: FactorModelSpec, task: Task) -> Fit:
+    spec, sample, moves = task.spec, task.sample, task.moves
+    assert moves
     if spec.estimation.method != "em":
         raise NowcastError(
             "changing_volatility, fat_tails and drifting_mean need estimation.method: em."
         )
     Scaling.of(sample)  # for its checks
-    structure = build_structure(spec, model)
+    structure, scaling = build_structure(spec, model), moves.scaling
     sample = sample.since(sample.start + int(sample.observed.any(axis=1).argmax()) - SPAN)
     data = scaling.standardise(sample)
     tame = data.clip(-_TAME, _TAME)
     warn_of_near_duplicates(sample.series, tame)
     names, start = tuple(factor_names(model)), starting_values(structure, tame)
     calm = dfm.FactorModel(sample.series, names, scaling, structure, start)
-    found, e_steps, iterations = _assembled(spec, model, calm, sample.start, hyper), 0, 0
+    drifting = np.isin(sample.series, [*map(spec.series_behind, spec.target)]) & model.drifting_mean
+    found = AdaptiveFactorModel(calm, model, sample.start, drifting, task.hyper.tail)
+    e_steps = iterations = 0
     for _ in range(_ROUNDS if model.fat_tails or model.drifting_mean else 1):
         found, steady = found.as_of(sample), data.copy()
         if model.drifting_mean:
-            steady[:, found.drifting] -= found.on_grid(sample).filled[:, found.layout.drifts]
+            steady[:, drifting] -= found.solved(sample).factor_means[:, len(names) :]
         smoother = Smoother(structure, steady, 1 / found.variances(sample))
-        point = dfm.FactorPoint(smoother, found.calm.parameters, model.loadings == "pca")
-        parameters, report = run_em(point, spec.estimation, progress)
+        parameters, report = dfm.by_em(smoother, found.calm.parameters, model, task)
         found = replace(found, calm=replace(calm, parameters=dfm.normalised(structure, parameters)))
         e_steps, iterations = e_steps + report.e_steps, iterations + report.iterations
     return Fit(found, replace(report, e_steps=e_steps, iterations=iterations))
 
 
-def restore(
-    spec: Spec, model: FactorModelSpec, saved: dict[str, Any], hyper: Hyperparameters
-) -> AdaptiveFactorModel:
-    calm = dfm.restore(spec, model, saved)
-    return _assembled(spec, model, calm, saved["origin"], hyper)
-
-
-def _assembled(
-    spec: Spec, model: FactorModelSpec, calm: dfm.FactorModel, origin: int, hyper: Hyperparameters
-) -> AdaptiveFactorModel:
-    targets = [spec.series_behind(name) for name in spec.target]
-    drifting = np.flatnonzero(np.isin(calm.series, targets) & model.drifting_mean)
-    frequencies = tuple(map(spec.frequency_of, calm.series))
-    return AdaptiveFactorModel(calm, model, origin, frequencies, drifting, hyper)
+def restore(spec: Spec, model: FactorModelSpec, saved: dict[str, Any], inner: Restore) -> Model:
+    calm, drifting = dfm.restore(spec, model, saved, inner), np.array(saved["drifting"])
+    return AdaptiveFactorModel(calm, model, saved["origin"], drifting, saved["bound"])

@@ -46,14 +46,15 @@ class Knots:
         return self.month - self.presample + self.pivot * self.pivot_lag
 
 
-def place_knots(structure: Structure, observed: Bools, weights: Floats) -> Knots:
-    """Number the unknowns month by month, for data seen where `observed` (months, series) is."""
+def place_knots(structure: Structure, observed: Bools, weights: Floats, every_month: bool) -> Knots:
+    """Number the unknowns month by month, for data seen where `observed` (months, series) is.
+    With a knot in `every_month`, each month's shock has exactly its own weight."""
     presample = max(SPAN - 1, structure.lags)
     seen = np.pad(observed, ((presample, 0), (0, 0)))
     pivot_lag = 2 if structure.autoregressive else 0
     pivots = np.roll(seen & structure.aggregated, -pivot_lag, axis=0)
     known = pivots | (seen & ~structure.aggregated)
-    latent = np.zeros_like(seen)
+    latent = ~known & (every_month and structure.autoregressive)
     if structure.autoregressive:
         for lag in AROUND_PIVOT:
             latent |= np.roll(pivots, pivot_lag - lag, axis=0)

@@ -14,12 +14,10 @@ import numpy as np
 
 from nowcast_cli.arrays import Bools, Floats, Ints
 from nowcast_cli.gaussian.autoregression import (
-    from_log_cholesky,
-    least_roots,
     log_cholesky,
-    stationary_covariance,
 )
 from nowcast_cli.models.parts.aggregation import AGGREGATION
+from nowcast_cli.models.parts.dynamics import Dynamics
 from nowcast_cli.models.parts.restrictions import Restriction
 
 SMALLEST_VARIANCE = 1e-6  # of a standardised series' error
@@ -65,17 +63,12 @@ class Structure:
 
 
 @dataclass(frozen=True)
-class Parameters:
+class Parameters(Dynamics):
     loadings: Floats  # (series, factors)
     transition: Floats  # (factors, factors · lags): [A₁ … Aₚ]
     shocks: Floats  # (factors, factors)
     persistence: Floats  # (series,)
     variance: Floats  # (series,) of the errors' innovations
-
-    @cached_property
-    def stationary(self) -> Floats:
-        """The covariance of (f[t], …, f[t−p+1]). Raises `LinAlgError` if there is none."""
-        return stationary_covariance(self.transition, self.shocks)
 
     def flatten(self) -> Floats:
         """Coordinates in which extrapolation keeps the errors stationary and variances positive."""
@@ -90,9 +83,7 @@ class Parameters:
         return Parameters(
             loadings.reshape(self.loadings.shape),
             transition.reshape(self.transition.shape),
-            from_log_cholesky(
-                shocks.reshape(self.shocks.shape), least_roots(self.shocks, self.stationary)
-            ),
+            self.shocks_at(shocks),
             np.tanh(persistence).clip(-LARGEST_PERSISTENCE, LARGEST_PERSISTENCE),
             np.exp(2 * scale.clip(max=10.0)).clip(min=SMALLEST_VARIANCE),
         )

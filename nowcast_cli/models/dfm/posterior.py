@@ -25,9 +25,13 @@ class FactorPosterior(LinearPosterior):
         structure: Structure,
         parameters: Parameters,
         names: Sequence[str],
+        variances: Floats | None = None,
     ) -> None:
+        """`variances` (months, series + factors) are the shocks', against a calm month's."""
         self._structure, self._parameters, self._names = structure, parameters, names
-        self._smoother = smoother = Smoother(structure, scaling.standardise(panel))
+        data, weights = scaling.standardise(panel), None if variances is None else 1 / variances
+        self._smoother = smoother = Smoother(structure, data, weights, exact=weights is not None)
+        self._variances = np.ones(data.shape) if variances is None else variances
         self._solution = smoother.solve(parameters)
         self._knots = knots = smoother.knots
         self.loglik = self._solution.loglik
@@ -38,6 +42,7 @@ class FactorPosterior(LinearPosterior):
         self._knots_on_cells = sparse(smoother.data_weight, each, cell, (count, panel.values.size))
         self._knots_on_unknowns = self._errors_at_knots()
         carried, scale = link_coefficients(parameters, knots.series, knots.gap)
+        scale = scale * np.sqrt(knots.weight)
         steps = np.stack([scale, -scale * carried]), each, np.stack([each, each - 1])
         links = sparse(*steps, (count, count))
         super().__init__(
@@ -47,14 +52,23 @@ class FactorPosterior(LinearPosterior):
             self._solution.precision.solve,
         )
 
+    @property
+    def factor_means(self) -> Floats:
+        """(months, factors) Also of those that have no name."""
+        return self.unknowns[self._knots.factors[self._knots.presample :]]
+
     def factors(self) -> Factors:
-        index = self._knots.factors[self._knots.presample :]
+        index = self._knots.factors[self._knots.presample :, : len(self._names)]
         variance = self._solution.precision.variances()
         return Factors(self._names, self.unknowns[index], np.sqrt(variance[index]))
 
-    @property
-    def interpolates(self) -> bool:
-        return True
+    def squared_shocks(self) -> Floats:
+        """(months, series + factors) As multiples of the variances that they were given."""
+        squares = (self._rows @ self.unknowns + self._data_rows @ self._cells) ** 2
+        knots, found = self._knots, np.zeros(self._knots.errors.shape)
+        found[knots.month, knots.series] = squares[: len(knots.series)]
+        of_factors = squares[len(knots.series) :].reshape(knots.factors.shape)
+        return np.hstack([found, of_factors])[knots.presample :]
 
     def _express(self, terms: Targets) -> tuple[Sparse, Sparse]:
         last_month = terms.step - self.panel.start + self._knots.presample
@@ -69,7 +83,7 @@ class FactorPosterior(LinearPosterior):
         shape = len(terms.column), len(self._knots.series)
         on_knots = sparse(weight * shares, term, np.stack([left, right]), shape)
         common = self._common(
-            terms.column, last_month, self._aggregation(terms, self._structure.aggregation)
+            terms.column, last_month, terms.on_months(self._structure.aggregation)
         )
         return common + on_knots @ self._knots_on_unknowns, on_knots @ self._knots_on_cells
 
@@ -89,6 +103,7 @@ class FactorPosterior(LinearPosterior):
         persistence = self._parameters.persistence[series]
         a, b = decay(persistence, to_left) ** 2, decay(persistence, to_right) ** 2
         spread = self._parameters.variance[series] / (1 - persistence**2) / (1 - a * b)
+        spread *= self._variances[(month - self._knots.presample).clip(min=0), series]
         apart = month[late] - month[early]
         covariance = (spread * (1 - a))[early] * (1 - b[late]) * persistence[early] ** apart
         products = np.where(apart > 0, 2, 1) * weight[early] * weight[late] * covariance
@@ -97,15 +112,10 @@ class FactorPosterior(LinearPosterior):
     def _errors_in(self, terms: Targets) -> tuple[Ints, Ints, Ints, Floats]:
         """The term, series, month and weight of each monthly error in the terms' cells."""
         has_error = ~terms.common & (self._structure.autoregressive | ~terms.has(MONTHLY))
-        weights = self._aggregation(terms, self._structure.error_aggregation) * has_error[:, None]
+        weights = terms.on_months(self._structure.error_aggregation) * has_error[:, None]
         term, lag = np.nonzero(weights)
         month = terms.step[term] - self.panel.start + self._knots.presample - lag
         return term, terms.column[term], month, weights[term, lag]
-
-    def _aggregation(self, terms: Targets, table: Floats) -> Floats:
-        weights = table[terms.column]
-        alone = weights.sum(axis=1, keepdims=True) * np.eye(1, weights.shape[1])
-        return np.where(terms.has(MONTHLY)[:, None], alone, weights)
 
     def _neighbours(self, series: Ints, month: Ints) -> tuple[Ints, Ints, Ints, Ints]:
         """The knot before each error, the one at or after it, and the gaps to both."""
@@ -149,9 +159,11 @@ class FactorPosterior(LinearPosterior):
 
     def _with_factor_rows(self, on_unknowns: Sparse, on_cells: Sparse) -> tuple[Sparse, Sparse]:
         blocks = [on_unknowns]
-        for windows, rows in self._smoother.factor_rows(self._parameters):
+        factor_rows = self._smoother.factor_rows(self._parameters)
+        for (windows, rows), roots in zip(factor_rows, self._smoother.roots, strict=True):
             row = np.arange(len(windows) * len(rows)).reshape(len(windows), -1, 1)
-            blocks.append(sparse(rows, row, windows[:, None, :], (row.size, self._knots.size)))
+            values, shape = rows * roots[:, None, :], (row.size, self._knots.size)
+            blocks.append(sparse(values, row, windows[:, None, :], shape))
         stacked = vstack(blocks, format="csr")
         on_cells.resize((stacked.shape[0], on_cells.shape[1]))
         return stacked, on_cells

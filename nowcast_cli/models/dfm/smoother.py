@@ -37,12 +37,15 @@ class Moments:
 class Smoother:
     """Standardised data (months, series; NaN is missing), arranged once for many passes."""
 
-    def __init__(self, structure: Structure, data: Floats, weights: Floats | None = None) -> None:
-        """`weights` (months, series + 1) are one over the variance of each error's shock, and then
-        of the factors', against a calm month's. A step across a gap takes its last month's."""
-        weights = np.ones((len(data), data.shape[1] + 1)) if weights is None else weights
+    def __init__(
+        self, structure: Structure, data: Floats, weights: Floats | None = None, exact: bool = False
+    ) -> None:
+        """`weights` (months, series + factors) are one over the variance of each shock, against a
+        calm month's. Unless they must be `exact`, a step across a gap takes its last month's."""
+        if weights is None:
+            weights = np.ones((len(data), data.shape[1] + structure.factors))
         self.structure = structure
-        self.knots = knots = place_knots(structure, ~np.isnan(data), weights)
+        self.knots = knots = place_knots(structure, ~np.isnan(data), weights, exact)
         seen = knots.latent == ABSENT
         pivot_weight = structure.error_aggregation[knots.series, knots.pivot_lag]
         # (knots,) the coefficient of each knot's observation in its error
@@ -60,13 +63,13 @@ class Smoother:
         lags, months = structure.lags, len(knots.factors)
         initial = knots.factors[:lags][::-1].reshape(1, -1)
         steps = np.hstack([knots.factors[lags - lag : months - lag] for lag in range(lags + 1)])
-        by_month = np.append(np.ones(knots.presample - lags), weights[:, -1])
-        self._weights = np.ones((1, 1)), by_month[:, None]
-        self._constant += (
-            np.log(knots.weight).sum() + structure.factors * np.log(by_month).sum()
-        ) / 2
+        by_month = np.ones((months - lags, structure.factors))
+        by_month[knots.presample - lags :] = weights[:, data.shape[1] :]
+        self.roots = np.ones(initial.shape), np.tile(np.sqrt(by_month), lags + 1)
+        self._constant += (np.log(knots.weight).sum() + np.log(by_month).sum()) / 2
         self._windows = windows = [initial, steps, *(links.windows for links in families)]
         self._pairs = pairs = [np.array(np.tril_indices(one.shape[1])) for one in windows[:2]]
+        self._weights = [own[:, pairs[k]].prod(axis=1) for k, own in enumerate(self.roots)]
         pairs += [links.pairs for links in families]
         self.band = Band(knots.size, windows)
         self._slots = [
@@ -120,7 +123,7 @@ class Smoother:
         ]
 
         def squares(k: int) -> Floats:
-            weighted, (first, second) = np.sqrt(self._weights[k]) * means[k], self._pairs[k]
+            weighted, (first, second) = self.roots[k] * means[k], self._pairs[k]
             total, spread = weighted.T @ weighted, (self._weights[k] * covariances[k]).sum(0)
             total[second, first] = total[first, second] = total[first, second] + spread
             return np.asarray(total)

@@ -9,17 +9,14 @@ The start: z and u are stationary, and f₁ has a wide prior a few months before
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from nowcast_cli.arrays import Floats
 from nowcast_cli.gaussian.autoregression import (
-    from_log_cholesky,
-    least_roots,
     log_cholesky,
-    stationary_covariance,
 )
+from nowcast_cli.models.parts.dynamics import Dynamics
 
 PRESAMPLE = 3  # months
 START_STD = 100.0  # of the trend factor, in standard deviations of its monthly change
@@ -28,7 +25,7 @@ LIMITS = np.array([[np.arctanh(0.999)], [9.0]])  # of an error's shape
 
 
 @dataclass(frozen=True)
-class Parameters:
+class Parameters(Dynamics):
     loadings: Floats  # (series, 1 + factors) the intercept first
     drift: float
     transition: Floats  # (factors, factors · lags)
@@ -43,11 +40,6 @@ class Parameters:
     @property
     def lags(self) -> int:
         return int(self.transition.shape[1]) // self.factors
-
-    @cached_property
-    def stationary(self) -> Floats:
-        """The covariance of (z[t], …, z[t−p+1]). Raises `LinAlgError` if there is none."""
-        return stationary_covariance(self.transition, self.shocks)
 
     @property
     def errors(self) -> Floats:
@@ -65,9 +57,7 @@ class Parameters:
             loadings.reshape(self.loadings.shape),
             float(drift[0]),
             transition.reshape(self.transition.shape),
-            from_log_cholesky(
-                shocks.reshape(self.shocks.shape), least_roots(self.shocks, self.stationary)
-            ),
+            self.shocks_at(shocks),
             shape.reshape(self.shape.shape).clip(-LIMITS, LIMITS),
             np.exp(size).clip(min=SMALLEST_VARIANCE),
         )

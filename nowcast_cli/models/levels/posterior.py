@@ -7,13 +7,14 @@ import numpy as np
 from scipy.linalg import cho_solve_banded, cholesky_banded
 from scipy.sparse import vstack
 
-from nowcast_cli.arrays import Floats, Ints
+from nowcast_cli.arrays import Floats
 from nowcast_cli.models.levels.drift import OwnDrift
 from nowcast_cli.models.levels.parameters import PRESAMPLE, Parameters
 from nowcast_cli.models.levels.smoother import Smoother
 from nowcast_cli.models.parts.linear import LinearPosterior, Sparse, sparse
+from nowcast_cli.models.parts.moves import months_in
 from nowcast_cli.models.parts.scaling import Scaling
-from nowcast_cli.models.protocol import COMMON, MONTHLY, Factors, Targets
+from nowcast_cli.models.protocol import COMMON, Factors, Targets
 from nowcast_cli.vintages.panel import Panel
 
 
@@ -32,7 +33,8 @@ class LevelsPosterior(LinearPosterior):
         solution = smoother.solve(parameters)
         self.loglik, self._precision = solution.loglik, solution.precision
         self._parameters, self._factors = parameters, smoother.index
-        self._span = np.where(np.array(panel.frequencies) == "quarterly", 3, 1)
+        span = months_in(panel)[:, None]
+        self._averaging = (np.arange(3) < span) / span
         months, count = len(smoother.index), smoother.index.size
         self._errors = count + np.arange(len(panel.series) * months).reshape(-1, months)
         self._size, self.panel = count + self._errors.size, panel
@@ -76,10 +78,6 @@ class LevelsPosterior(LinearPosterior):
         noise = self.mean(targets) - signal
         return {"common": common, "persistent error": signal - common, "measurement error": noise}
 
-    @property
-    def interpolates(self) -> bool:
-        return True
-
     def _express(self, terms: Targets) -> tuple[Sparse, Sparse]:
         none = sparse(0.0, terms.column, terms.column, (len(terms.column), self.panel.values.size))
         return self._signal(terms), none
@@ -95,16 +93,12 @@ class LevelsPosterior(LinearPosterior):
     def _drifted(self, terms: Targets) -> Floats:
         """It belongs to the persistent error."""
         rows = (terms.step - self.panel.start)[:, None] - np.arange(3)
-        months = self._drift.at(rows, terms.column[:, None]) * self._averaging(terms)
+        months = self._drift.at(rows, terms.column[:, None]) * terms.on_months(self._averaging)
         return np.asarray(months.sum(axis=1) * ~terms.common)
-
-    def _averaging(self, terms: Targets) -> Floats:
-        span: Ints = np.where(terms.has(MONTHLY), 1, self._span[terms.column])[:, None]
-        return np.asarray((np.arange(3) < span) / span)
 
     def _signal(self, terms: Targets) -> Sparse:
         """Each cell without its intercept and measurement error."""
-        weights = self._averaging(terms)
+        weights = terms.on_months(self._averaging)
         term, lag = np.nonzero(weights)
         weight, column = weights[term, lag], terms.column[term]
         month = terms.step[term] - self.panel.start + PRESAMPLE - lag

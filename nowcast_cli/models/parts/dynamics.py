@@ -2,31 +2,38 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Protocol
+from functools import cached_property
 
 import numpy as np
-from scipy.linalg.lapack import dposv, dtrtri
+from scipy.linalg.lapack import dposv
 
 from nowcast_cli.arrays import Bools, Floats
 from nowcast_cli.gaussian.autoregression import (
-    cholesky,
     companion,
+    from_log_cholesky,
+    least_roots,
     log_cholesky_slope,
     lyapunov,
     stationary_covariance,
+    whitening,
 )
 from nowcast_cli.models.parts.restrictions import Restriction
 
 
-class Dynamics(Protocol):
-    @property
-    def transition(self) -> Floats: ...
+class Dynamics:
+    """The part of a model's parameters that is this VAR."""
 
-    @property
-    def shocks(self) -> Floats: ...
+    transition: Floats
+    shocks: Floats
 
-    @property
-    def stationary(self) -> Floats: ...
+    @cached_property
+    def stationary(self) -> Floats:
+        """The covariance of (f[t], …, f[t−p+1]). Raises `LinAlgError` if there is none."""
+        return stationary_covariance(self.transition, self.shocks)
+
+    def shocks_at(self, coordinates: Floats) -> Floats:
+        least = least_roots(self.shocks, self.stationary)
+        return from_log_cholesky(coordinates.reshape(self.shocks.shape), least)
 
 
 @dataclass(frozen=True)
@@ -38,8 +45,8 @@ class FactorMoments:
 
 def whitened_rows(dynamics: Dynamics) -> tuple[Floats, Floats]:
     """Equations with unit noise: for the first p months, and for (f[t], …, f[t−p])."""
-    whiten = _whitener(dynamics.shocks)
-    return _whitener(dynamics.stationary), np.hstack([whiten, -whiten @ dynamics.transition])
+    whiten = whitening(dynamics.shocks)
+    return whitening(dynamics.stationary), np.hstack([whiten, -whiten @ dynamics.transition])
 
 
 class DynamicsStep:
@@ -105,11 +112,6 @@ def _gaussian_loss(covariance: Floats, squares: Floats, count: int) -> float:
     return float(2 * count * np.log(root.diagonal()).sum() + ratio.trace())
 
 
-def _whitener(covariance: Floats) -> Floats:
-    """The inverse of the lower Cholesky factor."""
-    return np.asarray(dtrtri(cholesky(covariance), 1)[0])
-
-
 def _inverse(covariance: Floats) -> Floats:
-    whitener = _whitener(covariance)
+    whitener = whitening(covariance)
     return np.asarray(whitener.T.dot(whitener))

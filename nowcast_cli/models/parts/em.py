@@ -4,10 +4,10 @@ An EM step is roughly the gradient times the inverse of the information in the c
 learns the rest of the curvature from the last few steps (after Jamshidian and Jennrich, 1997).
 """
 
-from abc import ABC, abstractmethod
 from collections import deque
+from collections.abc import Callable
 from contextlib import suppress
-from typing import Generic, Protocol, Self, TypeVar
+from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
 from scipy.linalg.blas import dtrsv
@@ -21,40 +21,37 @@ _LARGEST_MOVE = 1.0  # of any coordinate in one leap
 _LARGEST_SCALING = 4.0  # of the EM step, as the first guess at a leap
 
 
-class Flat(Protocol):
-    def flatten(self) -> Floats: ...
+class Solved(Protocol):
+    """The result of an E-step."""
 
-    def unflatten(self, vector: Floats) -> Self: ...
+    @property
+    def parameters(self) -> Any: ...
+
+    @property
+    def loglik(self) -> float: ...
 
 
-P = TypeVar("P", bound=Flat)
-
-
-class Point(ABC, Generic[P]):
-    """Parameters at which the smoother has been run."""
-
-    parameters: P
-    loglik: float
-
-    @abstractmethod
-    def improved(self) -> tuple[P, Floats]:
-        """The result of an M-step from here, and the gradient here in flat coordinates."""
-
-    @abstractmethod
-    def at(self, parameters: P) -> "Point[P]":
-        """An E-step on the same data. Raises `LinAlgError` for impossible parameters."""
+S = TypeVar("S", bound=Solved)
 
 
 def run_em(
-    start: Point[P], settings: Estimation, progress: Progress | None = None
-) -> tuple[P, FitReport]:
+    start: S,
+    solve: Callable[[Any], S],
+    maximise: Callable[[S], tuple[Any, Floats]],
+    settings: Estimation,
+    progress: Progress | None = None,
+) -> tuple[S, FitReport]:
     """Iterate until the relative gain in log-likelihood is below the tolerance. Leaps gain
-    unevenly, so with acceleration that must hold twice running."""
-    search = _Search(start)
+    unevenly, so with acceleration that must hold twice running.
+
+    `solve` is the E-step, which raises `LinAlgError` for impossible parameters. `maximise` gives
+    better ones, and the gradient in the coordinates of their `flatten` and `unflatten`.
+    """
+    search = _Search(start, solve)
     trace, reason, quiet = [start.loglik], "max_iterations", 0
     for iteration in range(1, settings.max_iterations + 1):
         try:
-            point = search.step(settings.accelerate)
+            point = search.step(*maximise(search.best), settings.accelerate)
         except np.linalg.LinAlgError:
             reason = "numerical_failure"
             break
@@ -72,21 +69,20 @@ def run_em(
             break
     converged = reason == "tolerance"
     report = FitReport(trace[-1], len(trace) - 1, search.e_steps, converged, reason, trace)
-    return search.best.parameters, report
+    return search.best, report
 
 
-class _Search(Generic[P]):
-    def __init__(self, start: Point[P]) -> None:
-        self.best = start
+class _Search(Generic[S]):
+    def __init__(self, start: S, solve: Callable[[Any], S]) -> None:
+        self.best, self._solve = start, solve
         self.e_steps = 1
         # Each is a move, and how far the gradient and the EM step fell along it.
         self._secants: deque[Floats] = deque(maxlen=_MEMORY)
         self._last: tuple[Floats, Floats, Floats] | None = None
         self._stretch = 1.0  # grows while the likelihood curves upward, as on leaving a saddle
 
-    def step(self, accelerate: bool) -> Point[P]:
+    def step(self, better: Any, gradient: Floats, accelerate: bool) -> S:
         """A leap if one raises the likelihood, or else the plain EM step."""
-        better, gradient = self.best.improved()
         if accelerate:
             here = self.best.parameters.flatten()
             em_step = better.flatten() - here
@@ -119,7 +115,7 @@ class _Search(Generic[P]):
         corrections = dtrsv(curvatures, curvatures.diagonal() * shares - falls @ guess, trans=1)
         return np.asarray(guess + corrections @ moves)
 
-    def _leap(self, here: Floats, gradient: Floats, direction: Floats) -> Point[P] | None:
+    def _leap(self, here: Floats, gradient: Floats, direction: Floats) -> S | None:
         slope = float(gradient @ direction)
         if not slope > 0 or (not self._secants and self._stretch == 1):
             return None
@@ -133,6 +129,6 @@ class _Search(Generic[P]):
             length *= max(0.1, 0.5 / (1 - gain / (slope * length)))  # the top of the parabola
         return None
 
-    def _at(self, parameters: P) -> Point[P]:
+    def _at(self, parameters: Any) -> S:
         self.e_steps += 1
-        return self.best.at(parameters)
+        return self._solve(parameters)

@@ -10,7 +10,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csr_array, issparse
+from scipy.sparse import csr_array
 
 from nowcast_cli.arrays import Floats, Ints
 from nowcast_cli.models.parts.scaling import Scaling
@@ -43,7 +43,7 @@ def matrix(values: Floats | float, rows: Ints, columns: Ints, shape: tuple[int, 
 
 
 def _dense(product: Sparse) -> Floats:
-    return np.asarray(product.toarray() if issparse(product) else product)
+    return np.asarray(product if isinstance(product, np.ndarray) else product.toarray())
 
 
 class LinearPosterior(Posterior):

@@ -1,7 +1,6 @@
 """What is new in each figure of a series, in standard deviations."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -16,11 +15,10 @@ _PERSISTENT = 0.8  # autocorrelation
 
 
 @dataclass(frozen=True)
-class Moves:
+class Moves(Scaling):
     """A move is the distance from the series' mean or, if it is persistent, as a survey is, the
     change from the period before."""
 
-    scaling: Scaling
     autocorrelation: Floats  # (series,)
     size: Floats  # of a usual move, in standard deviations of the series
 
@@ -31,37 +29,29 @@ class Moves:
         before = _period_before(data, months_in(sample))
         autocorrelation = robust.correlations(data, before).diagonal()
         size = robust.centre_and_spread(data - before)[1]
-        return cls(scaling, autocorrelation, np.where(autocorrelation > _PERSISTENT, size, 1.0))
+        size[autocorrelation <= _PERSISTENT] = 1.0
+        return cls(scaling.mean, scaling.std, autocorrelation, size)
+
+    @property
+    def scaling(self) -> Scaling:
+        return Scaling(self.mean, self.std)
 
     @property
     def persistent(self) -> Bools:
         return self.autocorrelation > _PERSISTENT
 
-    def of(self, panel: Panel) -> Floats:
-        data = self.scaling.standardise(panel)
+    def made_in(self, panel: Panel) -> Floats:
+        data = self.standardise(panel)
         before = np.where(self.persistent, _period_before(data, months_in(panel)), 0.0)
         return (data - before) / self.size
 
     def by_quarter(self, panel: Panel) -> Floats:
         """(quarters, series) A monthly series' moves as they add up to a quarter's growth."""
-        moves, weights = self.of(panel), np.array(AGGREGATION["growth"])
+        moves, weights = self.made_in(panel), np.array(AGGREGATION["growth"])
         ends = np.flatnonzero((np.arange(panel.start, panel.stop) + 1) % 3 == 0)
         months = np.pad(moves, ((SPAN, 0), (0, 0)), constant_values=np.nan)
         growth = weights @ months[ends[:, None] + SPAN - np.arange(SPAN)] / np.linalg.norm(weights)
         return np.where(months_in(panel) == 1, growth, moves[ends])
-
-    def only(self, columns: Bools) -> "Moves":
-        scaling = Scaling(self.scaling.mean[columns], self.scaling.std[columns])
-        return Moves(scaling, self.autocorrelation[columns], self.size[columns])
-
-    def to_json(self) -> dict[str, Any]:
-        own = {"autocorrelation": self.autocorrelation.tolist(), "size": self.size.tolist()}
-        return self.scaling.to_json() | own
-
-    @classmethod
-    def from_json(cls, saved: dict[str, Any]) -> "Moves":
-        autocorrelation, size = np.array(saved["autocorrelation"]), np.array(saved["size"])
-        return cls(Scaling.from_json(saved), autocorrelation, size)
 
 
 def months_in(panel: Panel) -> Ints:

@@ -51,10 +51,6 @@ class FromOrigin(Posterior):
             found.names, *(self._aligned(one, np.nan) for one in (found.mean, found.std))
         )
 
-    @property
-    def interpolates(self) -> bool:
-        return self.inner.interpolates
-
     def _later(self, targets: Targets) -> Targets:
         return targets.terms(targets.step >= self._origin)
 
@@ -97,7 +93,3 @@ class FromRestart(Posterior):
 
     def weights(self, targets: Targets) -> Floats:
         return self._for(targets).weights(targets)
-
-    @property
-    def interpolates(self) -> bool:
-        return True

@@ -1,14 +1,17 @@
 """Records of arrays and numbers, to JSON and back."""
 
-from collections.abc import Collection
-from typing import Any
+from dataclasses import fields
+from typing import Any, TypeVar
 
 import numpy as np
 
-
-def plain(record: object, but: Collection[str] = ()) -> dict[str, Any]:
-    return {key: np.asarray(one).tolist() for key, one in vars(record).items() if key not in but}
+R = TypeVar("R")
 
 
-def arrays(saved: dict[str, Any]) -> dict[str, Any]:
-    return {key: np.array(one) if isinstance(one, list) else one for key, one in saved.items()}
+def plain(record: Any) -> dict[str, Any]:
+    return {one.name: np.asarray(getattr(record, one.name)).tolist() for one in fields(record)}
+
+
+def restored(kind: type[R], saved: dict[str, Any]) -> R:
+    values = (saved[one.name] for one in fields(kind))  # type: ignore[arg-type]
+    return kind(*(np.array(one) if isinstance(one, list) else one for one in values))

@@ -2,7 +2,7 @@
 
 import logging
 from dataclasses import dataclass
-from typing import Any
+from typing import Self
 
 import numpy as np
 
@@ -36,12 +36,8 @@ class Scaling:
             )
         return cls(np.nanmean(panel.values, axis=0), np.nanstd(panel.values, axis=0, ddof=1))
 
-    @classmethod
-    def from_json(cls, saved: dict[str, Any]) -> "Scaling":
-        return cls(np.array(saved["mean"], dtype=float), np.array(saved["std"], dtype=float))
-
-    def to_json(self) -> dict[str, Any]:
-        return {"mean": self.mean.tolist(), "std": self.std.tolist()}
+    def only(self, columns: Bools) -> Self:
+        return type(self)(*(one[columns] for one in vars(self).values()))
 
     def standardise(self, panel: Panel) -> Floats:
         return (panel.without_ignored().values - self.mean) / self.std

@@ -48,7 +48,7 @@ def say_of(quarters: Floats) -> Floats:
     moves with others, and series that are alike share that say."""
     alike = robust.likeness(quarters)
     links = alike.sum(axis=1) - 1
-    return robust.shares(alike) * (links + _LEAST_LINK) / (links + 1)
+    return np.asarray(robust.shares(alike) * (links + _LEAST_LINK) / (links + 1))
 
 
 class Crowd:

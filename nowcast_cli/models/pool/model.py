@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from nowcast_cli.arrays import Floats
-from nowcast_cli.models.pool.past_errors import HORIZONS, Refit, edge_of, shares_by_horizon
+from nowcast_cli.models.parts.task import Restore, Task
+from nowcast_cli.models.pool.past_errors import HORIZONS, edge_of, shares_by_horizon
 from nowcast_cli.models.protocol import Factors, Fit, FitReport, Model, Posterior, Targets
 from nowcast_cli.spec import Spec
 from nowcast_cli.spec.models.pool import PoolSpec
@@ -99,17 +100,15 @@ class PoolPosterior(Posterior):
             np.hstack([own.std for own in found.values()]),
         )
 
-    @property
-    def interpolates(self) -> bool:
-        return all(member.interpolates for member in self.members)
-
     def _average(self, targets: Targets, answers: Sequence[Floats]) -> Floats:
         return np.asarray(np.einsum("mt,mt...->t...", self.shares(targets), np.array(answers)))
 
 
-def combine(spec: Spec, model: PoolSpec, panel: Panel, fits: Sequence[Fit], refit: Refit) -> Fit:
+def fit(model: PoolSpec, task: Task) -> Fit:
+    members = dict(enumerate(model.models(), 1))
+    fits = [task.saying(f"model {k} of {len(members)}").fit(one) for k, one in members.items()]
     if model.weights == "past_errors":
-        shares = shares_by_horizon(spec, model, panel, refit)
+        shares = shares_by_horizon(task.spec, model, task.panel, task.refit)
     else:
         weights = model.weights or [1.0] * len(fits)
         shares = np.array([[weight / sum(weights) for weight in weights]])
@@ -117,8 +116,9 @@ def combine(spec: Spec, model: PoolSpec, panel: Panel, fits: Sequence[Fit], refi
     worst = min(reports, key=lambda report: report.converged)
     iterations, e_steps = sum(r.iterations for r in reports), sum(r.e_steps for r in reports)
     report = FitReport(None, iterations, e_steps, worst.converged, worst.stop_reason)
-    return Fit(Pool(shares, [fit.model for fit in fits], edge_of(panel)), report)
+    return Fit(Pool(shares, [fit.model for fit in fits], edge_of(task.panel)), report)
 
 
-def restore(saved: dict[str, Any], members: Sequence[Model]) -> Pool:
+def restore(spec: Spec, model: PoolSpec, saved: dict[str, Any], inner: Restore) -> Pool:
+    members = [inner(spec, *one) for one in zip(model.models(), saved["members"], strict=True)]
     return Pool(np.array(saved["shares"], ndmin=2), members)

@@ -99,14 +99,17 @@ class Panel:
         return padded.rows(step - padded.start, len(padded.values))
 
     def only(self, columns: Bools) -> "Panel":
-        """Some of the series of a monthly panel."""
-        series, frequencies = (
-            tuple(compress(own, columns)) for own in (self.series, self.frequencies)
-        )
+        """Some of the series."""
         place = np.cumsum(columns) - 1
-        ignored = tuple((step, int(place[k])) for step, k in self.ignored if columns[k])
-        some = Panel(series, frequencies, self.start, self.values[:, columns], ignored=ignored)
-        return replace(some, volatility=self.volatility)
+        return replace(
+            self,
+            series=tuple(compress(self.series, columns)),
+            frequencies=tuple(compress(self.frequencies, columns)),
+            values=self.values[:, columns],
+            ignored=tuple((step, int(place[k])) for step, k in self.ignored if columns[k]),
+            week_ends=tuple(compress(self.week_ends, columns)),
+            bridged=tuple((step, int(place[k])) for step, k in self.bridged if columns[k]),
+        )
 
     def keeping(self, cells: Bools) -> "Panel":
         return replace(self, values=np.where(cells, self.values, np.nan))

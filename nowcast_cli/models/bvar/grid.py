@@ -1,8 +1,8 @@
-"""The posterior of a model whose variances change from month to month.
+"""The VAR's posterior, with variances that change from month to month.
 
-Its grid has a column for each series and then one for each hidden state, such as a factor or the
-months of a quarterly series. Every column has one equation. A quarterly series has a cell, and its
-equation holds, only in the last month of each quarter.
+Its grid has a column for each series and then one for the months of each quarterly series.
+Every column has one equation. A quarterly series has a cell, and its equation holds,
+only in the last month of each quarter.
 """
 
 from collections.abc import Callable
@@ -17,7 +17,7 @@ from nowcast_cli.arrays import Bools, Floats
 from nowcast_cli.gaussian.filtered import Filtered, filtered
 from nowcast_cli.models.parts.linear import LinearPosterior, Sparse, sparse
 from nowcast_cli.models.parts.scaling import Scaling
-from nowcast_cli.models.protocol import MONTHLY, Targets
+from nowcast_cli.models.protocol import Targets
 from nowcast_cli.vintages.panel import Panel
 
 EXACT = 1e3  # one over the noise of an identity, such as that between a quarter and its months
@@ -63,10 +63,6 @@ class GridPosterior(LinearPosterior):
             system.precision.solve,
         )
 
-    @property
-    def interpolates(self) -> bool:
-        return True
-
     @cached_property
     def filled(self) -> Floats:
         """(steps, columns) The standardised grid, with each unknown at its mean."""
@@ -83,20 +79,14 @@ class GridPosterior(LinearPosterior):
             months = np.stack([filtered(one, self.filled) for one in (grid.months, grid.common)])
             rows = row[viewed, None] - np.arange(grid.aggregation.shape[1])
             values = months[1 * terms.common[:, None], rows.clip(min=0), terms.column[:, None]]
-            found[viewed] = (values * (rows >= 0) * self._on_months(terms)).sum(axis=1)
+            found[viewed] = (values * (rows >= 0) * terms.on_months(grid.aggregation)).sum(axis=1)
         return np.asarray(found)
-
-    def _on_months(self, terms: Targets) -> Floats:
-        """(terms, SPAN) The weights of each one's month and those before."""
-        table = self._grid.aggregation[terms.column]
-        alone = table.sum(axis=1, keepdims=True) * np.eye(1, table.shape[1])
-        return np.where(terms.has(MONTHLY)[:, None], alone, table)
 
     def _express(self, terms: Targets) -> tuple[Sparse, Sparse]:
         term = np.flatnonzero(terms.view == 0)
         month, column, weight = terms.step[term], terms.column[term], np.ones(len(term))
         if len(term) < len(terms.view):
-            table = self._on_months(terms) * (terms.view != 0)[:, None]
+            table = terms.on_months(self._grid.aggregation) * (terms.view != 0)[:, None]
             viewed, lag = np.nonzero(table)
             rows = (terms.column + len(self.panel.series) * terms.common)[viewed]
             found = self._grid.views[rows].tocoo()

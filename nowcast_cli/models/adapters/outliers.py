@@ -7,7 +7,9 @@ import numpy as np
 
 from nowcast_cli.arrays import Bools, Floats
 from nowcast_cli.models.parts import robust
-from nowcast_cli.models.protocol import Discounts, Posterior, Wrapper
+from nowcast_cli.models.parts.records import plain
+from nowcast_cli.models.protocol import Discounts, Model, Posterior, Wrapper
+from nowcast_cli.spec import Spec
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.panel import Panel
 
@@ -25,6 +27,10 @@ class Fences:
 
     def outside(self, panel: Panel) -> Bools:
         return (panel.values < self.low) | (panel.values > self.high)
+
+    def around(self, model: Model, spec: Spec) -> "Screened":
+        names, target = sorted(spec.series), spec.series_behind(spec.target[0])
+        return Screened(model, self, names.index(target) if target in names else None)
 
 
 @dataclass(frozen=True)
@@ -61,5 +67,4 @@ class Screened(Wrapper):
         return self.inner.state_space()
 
     def to_json(self) -> dict[str, Any]:
-        fences = {"low": self.fences.low.tolist(), "high": self.fences.high.tolist()}
-        return self.inner.to_json() | {"outlier_fences": fences}
+        return self.inner.to_json() | {"outlier_fences": plain(self.fences)}
