@@ -105,7 +105,7 @@ def backtest(
             log.warning("%s has no forecast for these dates and periods.", file)
         else:
             rows = pd.concat([rows, paired], ignore_index=True)
-    rows = with_bands(described(spec, rows, archive, days))
+    rows = described(spec, rows, archive, days)
 
     fits = pd.DataFrame(replayed.fits).query("model == @MAIN").drop(columns="model")
     scores = score(scored(rows, scoring), scoring.split)
@@ -143,13 +143,13 @@ def joined(replayed: Replayed, outcomes: pd.DataFrame, needed: str | None) -> pd
 
 
 def described(spec: Spec, rows: pd.DataFrame, archive: Archive, days: list[int]) -> pd.DataFrame:
-    """With each forecast's horizon, and whether it was its model's last before the release."""
+    """With each forecast's bands and horizon, and whether it was the last before the release."""
     after = next(
         (periods.iso(day) for day in archive.days if day > days[-1]), periods.iso(days[-1] + 1)
     )
     frequencies = {name: spec.frequency_of(name).replace("weekly", "daily") for name in spec.target}
     newest = rows.groupby(["model", "target", "period"])["vintage"].transform("max")
-    return rows.assign(
+    return with_bands(rows).assign(
         horizon=[
             horizon_of(frequencies[t], periods.parse(p)[1], periods.parse_day(v))
             for v, t, p in rows[KEYS].itertuples(index=False)

@@ -4,7 +4,7 @@ import hashlib
 import json
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 
 import joblib
@@ -21,7 +21,7 @@ from nowcast_cli.workdir.files import Workdir
 from nowcast_cli.workdir.session import Status, When
 
 _USUAL_MONTHS = 240  # each fit checks its own size again
-_KEEP_EVERY = 1.0  # seconds: the most work that an interruption loses, beyond one fit
+_KEEP_EVERY = 1.0  # seconds: the most work that a killed run loses, beyond one fit
 _WORTH_SHARING = 12  # fits; with fewer, starting the processes costs more than it saves
 
 
@@ -77,7 +77,8 @@ def run_replays(
 
     status(f"Replaying {len(days)} vintages: {len(runs) - len(pending)} of {len(runs)} fits done")
     kept = -_KEEP_EVERY
-    with _parallel(workers, len(pending)) as parallel:
+    with _parallel(workers, len(pending)) as parallel, ExitStack() as at_the_end:
+        at_the_end.callback(folder.commit)
         results = parallel(joblib.delayed(replay)(models, archive, runs[file]) for file in pending)
         for done, (file, result) in enumerate(zip(pending, results, strict=True), 1):
             folder.write(file, json.dumps(vars(result)).encode())

@@ -8,7 +8,6 @@ from xml.etree import ElementTree
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.stats import norm
 from support import known_on
 
 NASTY = "<script>$x_{$</script> =1+1 & Co"
@@ -98,7 +97,7 @@ def test_a_first_report_says_what_makes_up_the_number(site, kind):
     text, largest = text_of(site), briefing.contributions.abs().idxmax()
     assert f"From there, {largest} " in text and "No news" not in text and "since" not in text
     assert "on the quarter before, at an annual rate" in text
-    chance = norm.cdf(0, row["nowcast"], row["std"])
+    chance = row["below_zero"]
     assert f"The chance of a negative quarter is {chance:.0%}." in text
 
 

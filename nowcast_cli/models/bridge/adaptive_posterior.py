@@ -60,14 +60,14 @@ class AdaptivePosterior(BridgePosterior):
 
     @cached_property
     def _predictive(self) -> JointErrors:
-        """With the slopes integrated out."""
-        parts = zip(self._regressions, self._covariances, self._designs, strict=True)
-        own = [
-            one.equation.scale**2
-            * one.widening(self._errors)
-            * (own + one.equation.of_slopes(design))
-            for one, own, design in parts
-        ]
+        """With the slopes integrated out, and with more doubt after a large move."""
+        own, parts = [], (self._regressions, self._covariances, self._designs)
+        values = self._filled.values - self._usual
+        for one, covariance, design, known in zip(*parts, values, strict=True):
+            equation = one.equation
+            path = np.where(known == known, known / equation.scale, design @ one.slopes)
+            covariance = covariance + equation.of_slopes(design) + one.unrest(self._errors, path)
+            own.append(equation.scale**2 * one.widening(self._errors) * covariance)
         return JointErrors(own, self._correlation, self._known)
 
     def _is_bridged(self, targets: Targets) -> Bools:

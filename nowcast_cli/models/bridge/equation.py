@@ -17,6 +17,7 @@ from nowcast_cli.models.parts import robust
 FEWEST_PERIODS = 6  # that a regressor must share with the target
 _FIRST_NOISE = 0.5  # half of the target's variance
 _LEAST_RELEVANCE = 0.3  # shared out, and added to the squared correlations
+_FEW, _CHANCE = 20, 4.0  # among more regressors, the luckiest would pass for a good one
 
 
 @dataclass(frozen=True)
@@ -74,7 +75,8 @@ def first_equation(
         filled[np.isnan(filled)] = 0.0
         seen[:, ~usable], count = np.nan, max(usable.sum(), 1)
         standardised = (explained[known, None] - mean) / scale
-        correlations = robust.beyond_chance(seen, standardised, np.log(count))[:, 0]
+        chance = _CHANCE * max(np.log(count / _FEW), 0.0)
+        correlations = robust.beyond_chance(seen, standardised, chance)[:, 0]
         shares = robust.shares(robust.likeness(seen)) * usable
         relevance = shares * (correlations**2 + _LEAST_RELEVANCE / count)
         variance = hyper.slopes * relevance / (relevance.sum() + 1e-300)

@@ -12,7 +12,7 @@ import numpy as np
 from nowcast_cli.arrays import Floats
 from nowcast_cli.gaussian.autoregression import whitening
 from nowcast_cli.models.bridge.equation import Equation
-from nowcast_cli.models.bridge.errors import Errors
+from nowcast_cli.models.bridge.errors import Errors, figures
 from nowcast_cli.models.bridge.quarters import Quarters
 from nowcast_cli.models.parts.volatility import carry, tail
 
@@ -39,6 +39,16 @@ class Regression:
         filling[0, : len(self.tails)] = self.filling[: len(tails)]
         tails = carry(tails, errors.hyper.carry**errors.months)
         return self.equation.noise * tails * errors.variances(volatility, self.last) + filling
+
+    def unrest(self, errors: Errors, path: Floats) -> Floats:
+        """(quarters, quarters) What large moves add to the covariance of the quarters to come.
+        `path` is the standardised target, or else its equation."""
+        cumulated, hyper = self.equation.cumulated, errors.hyper
+        moves = np.diff(path, prepend=0.0) if cumulated else path
+        squares = carry(tail(moves**2, 1.0), hyper.echo ** (errors.months / 3)) - 1
+        share = hyper.unrest * self.equation.noise * errors.keys.changing_volatility
+        effects = figures(np.diag(np.sqrt(share * squares)), cumulated)[:, self.last + 1 :]
+        return np.asarray(effects @ effects.T)
 
     def widening(self, errors: Errors) -> float:
         """What the recent surprises say that the variance must be multiplied by: the mean of an

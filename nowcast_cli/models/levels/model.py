@@ -116,10 +116,7 @@ def fit(model: LevelsSpec, task: Task) -> Fit:
                 f"{name} has {count} observations, too few for the trend and its errors: "
                 f"{needed} are needed. Start the sample earlier, lower model.factors or remove it."
             )
-    quarterly, persistent = (
-        np.array(sample.frequencies) == "quarterly",
-        model.idiosyncratic == "ar1",
-    )
+    quarterly, persistent = months_in(sample) == 3, model.idiosyncratic == "ar1"
     start = starting_values(scaling.standardise(sample), quarterly, model.factors, model.lags)
     if not persistent:
         start = replace(start, shape=np.ones_like(start.shape) * LIMITS * [[0], [-1]])

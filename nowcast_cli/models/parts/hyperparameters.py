@@ -28,6 +28,8 @@ class Hyperparameters:
     crisis: float
     fade: float
     filling: float
+    unrest: float
+    echo: float
     band_half_life: float
     degrees: float
 
