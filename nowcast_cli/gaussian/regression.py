@@ -18,17 +18,19 @@ class Shrunk:
     evidence: float  # the log marginal likelihood, up to a constant for the number of rows
 
 
-def shrunk(design: Floats, values: Floats, prior: Floats) -> Shrunk:
+def shrunk(design: Floats, values: Floats, prior: Floats, gram: Floats | None = None) -> Shrunk:
     """values = design · slopes + noise, where the slopes' prior variances are `prior` times the
-    noise's. It solves a system the size of the rows or of the columns, whichever is smaller."""
+    noise's. It solves a system the size of the rows or of the columns, whichever is smaller.
+    `gram` is design'design, if that is at hand."""
     root = np.sqrt(prior)
-    scaled = design * root
-    wide = not 0 < design.shape[1] < len(design)
-    gram = scaled @ scaled.T if wide else scaled.T @ scaled
-    gram.flat[:: len(gram) + 1] += 1.0
-    factor = cholesky(gram)
-    solved = dpotrs(factor, values if wide else values @ scaled, lower=1)[0]
-    slopes = root * (solved @ scaled if wide else solved)
+    if wide := not 0 < design.shape[1] < len(design):
+        system = (scaled := design * root) @ scaled.T
+    else:
+        system = (design.T @ design if gram is None else gram) * np.outer(root, root)
+    system.flat[:: len(system) + 1] += 1.0
+    factor = cholesky(system)
+    solved = dpotrs(factor, values if wide else values @ design * root, lower=1)[0]
+    slopes = prior * (solved @ design) if wide else root * solved
     rows = len(values) + _PRIOR_ROWS
     noise = float(values @ (values - design @ slopes) + _PRIOR_ROWS) / rows
     return Shrunk(slopes, noise, -float(np.log(factor.diagonal()).sum() + rows / 2 * np.log(noise)))

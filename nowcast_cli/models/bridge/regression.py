@@ -18,7 +18,8 @@ from nowcast_cli.models.parts.volatility import carry, tail
 
 _ROUNDS, _ROUNDS_ON_A_VINTAGE = 6, 1
 _PRIOR_QUARTERS = 4.0  # what the prior of a variance is worth
-_PRIOR_NOISE = 0.05  # of the target's variance; low, so that a near-exact fit can show as one
+_FLATTERY = 7.0  # quarters: past errors are too small, as the same ones chose the priors
+_PRIOR_NOISE = 0.01  # of the target's variance; low, so that a near-exact fit can show as one
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,7 @@ class Regression:
         years = (self.last - known) * errors.months / 12
         weights = 0.5 ** (years / (keys.residual_half_life or usual or np.inf))
         total = weights @ self.surprises[known] ** 2 + _PRIOR_QUARTERS
-        return float(total / (weights.sum() + _PRIOR_QUARTERS - 2))
+        return float(total / (weights.sum() + _PRIOR_QUARTERS - 2) * (1 + _FLATTERY / len(known)))
 
 
 class Regressing:

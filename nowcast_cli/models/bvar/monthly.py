@@ -42,14 +42,16 @@ def fit_monthly(
     past.append(with_lags(np.nan_to_num(moves.standardise(sample)[:, slow]), 2)[:, 1])
     root = np.sqrt(0.5 ** (np.arange(len(values))[::-1] / 12 / hyper.half_life) / variances)
     design, seen = np.hstack(past) * root[:, None], ~np.isnan(values)
+    gram = design.T @ design
     source = np.append(np.tile(np.arange(count), lags), slow)
     lag = np.append(np.arange(1, lags + 1).repeat(count), np.ones(len(slow)))
     own = hyper.own_lag / np.where(np.arange(len(source)) < lags * count, lag, lags)
 
     def equation(series: int, others: float) -> Shrunk:
         prior = np.where(source == series, own, others * shares[source] / lag)
-        rows = seen[:, series]
-        return shrunk(design[rows], (values[:, series] * root)[rows], prior)
+        rows, absent = seen[:, series], design[~seen[:, series]]
+        products = gram - absent.T @ absent if len(source) < rows.sum() else None
+        return shrunk(design[rows], values[rows, series] * root[rows], prior, products)
 
     if (shrinkage := model.shrinkage) is None:
         # Chosen by what they hold, so that the ids of the series cannot matter.
