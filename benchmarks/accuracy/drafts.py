@@ -15,12 +15,14 @@ from nowcast_cli.vintages.panel.transforms import TRANSFORMS
 
 def _replayed(file: Path) -> pd.DataFrame:
     logging.getLogger("nowcast_cli").setLevel(logging.ERROR)
-    return beside_benchmark(Project.from_data(file), "2012-01")
+    project = Project.from_data(file)
+    rows = project.backtest("2012-01", "2025-02", pseudo=True, jobs=1).forecasts
+    return beside_benchmark(project, rows)
 
 
 def drafts() -> None:
     require_reference()
-    runs = Parallel(-1)(delayed(_replayed)(file) for file in economies().values())
+    runs = Parallel(-1)(delayed(_replayed)(file) for file in economies())
     ratios = pd.DataFrame(
         {
             name: scores(rows[rows["period"].between(*span)])["ratio"]
@@ -41,7 +43,7 @@ def drafted_transforms() -> None:
     """Against the choices of those who compiled each panel."""
     require_reference()
     league = pd.read_csv(REFERENCE / "league/series.csv", index_col="series")["transform"]
-    panels = {"the league": [(file, league) for file in economies().values()]}
+    panels = {"the league": [(file, league) for file in economies()]}
     for name, config, file in (
         ("euro area", "euro_area/large", EURO_DATA),
         ("New York Fed", "nyfed", ROOT / "data/nyfed/2016-06-29.csv"),

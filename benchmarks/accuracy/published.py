@@ -31,7 +31,8 @@ def seasonal() -> None:
 
     def correlations(with_calendar: bool) -> pd.Series:
         found, keys = {}, {"gdp": {}, "ip": {}, "ip_unadjusted": {"seasonal": "adjust"}}
-        for name, file in economies().items():
+        for file in economies():
+            name = file.name[:3]
             data = _project(file, keys, holidays=[name] * with_calendar).export("data")
             growth = data.pivot(index="period", columns="series", values="value")["2000":"2019-12"]
             if {"ip", "ip_unadjusted"} <= {*growth}:
@@ -50,11 +51,11 @@ def checks() -> None:
     require_reference()
     rows = []
     for names in (_ADJUSTED, _UNADJUSTED):
-        for economy, file in economies().items():
+        for file in economies():
             project = _project(file, {name: {} for name in ("gdp", *names)})
             found = project.check().findings
             rows += [
-                (name, economy, ", ".join(found["check"][found["series"] == name]))
+                (name, file.name[:3], ", ".join(found["check"][found["series"] == name]))
                 for name in project.spec.series.keys() & names
             ]
     results = pd.DataFrame(rows, columns=["series", "economy", "checks"]).sort_values("economy")

@@ -1,4 +1,4 @@
-"""Where users wait: whole processes on one core, against version 0.1.0 in the same run."""
+"""Where users wait: whole processes on one core, against the last release in the same run."""
 
 import os
 import subprocess
@@ -9,20 +9,20 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.accuracy.league import AUTO, ONE_FACTOR, economies, economy
+from benchmarks.accuracy.league import AUTO, economies, economy
 from benchmarks.output import table
-from benchmarks.panels import REFERENCE, ROOT, scratch, variant
+from benchmarks.panels import ROOT, scratch, variant
 from benchmarks.speed.large_file import large_file
 from benchmarks.speed.timing import shown
 from nowcast_cli import Project
 
-_FIRST_RELEASE = "48ec45a"
-_BACKTEST = "backtest", "--pseudo", "--from", "2008-01", "--to", "2025-02", "--jobs", "1"
+_LAST_RELEASE = "5a511f8"
+BACKTEST = "backtest", "--pseudo", "--from", "2008-01", "--to", "2025-02", "--jobs", "1"
 
 
-def first_release() -> Path:
+def last_release() -> Path:
     folder = scratch()
-    line = ["git", "archive", "--output", folder / "code.tar", _FIRST_RELEASE, "nowcast_cli"]
+    line = ["git", "archive", "--output", folder / "code.tar", _LAST_RELEASE, "nowcast_cli"]
     subprocess.run(line, cwd=ROOT, check=True)
     with tarfile.open(folder / "code.tar") as archive:
         archive.extractall(folder, filter="data")
@@ -43,28 +43,21 @@ def whole_process(code: Path, project: Project, *arguments: object) -> tuple[flo
 
 
 def waits() -> None:
-    released, (large, file) = first_release(), large_file()
+    released, (large, big_file) = last_release(), large_file()
 
-    def row(name: str, ours: Project, theirs: Project, *arguments: object, rounds: int = 3) -> list:
-        pairs = (ROOT, ours), (released, theirs)
-        runs = [[whole_process(*pair, *arguments) for pair in pairs] for _ in range(rounds)]
-        (now, memory), (before, was) = np.median(runs, axis=0)
+    def row(name: str, project: Project, *arguments: object, rounds: int = 3) -> list:
+        codes = ROOT, released
+        runs = [[whole_process(code, project, *arguments) for code in codes] for _ in range(rounds)]
+        (now, memory), (before, _) = np.median(runs, axis=0)
         # A smaller peak is hidden by this process's own, which a child inherits.
-        peaks = f"{was / 1e6:.0f}, {memory / 1e6:.0f} MB" * bool(was > 5e8)
-        return [name, shown(before), shown(now), f"{before / now:.1f}×", peaks]
+        peak = f"{memory / 1e6:.0f} MB" * bool(memory > 5e8)
+        return [name, shown(now), peak, f"{before / now:.1f}×"]
 
     def rows():
-        if REFERENCE.is_dir():
-            one, auto = (economy(economies()["SWE"], model) for model in (ONE_FACTOR, AUTO))
-            yield row("backtest, one factor", one, one, *_BACKTEST)
-            yield row("backtest, auto against one factor", auto, one, *_BACKTEST)
+        for file in economies()[::6]:
+            yield row(f"backtest, auto, {file.name[:3]}", economy(file, AUTO), *BACKTEST)
         for name in ("daily", "levels"):
-            project = variant(name, ROOT / "data/fred_md")
-            series = project.spec.model_dump(include={"series"}, mode="json", exclude_unset=True)
-            for keys in series["series"].values():
-                keys.pop("silence", None)  # version 0.1.0 does not know it
-            project = variant(name, ROOT / "data/fred_md", **series)
-            yield row(f"estimate, {name}", project, project, "estimate")
-        yield row("load, 240 MB", large, large, "load", file, rounds=1)
+            yield row(f"estimate, {name}", variant(name, ROOT / "data/fred_md"), "estimate")
+        yield row("load, 240 MB", large, "load", big_file, rounds=1)
 
-    table("Whole processes", ["job", "0.1.0", "now", "faster by", "peak memory"], rows())
+    table("Whole processes", ["job", "time", "peak memory", "faster than the release"], rows())

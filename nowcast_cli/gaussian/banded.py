@@ -38,10 +38,14 @@ class Band:
         row, column = np.maximum(first, second), np.minimum(first, second)
         return np.where(column == ABSENT, self.length - 1, column * self.width + row)
 
+    def columns(self, storage: Floats) -> Floats:
+        """A view of the storage as LAPACK takes it."""
+        return storage[:-1].reshape(self.size, self.width + 1).T
+
     def factor(self, storage: Floats) -> "Factored":
         """Factorise in place. Raises `LinAlgError` unless the matrix is positive definite."""
         storage[-1] = 0.0
-        failed = dpbtrf(storage[:-1].reshape(self.size, -1).T, lower=1, overwrite_ab=1)[1]
+        failed = dpbtrf(self.columns(storage), lower=1, overwrite_ab=1)[1]
         if failed:
             raise np.linalg.LinAlgError("the precision matrix is not positive definite")
         return Factored(self, storage, 2.0 * float(np.log(storage[self.diagonal]).sum()))
@@ -82,8 +86,8 @@ class Factored:
 
     def solve(self, right: Floats) -> Floats:
         """Ω⁻¹ right, for a vector or a matrix of columns."""
-        root = self.storage[:-1].reshape(self.band.size, -1).T
-        return np.asarray(dpbtrs(root, right, lower=1)[0])
+        root = self.band.columns(self.storage)
+        return np.asarray(dpbtrs(root, right, lower=1)[0]) if right.size else right
 
     def variances(self) -> Floats:
         """The diagonal of Ω⁻¹."""

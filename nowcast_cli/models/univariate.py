@@ -4,13 +4,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.linalg import cholesky_banded
-from scipy.linalg.lapack import dpbtrs
 
 from nowcast_cli.arrays import Floats, Ints
 from nowcast_cli.errors import NowcastError
 from nowcast_cli.gaussian.autoregression import companion, stationary_covariance
-from nowcast_cli.gaussian.banded import ABSENT
+from nowcast_cli.gaussian.banded import ABSENT, Band
 from nowcast_cli.models.parts.linear import LinearPosterior, Sparse, matrix
 from nowcast_cli.models.parts.records import plain, restored
 from nowcast_cli.models.parts.scaling import Scaling
@@ -64,16 +62,11 @@ class UnivariatePosterior(LinearPosterior):
         unknown, row = self._unknown[windows], np.arange(len(windows))[:, None]
         own = values * (unknown != ABSENT)
 
-        band, used = np.zeros((width, len(missing))), own.any(axis=1)
-        products = own[used, :, None] * own[used, None, :]
-        first, second = np.broadcast_arrays(unknown[used, :, None], unknown[used, None, :])
-        below = (first >= second) & (products != 0)
-        np.add.at(band, ((first - second)[below], second[below]), products[below])
-        root = cholesky_banded(band, lower=True, check_finite=False) if len(missing) else None
-
-        def solve(right: Floats) -> Floats:
-            return right if root is None else np.asarray(dpbtrs(root, right, lower=1)[0], float)
-
+        used = own.any(axis=1)
+        band, products = Band(len(missing), [], width - 1), own[used, :, None] * own[used, None, :]
+        slots = band.slots(unknown[used, :, None], unknown[used, None, :])
+        storage = np.bincount(slots.ravel(), np.tril(products).ravel(), band.length)
+        solve = band.factor(storage.astype(float)).solve
         on_unknowns = matrix(own, row, unknown, (len(row), len(missing)))
         on_cells = matrix(values - own, row, windows, (len(row), panel.values.size))
         super().__init__(panel, model.scaling, on_unknowns, on_cells, solve, constants)
