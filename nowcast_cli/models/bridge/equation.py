@@ -16,8 +16,8 @@ from nowcast_cli.models.parts import robust
 
 FEWEST_PERIODS = 6  # that a regressor must share with the target
 _FIRST_NOISE = 0.5  # half of the target's variance
-_LEAST_RELEVANCE = 0.3  # shared out, and added to the squared correlations
-_FEW, _CHANCE = 20, 4.0  # among more regressors, the luckiest would pass for a good one
+_LEAST_RELEVANCE = 0.1  # shared out, so that an unpromising regressor can still prove itself
+_FEW, _CHANCE = 25, 5.0  # among more regressors, the luckiest would pass for a good one
 
 
 @dataclass(frozen=True)
@@ -77,8 +77,8 @@ def first_equation(
         standardised = (explained[known, None] - mean) / scale
         chance = _CHANCE * max(np.log(count / _FEW), 0.0)
         correlations = robust.beyond_chance(seen, standardised, chance)[:, 0]
-        shares = robust.shares(robust.likeness(seen)) * usable
-        relevance = shares * (correlations**2 + _LEAST_RELEVANCE / count)
+        shares = robust.shares(seen) * usable
+        relevance = shares * (correlations**4 + _LEAST_RELEVANCE / count)
         variance = hyper.slopes * relevance / (relevance.sum() + 1e-300)
         cycle = shares * correlations * (given == 0)
         cycle *= np.sqrt(hyper.cycle) / robust.centre_and_spread(filled @ cycle[:, None])[1]

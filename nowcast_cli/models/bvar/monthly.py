@@ -36,7 +36,7 @@ def fit_monthly(
 ) -> MonthlyVar:
     """`variances` are those of the sample's months."""
     values, count, lags = moves.made_in(sample), len(sample.series), model.lags
-    slow, shares = np.flatnonzero(moves.persistent), robust.shares(robust.likeness(values))
+    slow, shares = np.flatnonzero(moves.persistent), robust.shares(values)
     # A missing figure counts as its average.
     past = [*with_lags(np.nan_to_num(values), lags + 1).swapaxes(0, 1)[1:]]
     past.append(with_lags(np.nan_to_num(moves.standardise(sample)[:, slow]), 2)[:, 1])

@@ -38,7 +38,7 @@ def fit_months(
     changes = np.diff(columns[:, persistent], axis=0, prepend=0.0)
     design = sums @ np.hstack([columns, changes])
     spread = robust.centre_and_spread(design)[1]
-    shares = robust.shares(robust.likeness(design / spread))
+    shares = robust.shares(design / spread)
     prior = shares / shares.sum() / spread**2
     volatility = np.sqrt(np.abs(sums) @ variances / np.abs(aggregation).sum())
 

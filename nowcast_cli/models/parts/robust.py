@@ -10,6 +10,7 @@ _CLIPPED = 3.0  # standard deviations, in a correlation
 _FEWEST_PAIRS = 8
 _CHANCE, _MOST_LUCK = 9.0, 0.9  # three standard errors, and the most of a square put down to them
 _SHARING_ROUNDS = 5
+_COPY_POWER = 12  # of a likeness, so that a correlation of 0.97 makes half a copy
 _LEAST_OWN = 0.02  # of a variance: what even an exact copy is taken to have of its own
 
 
@@ -70,13 +71,13 @@ def likeness(values: Floats) -> Floats:
     return np.where(np.eye(values.shape[1]), 1.0, beyond_chance(values, values) ** 2)
 
 
-def shares(alike: Floats) -> Floats:
-    """How much of its own each column has to say, given their `likeness`: 1 if it is like no
-    other. Near copies first share one voice, so that adding more of them changes nothing."""
-    voice, copies = np.ones(len(alike)), alike**4
+def shares(values: Floats) -> Floats:
+    """Each column's part in the one voice that its near copies have together: 1 if it has none.
+    So adding more copies changes nothing."""
+    voice, copies = np.ones(values.shape[1]), likeness(values) ** _COPY_POWER
     for _ in range(_SHARING_ROUNDS):
         voice /= copies @ voice
-    return np.asarray(voice / (alike @ voice))
+    return voice
 
 
 def toward_diagonal(correlation: Floats, pull: Floats | float) -> Floats:

@@ -45,10 +45,9 @@ class Volatility:
 
 def say_of(quarters: Floats) -> Floats:
     """(series,) From their standardised quarterly moves. A series has more say on the times if it
-    moves with others, and series that are alike share that say."""
-    alike = robust.likeness(quarters)
-    links = alike.sum(axis=1) - 1
-    return np.asarray(robust.shares(alike) * (links + _LEAST_LINK) / (links + 1))
+    moves with others, and near copies share that say."""
+    links = robust.likeness(quarters).sum(axis=1) - 1
+    return np.asarray(robust.shares(quarters) * (links + _LEAST_LINK) / (links + 1))
 
 
 class Crowd:
