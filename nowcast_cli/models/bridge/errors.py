@@ -15,6 +15,7 @@ from scipy.linalg.lapack import dpotrs
 from nowcast_cli.arrays import Bools, Floats
 from nowcast_cli.gaussian.autoregression import cholesky, whitening
 from nowcast_cli.models.parts.hyperparameters import Hyperparameters
+from nowcast_cli.models.parts.volatility import carry, tail
 from nowcast_cli.spec.models.bridge import BridgeSpec
 
 _FIRST_LEVEL = 100.0  # the prior variance of a level whose changes are explained
@@ -37,6 +38,10 @@ class Errors:
         if keys.changing_volatility:
             found[int(keys.passing_shocks)] += self.hyper.crisis * (volatility - 1)
         return found
+
+    def tails(self, squares: Floats, bound: float) -> Floats:
+        """(quarters,) λ, from the shocks' squares over their usual variances."""
+        return carry(tail(squares, bound), self.hyper.carry**self.months)
 
     def effects(self, count: int, cumulated: bool) -> Floats:
         """(quarters, 2 · quarters) Of each shock on each figure."""

@@ -19,6 +19,7 @@ from nowcast_cli.models.parts.volatility import carry, tail
 _ROUNDS, _ROUNDS_ON_A_VINTAGE = 6, 1
 _PRIOR_QUARTERS = 4.0  # what the prior of a variance is worth
 _FLATTERY = 7.0  # quarters: past errors are too small, as the same ones chose the priors
+_WARY = 0.5  # the target's standard deviations, beyond which a move is large
 _PRIOR_NOISE = 0.01  # of the target's variance; low, so that a near-exact fit can show as one
 
 
@@ -59,7 +60,8 @@ class Regression:
         years = (self.last - known) * errors.months / 12
         weights = 0.5 ** (years / (keys.residual_half_life or usual or np.inf))
         total = weights @ self.surprises[known] ** 2 + _PRIOR_QUARTERS
-        return float(total / (weights.sum() + _PRIOR_QUARTERS - 2) * (1 + _FLATTERY / len(known)))
+        margin = errors.hyper.margin + _FLATTERY / len(known)
+        return float(margin * total / (weights.sum() + _PRIOR_QUARTERS - 2))
 
 
 class Regressing:
@@ -72,20 +74,25 @@ class Regressing:
 
     def estimate(self, first: Equation) -> Regression:
         """With σ² and the slopes' prior variances learnt too."""
-        found = self._solve(first, *self._calm())
+        found = self._solve(first, *self._wary(first))
         for _ in range(_ROUNDS):
             found = self._solve(self._learnt(found, first), *self._reweighted(found))
         return self._with_signs(found)
 
     def update(self, equation: Equation) -> Regression:
         """With those held."""
-        found = self._solve(equation, *self._calm())
+        found = self._solve(equation, *self._wary(equation))
         for _ in range(_ROUNDS_ON_A_VINTAGE):
             found = self._solve(equation, *self._reweighted(found))
         return self._with_signs(found)
 
-    def _calm(self) -> tuple[Floats, Floats]:
-        return np.ones(len(self._values)), np.zeros(len(self._values))
+    def _wary(self, equation: Equation) -> tuple[Floats, Floats]:
+        """The first round takes every large move for a shock. Otherwise the slopes would bend to
+        explain a crisis, and leave no error by which to find it out."""
+        errors, values = self._errors, self._values
+        moves = (np.diff(values, prepend=np.nan) if equation.cumulated else values) - equation.mean
+        squares = np.nan_to_num(moves / equation.scale) ** 2 * errors.keys.fat_tails
+        return errors.tails(squares, _WARY), np.zeros(len(values))
 
     def _solve(self, equation: Equation, tails: Floats, filling: Floats) -> Regression:
         errors, data, known = self._errors, self._data, self._known
@@ -112,10 +119,8 @@ class Regressing:
 
     def _reweighted(self, found: Regression) -> tuple[Floats, Floats]:
         """The next round's `tails` and `filling`."""
-        hyper, tails = self._errors.hyper, found.tails
-        if self._errors.keys.fat_tails:
-            tails = tail(self._squares(found) * tails, hyper.tail)
-            tails = carry(tails, hyper.carry**self._errors.months)
+        squares = self._squares(found) * found.tails * self._errors.keys.fat_tails
+        tails = self._errors.tails(squares, self._errors.hyper.tail)
         filling = (1 - self._data.published) @ found.slopes**2
         return tails, filling * (self._values == self._values)
 

@@ -30,6 +30,7 @@ class Hyperparameters:
     filling: float
     unrest: float
     echo: float
+    margin: float
     band_half_life: float
     degrees: float
 
