@@ -27,13 +27,11 @@ from nowcast_cli.models.parts.hyperparameters import FILE, shipped
 # The step below, the starting value and the step above.
 STEPS = {
     "calm": (1.15, 1.4, 1.8),
-    "tail": (1.7, 2.0, 2.4),
-    "other_lag": (0.004, 0.008, 0.016),
+    "other_lag": (0.006, 0.012, 0.024),
     "cycle": (0.1, 0.25, 0.8),
-    "slopes": (0.035, 0.06, 0.1),
     "crisis_slope": (4.0, 6.0, 8.0),
     "drift": (0.001, 0.002, 0.004),
-    "crisis": (1.5, 2.5, 4.0),
+    "crisis": (2.0, 3.0, 4.5),
     "fade": (0.62, 0.7, 0.78),
     "filling": (1.3, 2.0, 3.0),
     "unrest": (1.0, 1.5, 2.2),
