@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench replicate replicate-quick accuracy
+.PHONY: demo test lint bench replicate replicate-quick accuracy hyperparameters
 
 demo: .venv/installed
 	rm -rf runs/demo
@@ -30,6 +30,9 @@ replicate-quick: .venv/installed
 
 accuracy: .venv/installed
 	$(BIN)/python -m benchmarks.accuracy $(SECTIONS)
+
+hyperparameters: .venv/installed
+	$(BIN)/python -m benchmarks.hyperparameters $(WRITE)
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

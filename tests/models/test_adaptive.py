@@ -5,11 +5,15 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from economies import economy, fitted, known_in, panel_of
+from scipy.linalg import block_diag
 from support import Site, in_a_crisis, known_on, transformed
 
 from nowcast_cli.gaussian.filtered import Filtered
+from nowcast_cli.gaussian.kalman import StateSpace, smooth
 from nowcast_cli.gaussian.regression import shrunk
 from nowcast_cli.models.parts import hyperparameters
+from nowcast_cli.models.protocol import Targets
 
 DAY = "2016-06-15"
 
@@ -72,6 +76,36 @@ def test_changing_volatility_widens_in_a_crisis_and_then_forgets_it(tmp_path, ki
     calm, after = nowcast("2017-11-15", known_on), nowcast("2017-11-15", in_a_crisis)
     unweighted = nowcast("2017-11-15", in_a_crisis, changing=False)
     assert abs(after["std"] - calm["std"]) < 0.5 * abs(unweighted["std"] - calm["std"])
+
+
+@pytest.mark.parametrize("errors", ["ar1", "iid"])
+def test_the_factor_model_with_its_own_variances_matches_the_dense_smoother(errors):
+    table = known_in(economy(0, 60, count=3, shocks={30: -9, 52: -9})[0], 53)
+    table.loc[20:29, "x0"] = table.loc[:11, "x1"] = np.nan
+    keys = {"idiosyncratic": errors, "changing_volatility": True, "fat_tails": True}
+    judged = fitted(table, model=keys).as_of(panel := panel_of(table))
+    model, whole = judged.inner, judged.times.counted(panel).since(judged.inner.origin)
+    system, variances = model.calm.textbook_form(), model.variances(whole)
+    assert variances[-8].min() > 2
+
+    # An error that is noise becomes a state too, so that its variance can change.
+    extra = np.eye(4)[:, : 4 * (errors == "iid")]
+    owners = [state.removeprefix("error ").partition("[")[0] for state in system.states]
+    owner = [(*whole.series, "global").index(name) for name in owners] + [*range(extra.shape[1])]
+    noise = extra.T @ system.noise @ extra
+    shocks = block_diag(system.shocks, noise) * np.roll(variances, -1, axis=0)[:, None, owner]
+    design, transition = np.hstack([system.design, extra]), block_diag(system.transition, 0 * noise)
+    dense = StateSpace(
+        design, 0 * system.noise, transition, shocks, block_diag(system.initial, noise)
+    )
+    found, scaling = smooth(dense, model.calm.scaling.standardise(whole)), model.calm.scaling
+
+    row, column = np.nonzero(whole.period_ends & ~whole.observed)
+    cells, posterior = Targets.cells(row + whole.start, column), model.condition(whole)
+    means = scaling.mean + scaling.std * (found.means @ design.T)
+    spread = scaling.std**2 * np.einsum("si,tij,sj->ts", design, found.covariances, design)
+    np.testing.assert_allclose(posterior.mean(cells), means[row, column], atol=1e-7)
+    np.testing.assert_allclose(posterior.variance(cells), spread[row, column], rtol=1e-6)
 
 
 def test_fat_tails_discount_a_jump_in_one_series(tmp_path):

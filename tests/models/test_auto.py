@@ -1,9 +1,13 @@
 """The default model: no hindsight, honest bands, and whatever data a user brings."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 from support import Site, assert_news_adds_up, base_spec, in_a_crisis, known_on
+
+from nowcast_cli.models.parts import hyperparameters
 
 DAY = "2016-05-15"
 ACTIVITY = ["sales", "jobs", "output"]
@@ -77,7 +81,7 @@ def test_bands_shrink_as_the_quarter_fills_and_cover(site):
     rows = rows.assign(square=(rows["nowcast"] - rows["actual"]) ** 2)
     own = rows.query("model == 'main'")
     assert own["square"].mean() < 0.5 * rows.query("model == 'ar'")["square"].mean()
-    assert 0.8 < (own["square"] < (1.645 * own["std"]) ** 2).mean() < 0.98
+    assert 0.8 < own["actual"].between(own["lower_90"], own["upper_90"]).mean() < 0.98
     by_month = own.groupby(own.groupby("period").cumcount())[["std", "square"]].mean()
     assert by_month["std"].is_monotonic_decreasing
     np.testing.assert_allclose(by_month["std"], np.sqrt(by_month["square"]), rtol=0.2)
@@ -155,3 +159,58 @@ def test_other_shapes_of_spec(site, sections):
     rows = site.table("nowcasts.csv")
     assert rows["std"].between(0.1, 10).all()
     assert rows["nowcast"].abs().max() < 15
+
+
+@pytest.mark.parametrize(
+    "name, month", [("jobs", "2016-05"), ("survey", "2016-06"), ("sales", "2016-03")]
+)
+@pytest.mark.parametrize("target", [["gdp"], ["gdp", "jobs"]], ids=["indicator", "also a target"])
+def test_the_news_says_that_a_wild_figure_was_discounted(site, name, month, target):
+    """The figure of sales is a revision."""
+    table = known_on("2016-06-15")
+    table.loc[month:, name] = table.loc[month:, name] * 2 + 300
+    site.publish(DAY)
+    site.publish("2016-06-15", table)
+    site.configure(model={"kind": "auto"}, target=target)
+    said = site.run("update", "--catch-up", "--force").stderr
+    assert f"{name} for {month} is " in said and "discounted" in said
+    assert_news_adds_up(site)
+    news = site.table("news/2016-06-15.csv").query("target == 'gdp' and target_period == '2016Q2'")
+    (row,) = news.query("note == 'discounted' and period == @month").to_dict("records")
+    assert row["series"] == name and abs(row["counted"]) < 0.2 * abs(row["actual"])
+    assert row["impact"] == pytest.approx(row["weight"] * row["surprise"])
+    assert news["impact"].abs().max() < 8
+
+
+def test_a_saved_model_keeps_its_hyperparameters(site, monkeypatch):
+    site.publish(DAY)
+    site.configure(model={"kind": "auto"})
+    issued = site.project.update().nowcasts
+    contributions = site.project.export("contributions")
+    later = {key: 1.1 * value for key, value in vars(hyperparameters.shipped()).items()}
+    later = replace(hyperparameters.shipped(), **later)
+    monkeypatch.setattr(hyperparameters, "shipped", lambda: later)
+    pd.testing.assert_frame_equal(site.project.export("contributions"), contributions)
+    pd.testing.assert_frame_equal(site.project.briefing().nowcasts, issued)
+    assert (site.project.estimate().nowcasts["std"] != issued["std"]).all()
+
+
+def test_the_exports_say_what_counts(site):
+    nowcasts(site)
+    coefficients = site.project.export("parameters")["coefficients"]
+    assert all(coefficients[name] > 0 for name in ACTIVITY)
+    explained = site.project.export("diagnostics").set_index("series")["explained"]
+    assert explained["gdp"] > 0.6 > explained[ACTIVITY].max() > 0.1
+    fitted = site.project.export("fitted").query("series == 'gdp'").set_index("period")["value"]
+    months = fitted[["2015-11", "2015-12", "2016-01", "2016-02", "2016-03"]]
+    assert np.average(months, weights=[1, 2, 3, 2, 1]) == pytest.approx(fitted["2016Q1"], abs=1e-3)
+
+
+def test_a_vintage_with_no_missing_month(site):
+    assert np.isfinite(nowcasts(site, known_on(DAY).loc[:"2016-03"])).all(axis=None)
+
+
+def test_too_many_series_are_refused_at_once(site):
+    series = with_series(**{f"x{k}": dict(with_series()["jobs"]) for k in range(2000)})
+    site.configure(model={"kind": "auto"}, series=series)
+    assert "takes at most 2,000 series" in site.refuses("estimate")

@@ -11,9 +11,19 @@ from nowcast_cli import Project
 from nowcast_cli.spec import load_spec
 
 SAVED = sorted((ROOT / "tests/formats").glob("*/*.yaml"))
+# These had the first method for crises, or an annual series' equation from it.
+CHANGED = [
+    file
+    for file in SAVED
+    if any(word in file.stem for word in ("auto", "bvar", "crises", "drift", "annual"))
+]
 
 
-@pytest.mark.parametrize("config", SAVED, ids=lambda file: f"{file.parent.name}-{file.stem}")
+def name_of(file):
+    return f"{file.parent.name}-{file.stem}"
+
+
+@pytest.mark.parametrize("config", SAVED, ids=name_of)
 def test_an_old_workdir_gives_its_old_numbers(config, tmp_path):
     workdir = shutil.copytree(config.with_suffix(""), tmp_path / "run")
     project, old = Project(config, workdir), pd.read_csv(workdir / "nowcasts.csv")
@@ -29,7 +39,7 @@ def test_an_old_workdir_gives_its_old_numbers(config, tmp_path):
     assert sorted(project.export("data", raw=True)["value"]) == sorted(stored["value"].dropna())
 
 
-@pytest.mark.parametrize("config", SAVED, ids=lambda file: f"{file.parent.name}-{file.stem}")
+@pytest.mark.parametrize("config", sorted({*SAVED} - {*CHANGED}), ids=name_of)
 def test_an_old_workdir_takes_a_further_update_as_its_release_did(config, tmp_path):
     workdir = shutil.copytree(config.with_suffix(""), tmp_path / "run")
     following = config.parent / "next"
@@ -48,6 +58,38 @@ def test_an_old_workdir_takes_a_further_update_as_its_release_did(config, tmp_pa
         pd.testing.assert_frame_equal(ours[list(wanted)], theirs, rtol=0, atol=1e-6)
 
 
+@pytest.mark.parametrize("config", CHANGED, ids=name_of)
+def test_a_changed_method_is_estimated_again_and_booked_once(config, tmp_path, caplog):
+    workdir = shutil.copytree(config.with_suffix(""), tmp_path / "run")
+    issued, following = pd.read_csv(workdir / "nowcasts.csv"), config.parent / "next/2016-06-27.csv"
+    news_files = {file: file.read_bytes() for file in (workdir / "news").iterdir()}
+    result = Project(config, workdir).update(following)
+    assert len(result.refitted) == 1
+    assert not Project(config, workdir).update(following, date="2016-06-28").refitted
+    assert caplog.text.count("The method of this model has changed") == 1
+
+    table = pd.read_csv(workdir / "nowcasts.csv")
+    pd.testing.assert_frame_equal(table[: len(issued)][list(issued)], issued, rtol=0, atol=1e-12)
+    assert all(file.read_bytes() == content for file, content in news_files.items())
+    value = table.set_index(["vintage", "target", "period"])["nowcast"]
+    change = (value["2016-06-27"] - value["2016-06-15"]).dropna()
+    news = pd.read_csv(workdir / "news/2016-06-27.csv", dtype={"target_period": str})
+    totals = news.groupby(["target", "target_period"])["impact"].sum()
+    np.testing.assert_allclose(totals[change.index], change, atol=1e-8)
+    assert news.query("kind == 'reestimation'")["impact"].abs().max() > 0
+
+
 def test_every_released_kind_has_a_workdir():
-    kinds = {"dfm", "pool", "bridge", "daily", "levels", "mean", "ar", "random_walk"}
+    kinds = {
+        "dfm",
+        "pool",
+        "bridge",
+        "daily",
+        "levels",
+        "mean",
+        "ar",
+        "random_walk",
+        "auto",
+        "bvar",
+    }
     assert {load_spec(config).model.kind for config in SAVED} >= kinds

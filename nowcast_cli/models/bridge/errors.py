@@ -1,8 +1,8 @@
 """What a bridge's indicators leave unexplained in each quarter of a standardised target:
 
-    m(q) + e(q) + u(q) − u(q−1).
+    m(q) + e(q) + p(q) − p(q−1).
 
-The mean m is a random walk, e is a shock to growth, and u is a passing shock to the level. It
+The mean m is a random walk, e is a shock to growth, and p is a passing shock to the level. It
 fades, which is what brings a rebound.
 """
 
@@ -30,7 +30,7 @@ class Errors:
     months: int  # in a period; 12 for an annual target, whose "quarters" are years
 
     def variances(self, volatility: Floats, last: int) -> Floats:
-        """(2, quarters) Of the shocks to e and to u, as multiples of σ² and before fat tails.
+        """(2, quarters) Of the shocks to e and to p, as multiples of σ² and before fat tails.
         `last` is the last published quarter, from which age counts."""
         keys, age = self.keys, (last - np.arange(len(volatility))).clip(min=0) * self.months / 12
         calm = [1.0, self.hyper.passing * keys.passing_shocks]

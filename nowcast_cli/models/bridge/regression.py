@@ -18,7 +18,7 @@ from nowcast_cli.models.parts.volatility import carry, tail
 
 _ROUNDS, _ROUNDS_ON_A_VINTAGE = 6, 1
 _PRIOR_QUARTERS = 4.0  # what the prior of a variance is worth
-_FLATTERY = 7.0  # quarters: past errors are too small, as the same ones chose the priors
+_FLATTERY = 14.0  # quarters: past errors are too small, as the same ones chose the priors
 _WARY = 0.5  # the target's standard deviations, beyond which a move is large
 _PRIOR_NOISE = 0.01  # of the target's variance; low, so that a near-exact fit can show as one
 
@@ -35,7 +35,7 @@ class Regression:
     last: int  # the last known quarter
 
     def shocks(self, errors: Errors, volatility: Floats) -> Floats:
-        """(2, quarters) The variances of the shocks to e and u, for any number of quarters."""
+        """(2, quarters) The variances of the shocks to e and p, for any number of quarters."""
         tails, filling = np.ones(len(volatility)), np.zeros((2, len(volatility)))
         tails[: len(self.tails)] = self.tails[: len(tails)]
         filling[0, : len(self.tails)] = self.filling[: len(tails)]
@@ -60,7 +60,7 @@ class Regression:
         years = (self.last - known) * errors.months / 12
         weights = 0.5 ** (years / (keys.residual_half_life or usual or np.inf))
         total = weights @ self.surprises[known] ** 2 + _PRIOR_QUARTERS
-        margin = errors.hyper.margin + _FLATTERY / len(known)
+        margin = errors.hyper.margin * (1 + _FLATTERY / len(known))
         return float(margin * total / (weights.sum() + _PRIOR_QUARTERS - 2))
 
 
