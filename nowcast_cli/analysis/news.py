@@ -98,7 +98,7 @@ def _explain_part(
     """The targets' means before and after, and the (figures, targets, cells) of the news."""
     released, revised, withdrawn = changed.values()
     held, due = model.discounts(old), model.discounts(new)
-    further = Discounts(due.own - held.own, due.total - held.total)
+    further = _brought_by(released | revised, due.own - held.own, due.total - held.total)
     new = replace(new, values=new.values - further.total * (released | revised))
     at_first = model.condition(old)
     reduced = model.condition(old.keeping(~withdrawn)) if withdrawn.any() else at_first
@@ -120,6 +120,14 @@ def _explain_part(
     if further.total.any():
         after = after + _as_published(figures, further, due.own, new, released, revised, targets)
     return at_first.mean(targets), after, figures + 0.0  # no negative zeros
+
+
+def _brought_by(changed: Bools, own: Floats, total: Floats) -> Discounts:
+    """The change in the discounts that new figures bring. Where an earlier figure is judged anew,
+    that is re-estimation, and so is what it carries into the later ones."""
+    begun = np.logical_or.accumulate(changed & (own != 0))
+    carried_in = np.take_along_axis(total - own, begun.argmax(axis=0)[None], axis=0)
+    return Discounts(own * begun, (total - carried_in) * begun)
 
 
 def _as_published(

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 import shlex
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -131,6 +131,12 @@ def news(
         line()
 
 
+def _remark(row: Mapping[Any, Any]) -> str:
+    if row["note"]:
+        return f" (discounted to {row['counted']:.4g})"
+    return " (outlier!)" * bool(row["flag"])
+
+
 def _news_by_series(spec: Spec, rows: pd.DataFrame, decimals: int) -> None:
     moved = rows[rows["impact"] != 0]
     is_main = moved["impact"].abs() >= 0.5 * 10.0**-decimals
@@ -141,8 +147,7 @@ def _news_by_series(spec: Spec, rows: pd.DataFrame, decimals: int) -> None:
         [
             with_unit(spec, row["series"]) if row["series"] else "Re-estimation",
             row["period"],
-            row["kind"].replace("reestimation", "")
-            + (" (discounted)" if row["note"] else " (outlier!)" * bool(row["flag"])),
+            row["kind"].replace("reestimation", "") + _remark(row),
             *alike(row["expected"], row["actual"], row["surprise"]),
             number(row["weight"]),
             number(row["impact"], decimals, "+"),

@@ -27,15 +27,13 @@ _MANY = 25  # series; any more share the prior variance that so many would have
 
 
 def fit(model: AutoSpec, task: Task) -> Fit:
-    if task.moves:
-        return task.fit(written_out(task.spec, task.hyper))
     if (aside := crowded_out(task.spec, task.sample)).any():
         return side_by_side.fit(model, task, aside, UnivariateSpec(kind="ar", lags=1))
-    return crises.fit(model, task)
+    return task.fit(written_out(task.spec, task.hyper)) if task.moves else crises.fit(model, task)
 
 
 def restore(spec: Spec, model: AutoSpec, saved: dict[str, Any], inner: Restore) -> Model:
-    if "crises" in saved.get("inner", ()):  # judged without the series that were crowded out
+    if "aside" in saved and set(saved["aside"]["series"]) - set(spec.annual):
         return side_by_side.restore(spec, model, saved, inner)
     hyper = replace(shipped(), **saved.get("hyperparameters", {}))
     return inner(spec, written_out(spec, hyper), saved)
@@ -54,6 +52,7 @@ def crowded_out(spec: Spec, sample: Panel) -> Bools:
     moving with any target."""
     is_target = np.isin(sample.series, [*map(spec.series_behind, spec.target)])
     indicators = has_history(sample, spec.estimation.min_history) & ~is_target
+    indicators &= ~np.isin(sample.series, spec.annual)
     if indicators.sum() <= MOST_INDICATORS:
         return np.zeros(len(indicators), dtype=bool)
     moves = Moves.fit(sample).by_quarter(sample)

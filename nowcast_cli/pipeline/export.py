@@ -62,7 +62,7 @@ def export(session: Session, what: str, vintage: int, raw: bool) -> pd.DataFrame
     if what == "contributions":
         return contribution_table(model, panel, questions)
     if what == "outliers":
-        return data_table(panel.keeping(model.outliers(panel)))
+        return data_table(panel.keeping(model.outliers(panel) | (model.discounts(panel).own != 0)))
     if what == "diagnostics":
         sample = panel.keeping(~model.outliers(panel)).excluding(saved.spec.sample.exclude)
         return diagnostics_table(model.condition(sample), sample)

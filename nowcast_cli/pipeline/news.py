@@ -30,6 +30,7 @@ from nowcast_cli.workdir.saved import SavedModel, View
 from nowcast_cli.workdir.session import Session, When
 
 log = logging.getLogger(__name__)
+_LATELY = 6  # months
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,17 @@ class News(Result):
         """One row for each figure that was far from what was expected, or was discounted."""
         is_odd = (self.news["flag"] != "") | (self.news["note"] != "")
         return self.news[is_odd].drop_duplicates(["series", "period"])
+
+
+def lately_discounted(session: Session, view: View) -> pd.DataFrame:
+    """The wild figures of the last months, as rows for `oddity`."""
+    panel = session.panel(view.saved.spec, view.vintage)
+    cuts = session.model_on(view.saved, panel).discounts(panel).own
+    cuts[: max(len(cuts) - _LATELY, 0)] = 0.0
+    row, column = at = np.nonzero(cuts)
+    cells = {"series": np.array(panel.series)[column], "period": panel.labels(row, column)}
+    figures = {"actual": panel.values[at], "counted": (panel.values - cuts)[at]}
+    return pd.DataFrame(cells | figures).assign(flag="", note="discounted")
 
 
 def oddity(row: Mapping[Any, Any], name: str) -> str:

@@ -16,7 +16,7 @@ from nowcast_cli.pipeline.issued import (
     has_same_unit,
     read_nowcasts,
 )
-from nowcast_cli.pipeline.news import News, news_between, oddity, preceding
+from nowcast_cli.pipeline.news import News, lately_discounted, news_between, oddity, preceding
 from nowcast_cli.spec import Spec
 from nowcast_cli.vintages import periods
 from nowcast_cli.workdir import superseded
@@ -264,7 +264,7 @@ class _Results:
         if old.saved.is_former:
             log.warning(
                 "The method of this model has changed since version %s, so it was estimated again. "
-                "The news of %s books that as re-estimation. Issued figures stay as they were.",
+                "The news of %s books that as re-estimation.",
                 old.saved.document["nowcast_version"], day,
             )  # fmt: skip
         self.written[day] = news, _ = self.compute(old, new)
@@ -280,6 +280,9 @@ class _Results:
             )  # fmt: skip
         for row in news.flagged.head(10).to_dict("records"):
             log.warning("%s: %s", day, oddity(row, row["series"]))
+        if old.vintage == new.vintage:  # no news can say it
+            for row in lately_discounted(session, new).to_dict("records"):
+                log.warning("%s: %s", day, oddity(row, row["series"]))
 
     def _write_news(self, day: str, content: bytes | None) -> None:
         workdir, name = self.session.workdir, f"news/{day}.csv"

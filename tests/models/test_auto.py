@@ -182,6 +182,31 @@ def test_the_news_says_that_a_wild_figure_was_discounted(site, name, month, targ
     assert news["impact"].abs().max() < 8
 
 
+def test_a_first_update_names_a_wild_figure_too(site):
+    table = known_on(DAY)
+    table.loc["2016-04", "jobs"] *= 2
+    site.publish(DAY, table)
+    said = site.configure(model={"kind": "auto"}).run("update").stderr
+    assert "jobs for 2016-04 is 68.55" in said and "discounted" in said
+    assert site.project.export("outliers")[["series", "period"]].values.tolist() == [
+        ["jobs", "2016-04"]
+    ]
+
+
+def test_a_discount_that_is_lifted_is_re_estimation_and_no_surprise(site):
+    for day in ("2016-04-05", "2016-04-15", "2016-05-25"):
+        table = in_a_crisis(day)
+        mood = known_on(day)["survey"].ewm(alpha=0.1).mean().where(table["survey"].notna())
+        site.publish(day, table.assign(survey=mood - 40 * (table.index >= "2016-04")))
+    site.configure(model={"kind": "auto"}).run("update", "--catch-up")
+    first, second = (
+        site.table(f"news/{day}.csv").query("series == 'survey'").iloc[0]
+        for day in ("2016-04-15", "2016-05-25")
+    )
+    assert (first["note"], second["period"]) == ("discounted", "2016-05")
+    assert abs(second["surprise"]) < 5
+
+
 def test_a_saved_model_keeps_its_hyperparameters(site, monkeypatch):
     site.publish(DAY)
     site.configure(model={"kind": "auto"})

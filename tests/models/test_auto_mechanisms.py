@@ -16,6 +16,7 @@ from economies import (
 )
 
 from nowcast_cli.analysis.predictive import is_within, with_bands
+from nowcast_cli.models.protocol import Targets
 
 LAST = 239
 
@@ -76,6 +77,42 @@ def test_one_wild_figure_has_a_bounded_influence(size):
     mean, std = last_nowcast(table)
     assert 0 < mean - calm[0] < 1
     assert std < 3 * calm[1]
+
+
+@pytest.mark.parametrize("gap", [False, True])
+def test_a_survey_is_bounded_also_after_a_gap_and_forgets_a_spike(gap):
+    table, monthly_gdp = economy(6)
+    table["survey"] = (monthly_gdp - 0.2).ewm(alpha=0.1).mean() * 30 + 50
+    calm = last_nowcast(table)
+    table.loc[[LAST - 21, LAST - 2] * gap, "survey"] = np.nan
+    spike, jump = table.copy(), table.copy()
+    spike.loc[LAST - 20, "survey"] += 1000
+    jump.loc[LAST - 1 :, "survey"] += 1000
+    assert last_nowcast(spike) == pytest.approx(calm, abs=0.1)
+    assert last_nowcast(jump) == pytest.approx(calm, abs=1.5)
+
+
+def test_monthly_gdp_is_trusted_when_it_alone_falls_and_survives_an_old_typo():
+    table, monthly_gdp = economy(2)
+    monthly_gdp[LAST - 1] -= 4
+    table = table.assign(gdp=quarterly(monthly_gdp), monthly=monthly_gdp)
+    table.loc[100, "monthly"] = 1e6
+    assert last_nowcast(table)[0] == pytest.approx(table["gdp"][LAST], abs=0.15)
+
+
+def test_a_target_that_comes_before_its_indicators_moves_another_once():
+    """Judging the vintage anew must not undo what the release was booked as."""
+    table, monthly_gdp = economy(3, noise=0.3)
+    services = monthly_gdp + noise(1, 4, size=0.3)[0]
+    table = table.assign(services=services, sold=quarterly(services + noise(1, 5, size=0.02)[0]))
+    known = known_in(table, LAST - 2, ["gdp", "sold"])
+    model = fitted(known, ["gdp", "sold"])
+    before, (expected, std) = nowcast(model, known, LAST)[0], nowcast(model, known, LAST, "sold")
+    held = model.as_of(panel_of(known))
+    known.loc[LAST, "sold"] = expected + std
+    cell = Targets.cells(np.array([LAST]), np.array([0]))
+    booked = held.condition(panel_of(known)).mean(cell)[0] - before
+    assert nowcast(model, known, LAST)[0] - before == pytest.approx(booked, rel=0.25)
 
 
 def test_a_move_that_all_share_is_a_crisis_and_counts():

@@ -1,6 +1,6 @@
 """`auto` against docs/auto.md, worked with dense covariance matrices.
 
-The twin takes the saved parameters and each quarter's fat tail from the model, and nothing else.
+The twin takes the saved parameters from the model, with each quarter's fat tail and filling error.
 """
 
 from types import SimpleNamespace
@@ -57,16 +57,13 @@ def equation(saved, h, name, regression, x, y, s):
     gain = 1 + h.crisis_slope * e.noise * (1 - 1 / s)
     z = gain[:, None] * (sums @ x.reshape(MONTHS, -1) - e.centre) / e.spread
 
-    tails, gaps = np.ones(QUARTERS), np.zeros(QUARTERS)
-    tails[: len(regression.tails)], gaps[: len(regression.tails)] = (
-        regression.tails,
-        regression.filling,
-    )
+    tails, gaps = np.ones(QUARTERS), regression.filling[:QUARTERS]
+    tails[: len(regression.tails)] = regression.tails
     tails, old = carried(tails, h.carry**3), 2 ** ((last - q).clip(min=0) / 4 / h.half_life)
     passing = np.tril(h.fade ** np.abs(q[:, None] - q))
     passing = np.diff(passing, axis=0, prepend=0)
     errors = 1 + e.noise * h.drift * (np.minimum.outer(q, q) + 1)
-    errors += np.diag(e.noise * tails * old + gaps)
+    errors += np.diag(e.noise * tails * old + gaps * known)
     errors += passing * (e.noise * tails * (h.passing * old + h.crisis * (s - 1))) @ passing.T
 
     prior = np.diag(e.prior_variance) + np.outer(e.cycle, e.cycle)
@@ -77,13 +74,18 @@ def equation(saved, h, name, regression, x, y, s):
     whole = errors + z @ prior @ z.T
     surprises = np.linalg.solve(np.linalg.cholesky(whole[np.ix_(known, known)]), y[known])
     recent = 0.5 ** ((last - q[known]) / 4 / h.band_half_life)
-    widening = (recent @ surprises**2 + 4) / (recent.sum() + 2) * h.margin * (1 + 14 / known.sum())
+    widening = (
+        (recent @ surprises**2 + 4) / (recent.sum() + 2) * h.margin * (1 + h.flattery / known.sum())
+    )
     large = carried(np.maximum(np.where(known, y, z @ b) ** 2, 1), h.echo) - 1
     whole += np.diag(h.unrest * e.noise * large * (q > last))
     return SimpleNamespace(
         fit=e.mean + e.scale * z @ b,
         on_months=e.scale * np.kron(gain[:, None] * sums, b / e.spread),
-        roots=[e.scale * np.linalg.cholesky(one) for one in (errors, widening * whole)],
+        roots=[
+            e.scale * np.linalg.cholesky(one)
+            for one in (errors + np.diag(gaps * ~known), widening * whole)
+        ],
     )
 
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from nowcast_cli.arrays import Bools, Floats
 from nowcast_cli.errors import listing
+from nowcast_cli.models.parts import robust
 from nowcast_cli.models.parts.hyperparameters import Hyperparameters
 from nowcast_cli.models.parts.moves import Moves, months_in
 from nowcast_cli.models.parts.records import plain, restored
@@ -48,8 +49,8 @@ class Times:
 
 @dataclass(frozen=True)
 class Roles:
-    explained: Bools  # (series,) the quarterly and annual targets
-    say: Floats  # (series,) on the times, in which those have none
+    leeway: Floats  # (series,) multiplies the bound
+    say: Floats  # (series,) on the times, in which the quarterly and annual targets have none
     weighting: bool  # whether the inner model heeds the volatility
     discounting: bool
 
@@ -61,18 +62,17 @@ class Judge:
     roles: Roles
 
     def __call__(self, panel: Panel) -> Times:
-        moves, months = self.moves.made_in(panel), months_in(panel)
+        (moves, size), months = self.moves.since_last(panel), months_in(panel)
         crowd = Crowd(moves, self.roles.say, self.hyper)
         bounds = crowd.bounds()
         for back in range(1, months.max()):  # a period has the widest bound of its months
             longer = months > back
             bounds[1:, longer] = np.maximum(bounds[1:, longer], bounds[:-1, longer])
-        # A target's own equation weighs its surprises, so only an absurd figure is cut.
-        bounds[:, self.roles.explained] *= self.hyper.bound
+        bounds *= self.roles.leeway
         moves = np.where(moves == moves, moves, 0.0) * self.roles.discounting
-        cuts = (moves - moves / np.sqrt(tail(moves**2, bounds))) * self.moves.size
+        cuts = (moves - moves / np.sqrt(tail(moves**2, bounds))) * size
         volatility = crowd.volatility(panel.start, bounds)
-        return Times(panel, volatility, cuts * self.moves.std, self.moves.persistent)
+        return Times(panel, volatility, cuts, self.moves.persistent)
 
 
 @dataclass(frozen=True)
@@ -131,9 +131,14 @@ def fit(model: ModelSpec, task: Task) -> Fit:
     spec, sample, moves = task.spec, task.sample, Moves.fit(task.sample)
     is_target = np.isin(sample.series, [*map(spec.series_behind, spec.target)])
     explained = is_target & (months_in(sample) > 1)
-    say = say_of(moves.by_quarter(sample)) * ~explained * sample.observed.any(axis=0)
+    quarters = moves.by_quarter(sample)
+    # A target's own equation weighs its surprises, so only an absurd figure of it is cut, or of a
+    # series that all but is the target, such as monthly GDP.
+    alike = robust.likeness(quarters)[:, explained].max(axis=1, initial=0.0)
+    leeway = 1 + (task.hyper.bound - 1) * alike**6
+    say = say_of(quarters) * ~explained * sample.observed.any(axis=0)
     weighting = any(part.weighs_months for part in model.parts())
-    roles = Roles(explained, say, weighting, model.discounts and not task.in_bridge)
+    roles = Roles(leeway, say, weighting, model.discounts and not task.in_bridge)
     judge = Judge(task.hyper, moves, roles)
     times = judge(task.panel)
     panel, sample = times.counted(task.panel), times.counted(sample)

@@ -163,7 +163,7 @@ def around(inner: Fit, model: BridgeSpec, task: Task, moves: Moves) -> Fit:
             _warn_of_thin_data(target, found[-1], regressors, span.word)
     equations = [one.equation for one in found]
     bridge = AdaptiveBridge(filler, regressors, errors, span, equations, _correlation(found, hyper))
-    return Fit(replace(bridge, vintage=panel, _regressions=found), inner.report)
+    return Fit(replace(bridge, vintage=panel), inner.report)
 
 
 def restore(spec: Spec, model: BridgeSpec, saved: dict[str, Any], inner: Restore) -> AdaptiveBridge:

@@ -23,11 +23,6 @@ class AdaptivePosterior(BridgePosterior):
         super().__init__(filled.regressors, filled.inner, filled.panel)
         self._filled, self._errors, self._regressions = filled, errors, regressions
         self._correlation, self._known = correlation, filled.values == filled.values
-        self._covariances = [
-            errors.covariance(one.shocks(errors, filled.volatility), own.noise, own.cumulated)
-            for one in regressions
-            for own in [one.equation]
-        ]
         self._designs = [
             one.equation.design(errors, filled.design, filled.volatility) for one in regressions
         ]
@@ -52,21 +47,26 @@ class AdaptivePosterior(BridgePosterior):
     def weights(self, targets: Targets) -> Floats:
         return super().weights(targets)[:, self._filled.given]
 
+    def _covariance(self, one: Regression, filled: Bools | bool) -> Floats:
+        shocks = one.shocks(self._errors, self._filled.volatility, filled)
+        return self._errors.covariance(shocks, one.equation.noise, one.equation.cumulated)
+
     @cached_property
     def _joint(self) -> JointErrors:
-        pairs = zip(self._regressions, self._covariances, strict=True)
-        own = [one.equation.scale**2 * covariance for one, covariance in pairs]
+        """A target may come out before its indicators do, so its surprise has their error too."""
+        own = [one.equation.scale**2 * self._covariance(one, True) for one in self._regressions]
         return JointErrors(own, self._correlation, self._known)
 
     @cached_property
     def _predictive(self) -> JointErrors:
         """With the slopes integrated out, and with more doubt after a large move."""
-        own, parts = [], (self._regressions, self._covariances, self._designs)
-        values = self._filled.values - self._usual
-        for one, covariance, design, known in zip(*parts, values, strict=True):
+        own, parts = [], (self._regressions, self._designs, self._known)
+        moves = self._filled.values - self._usual
+        for one, design, known, values in zip(*parts, moves, strict=True):
             equation = one.equation
-            path = np.where(known == known, known / equation.scale, design @ one.slopes)
-            covariance = covariance + equation.of_slopes(design) + one.unrest(self._errors, path)
+            path = np.where(known, values / equation.scale, design @ one.slopes)
+            covariance = self._covariance(one, known) + equation.of_slopes(design)
+            covariance += one.unrest(self._errors, path)
             own.append(equation.scale**2 * one.widening(self._errors) * covariance)
         return JointErrors(own, self._correlation, self._known)
 

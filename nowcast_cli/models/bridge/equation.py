@@ -67,7 +67,7 @@ def first_equation(
     (mean,), (scale,) = robust.centre_and_spread(explained[:, None])
     base = values[known[0]] - mean * (known[0] + 1) if cumulated else 0.0
 
-    seen = np.where(data.published > 0.5, data.regressors, np.nan)
+    seen = np.where(data.published[: len(values)] > 0.5, data.regressors, np.nan)
     centre, spread = robust.moments(seen, 1 / data.volatility[:, None])
     usable = (seen == seen)[known].sum(axis=0) >= FEWEST_PERIODS
     if errors.keys.ridge == "auto":

@@ -47,7 +47,7 @@ class Quarters:
     """The data of the regressions."""
 
     regressors: Floats  # (quarters, regressors) filled in; NaN before each one counts
-    published: Floats  # the share of each that is not filled in
+    published: Floats  # the share of each that is not filled in, also for the quarters to come
     values: Floats  # (targets, quarters) NaN unless usable
     volatility: Floats  # (quarters,)
 
@@ -87,6 +87,6 @@ class Filled:
         """As far as any target is known, or else all."""
         known = np.flatnonzero(~np.isnan(self.values).all(axis=0))
         rows = slice(None if to_the_end else known[-1] + 1)
-        published = self.regressors.touch(self._whole.observed, self._whole.start, self.steps[rows])
-        published *= self.counts[rows]
+        published = self.regressors.touch(self._whole.observed, self._whole.start, self.steps)
+        published *= self.counts
         return Quarters(self.design[rows], published, self.values[:, rows], self.volatility[rows])

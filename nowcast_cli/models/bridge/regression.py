@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from nowcast_cli.arrays import Floats
+from nowcast_cli.arrays import Bools, Floats
 from nowcast_cli.gaussian.autoregression import whitening
 from nowcast_cli.models.bridge.equation import Equation
 from nowcast_cli.models.bridge.errors import Errors, figures
@@ -18,29 +18,29 @@ from nowcast_cli.models.parts.volatility import carry, tail
 
 _ROUNDS, _ROUNDS_ON_A_VINTAGE = 6, 1
 _PRIOR_QUARTERS = 4.0  # what the prior of a variance is worth
-_FLATTERY = 14.0  # quarters: past errors are too small, as the same ones chose the priors
-_WARY = 0.5  # the target's standard deviations, beyond which a move is large
 _PRIOR_NOISE = 0.01  # of the target's variance; low, so that a near-exact fit can show as one
 
 
 @dataclass(frozen=True)
 class Regression:
-    """An equation on one vintage. Its arrays by quarter end where the vintage's targets do."""
+    """An equation on one vintage. Most arrays by quarter end where the vintage's targets do."""
 
     equation: Equation
     slopes: Floats  # b
     tails: Floats  # (quarters,) λ, which multiplies the variances of both shocks
-    filling: Floats  # (quarters,) the variance from regressors that were filled in
+    filling: Floats  # the variance from regressors that are filled in, up to a quarter with none
     surprises: Floats  # (quarters,) standardised, one step ahead; NaN where not known
     last: int  # the last known quarter
 
-    def shocks(self, errors: Errors, volatility: Floats) -> Floats:
-        """(2, quarters) The variances of the shocks to e and p, for any number of quarters."""
-        tails, filling = np.ones(len(volatility)), np.zeros((2, len(volatility)))
+    def shocks(self, errors: Errors, volatility: Floats, filled: Bools | bool) -> Floats:
+        """(2, quarters) The variances of the shocks to e and p, for any number of quarters. In
+        those that are `filled`, e has the error of filling in the regressors too."""
+        tails = np.ones(len(volatility))
         tails[: len(self.tails)] = self.tails[: len(tails)]
-        filling[0, : len(self.tails)] = self.filling[: len(tails)]
+        filling = self.filling.take(np.arange(len(tails)), mode="clip")
         tails = carry(tails, errors.hyper.carry**errors.months)
-        return self.equation.noise * tails * errors.variances(volatility, self.last) + filling
+        own = self.equation.noise * tails * errors.variances(volatility, self.last)
+        return own + np.outer([1, 0], filling * filled)
 
     def unrest(self, errors: Errors, path: Floats) -> Floats:
         """(quarters, quarters) What large moves add to the covariance of the quarters to come.
@@ -60,7 +60,7 @@ class Regression:
         years = (self.last - known) * errors.months / 12
         weights = 0.5 ** (years / (keys.residual_half_life or usual or np.inf))
         total = weights @ self.surprises[known] ** 2 + _PRIOR_QUARTERS
-        margin = errors.hyper.margin * (1 + _FLATTERY / len(known))
+        margin = errors.hyper.margin * (1 + errors.hyper.flattery / len(known))
         return float(margin * total / (weights.sum() + _PRIOR_QUARTERS - 2))
 
 
@@ -92,13 +92,15 @@ class Regressing:
         errors, values = self._errors, self._values
         moves = (np.diff(values, prepend=np.nan) if equation.cumulated else values) - equation.mean
         squares = np.nan_to_num(moves / equation.scale) ** 2 * errors.keys.fat_tails
-        return errors.tails(squares, _WARY), np.zeros(len(values))
+        return errors.tails(squares, errors.hyper.wary), equation.prior_variance + equation.cycle**2
 
-    def _solve(self, equation: Equation, tails: Floats, filling: Floats) -> Regression:
+    def _solve(self, equation: Equation, tails: Floats, squares: Floats) -> Regression:
+        """`squares` are the slopes' as far as they are known."""
         errors, data, known = self._errors, self._data, self._known
         self._design = design = equation.design(errors, data.regressors, data.volatility)[known]
         self._shocks = equation.noise * tails * self._usual
-        shocks = self._shocks + np.outer([1, 0], filling)
+        filling = np.append((1 - data.published) @ squares, squares.sum())
+        shocks = self._shocks + np.outer([1, 0], filling[: len(tails)])
         covariance = errors.covariance(shocks, equation.noise, equation.cumulated)[known][:, known]
         self._whiten = whitening(covariance + equation.of_slopes(design))
         values = (self._values - equation.usual(len(tails)))[known] / equation.scale
@@ -118,11 +120,10 @@ class Regressing:
         return np.asarray((self._shocks * pulls**2).sum(axis=0))
 
     def _reweighted(self, found: Regression) -> tuple[Floats, Floats]:
-        """The next round's `tails` and `filling`."""
+        """The next round's `tails` and `squares`."""
         squares = self._squares(found) * found.tails * self._errors.keys.fat_tails
         tails = self._errors.tails(squares, self._errors.hyper.tail)
-        filling = (1 - self._data.published) @ found.slopes**2
-        return tails, filling * (self._values == self._values)
+        return tails, found.slopes**2
 
     def _learnt(self, found: Regression, first: Equation) -> Equation:
         """MacKay's rule: a variance is its draws' sum of squares over the degrees of freedom that
@@ -146,5 +147,5 @@ class Regressing:
             prior = {
                 key: getattr(one, key) * free for key in ("prior_mean", "prior_variance", "cycle")
             }
-            found = self._solve(replace(one, **prior), found.tails, found.filling)
+            found = self._solve(replace(one, **prior), found.tails, found.slopes**2)
         return found

@@ -15,6 +15,7 @@ class Hyperparameters:
     bound: float
     witness: float
     tail: float
+    wary: float
     own_lag: float
     other_lag: float
     diagonal: float
@@ -31,6 +32,7 @@ class Hyperparameters:
     unrest: float
     echo: float
     margin: float
+    flattery: float
     band_half_life: float
     degrees: float
 

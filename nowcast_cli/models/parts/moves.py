@@ -45,6 +45,15 @@ class Moves(Scaling):
         before = np.where(self.persistent, _period_before(data, months_in(panel)), 0.0)
         return (data - before) / self.size
 
+    def since_last(self, panel: Panel) -> tuple[Floats, Floats]:
+        """The moves, also across gaps, and the usual size of each in the series' own unit."""
+        data, rows = self.standardise(panel), np.arange(len(panel.values))[:, None]
+        last = np.maximum.accumulate(np.where(data == data, rows, -1))
+        last = np.where(self.persistent, np.vstack([np.full(len(self.size), -1), last[:-1]]), -1)
+        before = np.where(last < 0, 0.0, np.take_along_axis(data, last, axis=0))
+        size = np.where(last < 0, 1.0, self.size * np.sqrt((rows - last) / months_in(panel)))
+        return (data - before) / size, size * self.std
+
     def by_quarter(self, panel: Panel) -> Floats:
         """(quarters, series) A monthly series' moves as they add up to a quarter's growth."""
         moves, weights = self.made_in(panel), np.array(AGGREGATION["growth"])

@@ -6,6 +6,7 @@ from nowcast_cli.arrays import Floats
 
 _QUARTILES_APART = 1.349  # standard deviations, in a normal distribution
 _FENCE = 4.0  # robust standard deviations from the median
+_TRIMMED = 0.02  # of the figures at each end, so that a typo cannot raise a spread's floor
 _CLIPPED = 3.0  # standard deviations, in a correlation
 _FEWEST_PAIRS = 8
 _CHANCE, _MOST_LUCK = 9.0, 0.9  # three standard errors, and the most of a square put down to them
@@ -14,25 +15,25 @@ _COPY_POWER = 12  # of a likeness, so that a correlation of 0.97 makes half a co
 _LEAST_OWN = 0.02  # of a variance: what even an exact copy is taken to have of its own
 
 
-def median_and_deviation(values: Floats) -> tuple[Floats, Floats]:
+def median_and_deviation(values: Floats, trimmed: float = 0.0) -> tuple[Floats, Floats]:
     """Each column's median, and its standard deviation as its quartiles give it."""
     values = np.where(np.isnan(values).all(axis=0), 0.0, values)
     # Many times quicker than `np.nanpercentile`.
     ordered, count = np.sort(values, axis=0), (values == values).sum(axis=0)
-    place = np.outer([0.25, 0.5, 0.75], count - 1)
+    place = np.outer([trimmed, 0.25, 0.5, 0.75, 1 - trimmed], count - 1)
     below, above = (
         np.take_along_axis(ordered, side(place).astype(int), axis=0) for side in (np.floor, np.ceil)
     )
-    lower, median, upper = below + (above - below) * (place % 1)
+    low, lower, median, upper, high = below + (above - below) * (place % 1)
     # A series that seldom moves has little or no gap between its quartiles.
-    least = 0.5 * np.nansum(np.abs(values - median), axis=0) / count
+    least = 0.5 * np.nansum(np.abs(values.clip(low, high) - median), axis=0) / count
     deviation = np.maximum((upper - lower) / _QUARTILES_APART, least)
     return median, np.where(upper > lower, deviation, moments(values)[1])
 
 
 def centre_and_spread(values: Floats) -> tuple[Floats, Floats]:
     """The mean and standard deviation of each column, with its extremes pulled in."""
-    median, deviation = median_and_deviation(values)
+    median, deviation = median_and_deviation(values, _TRIMMED)
     return moments(values.clip(median - _FENCE * deviation, median + _FENCE * deviation))
 
 
