@@ -8,10 +8,12 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from nowcast_cli.arrays import Bools, Floats
 from nowcast_cli.errors import listing
 from nowcast_cli.models.parts import robust
+from nowcast_cli.models.parts.aggregation import SPAN
 from nowcast_cli.models.parts.hyperparameters import Hyperparameters
 from nowcast_cli.models.parts.moves import Moves, months_in
 from nowcast_cli.models.parts.records import plain, restored
@@ -49,8 +51,9 @@ class Times:
 
 @dataclass(frozen=True)
 class Roles:
+    explained: Bools  # (series,) the quarterly and annual targets
     leeway: Floats  # (series,) multiplies the bound
-    say: Floats  # (series,) on the times, in which the quarterly and annual targets have none
+    say: Floats  # (series,) on the times, in which those targets have none
     weighting: bool  # whether the inner model heeds the volatility
     discounting: bool
 
@@ -68,11 +71,19 @@ class Judge:
         for back in range(1, months.max()):  # a period has the widest bound of its months
             longer = months > back
             bounds[1:, longer] = np.maximum(bounds[1:, longer], bounds[:-1, longer])
-        bounds *= self.roles.leeway
+        volatility = crowd.volatility(panel.start, bounds)
+        bounds *= np.where(_belied(moves[:, self.roles.explained]), 1.0, self.roles.leeway)
         moves = np.where(moves == moves, moves, 0.0) * self.roles.discounting
         cuts = (moves - moves / np.sqrt(tail(moves**2, bounds))) * size
-        volatility = crowd.volatility(panel.start, bounds)
         return Times(panel, volatility, cuts, self.moves.persistent)
+
+
+def _belied(targets: Floats) -> Bools:
+    """(months, 1) Where the targets' moves are out for all that a month enters, and were calm."""
+    largest = np.pad(np.nan_to_num(np.abs(targets)).max(axis=1, initial=0.0), (0, SPAN - 1))
+    calm = sliding_window_view(largest, SPAN).max(axis=1) < robust.CLIPPED
+    settled = np.arange(len(calm)) < np.flatnonzero(largest).max(initial=0) - 1
+    return np.asarray(calm & settled)[:, None]
 
 
 @dataclass(frozen=True)
@@ -134,11 +145,12 @@ def fit(model: ModelSpec, task: Task) -> Fit:
     quarters = moves.by_quarter(sample)
     # A target's own equation weighs its surprises, so only an absurd figure of it is cut, or of a
     # series that all but is the target, such as monthly GDP.
-    alike = robust.likeness(quarters)[:, explained].max(axis=1, initial=0.0)
+    usual = np.where(np.abs(quarters) < robust.CLIPPED, quarters, np.nan)
+    alike = robust.likeness(usual)[:, explained].max(axis=1, initial=0.0)
     leeway = 1 + (task.hyper.bound - 1) * alike**6
     say = say_of(quarters) * ~explained * sample.observed.any(axis=0)
     weighting = any(part.weighs_months for part in model.parts())
-    roles = Roles(leeway, say, weighting, model.discounts and not task.in_bridge)
+    roles = Roles(explained, leeway, say, weighting, model.discounts and not task.in_bridge)
     judge = Judge(task.hyper, moves, roles)
     times = judge(task.panel)
     panel, sample = times.counted(task.panel), times.counted(sample)

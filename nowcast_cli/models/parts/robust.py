@@ -5,9 +5,9 @@ import numpy as np
 from nowcast_cli.arrays import Floats
 
 _QUARTILES_APART = 1.349  # standard deviations, in a normal distribution
-_FENCE = 4.0  # robust standard deviations from the median
+FENCE = 4.0  # robust standard deviations from the median
 _TRIMMED = 0.02  # of the figures at each end, so that a typo cannot raise a spread's floor
-_CLIPPED = 3.0  # standard deviations, in a correlation
+CLIPPED = 3.0  # standard deviations, in a correlation
 _FEWEST_PAIRS = 8
 _CHANCE, _MOST_LUCK = 9.0, 0.9  # three standard errors, and the most of a square put down to them
 _SHARING_ROUNDS = 5
@@ -34,7 +34,7 @@ def median_and_deviation(values: Floats, trimmed: float = 0.0) -> tuple[Floats, 
 def centre_and_spread(values: Floats) -> tuple[Floats, Floats]:
     """The mean and standard deviation of each column, with its extremes pulled in."""
     median, deviation = median_and_deviation(values, _TRIMMED)
-    return moments(values.clip(median - _FENCE * deviation, median + _FENCE * deviation))
+    return moments(values.clip(median - FENCE * deviation, median + FENCE * deviation))
 
 
 def moments(values: Floats, weights: Floats | float = 1.0) -> tuple[Floats, Floats]:
@@ -52,9 +52,7 @@ def moments(values: Floats, weights: Floats | float = 1.0) -> tuple[Floats, Floa
 def correlations(left: Floats, right: Floats) -> Floats:
     """Between standardised columns, where both exist. A short overlap counts for less."""
     seen_left, seen_right = 1.0 * (left == left), 1.0 * (right == right)
-    left, right = (
-        np.where(one == one, one, 0.0).clip(-_CLIPPED, _CLIPPED) for one in (left, right)
-    )
+    left, right = (np.where(one == one, one, 0.0).clip(-CLIPPED, CLIPPED) for one in (left, right))
     squares = ((left**2).T @ seen_right) * (seen_left.T @ right**2)
     trust = (seen_left.T @ seen_right / _FEWEST_PAIRS).clip(max=1.0)
     return np.asarray(trust * (left.T @ right) / np.sqrt(squares + 1e-300))

@@ -66,7 +66,9 @@ class Crowd:
         return np.asarray(hyper.bound * np.sqrt(carry(widening, hyper.carry)))
 
     def volatility(self, start: int, bounds: Floats) -> Volatility:
-        mean_square = self._average(np.minimum(self._squares, bounds**2), self._say)
+        """The further a move lies beyond its bound, the less it says of the times."""
+        counted = self._squares / tail(self._squares, bounds) ** 2
+        mean_square = self._average(counted, self._say)
         variances = carry(tail(mean_square, np.sqrt(self._hyper.calm)), self._hyper.carry)
         return Volatility(start, variances, self._hyper.carry)
 
