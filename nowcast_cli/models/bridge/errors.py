@@ -50,9 +50,11 @@ class Errors:
     def covariance(self, shocks: Floats, noise: float, cumulated: bool) -> Floats:
         """(quarters, quarters) Of the figures, given the shocks' variances and σ²."""
         count, drift = shocks.shape[1], self.hyper.drift * self.months / 3 * self.keys.drifting_mean
-        effects = self.effects(count, cumulated) * np.sqrt(shocks.ravel())
-        intercept, walk = _of_mean(count, cumulated)
-        return np.asarray(intercept + noise * drift * walk + effects @ effects.T)
+        passing = self.effects(count, False)[:, count:] * np.sqrt(shocks[1])
+        found = passing @ passing.T
+        found += 1 + noise * drift * _walk(count)
+        found.flat[:: count + 1] += shocks[0]
+        return found.cumsum(axis=0).cumsum(axis=1) + _FIRST_LEVEL if cumulated else found
 
 
 def figures(explained: Floats, cumulated: bool) -> Floats:
@@ -68,10 +70,8 @@ def _effects(count: int, fade: float, cumulated: bool) -> Floats:
 
 
 @lru_cache(8)
-def _of_mean(count: int, cumulated: bool) -> tuple[Floats, Floats]:
-    """The covariances from where the mean starts, and from a drift of unit variance."""
-    steps = figures(np.tri(count), cumulated)
-    return np.outer(steps[:, 0], steps[:, 0]) + _FIRST_LEVEL * cumulated, steps @ steps.T
+def _walk(count: int) -> Floats:
+    return np.asarray(np.tri(count) @ np.tri(count).T)
 
 
 class JointErrors:
