@@ -51,10 +51,10 @@ class Errors:
         """(quarters, quarters) Of the figures, given the shocks' variances and σ²."""
         count, drift = shocks.shape[1], self.hyper.drift * self.months / 3 * self.keys.drifting_mean
         passing = self.effects(count, False)[:, count:] * np.sqrt(shocks[1])
-        found = passing @ passing.T
+        found: Floats = passing @ passing.T
         found += 1 + noise * drift * _walk(count)
         found.flat[:: count + 1] += shocks[0]
-        return found.cumsum(axis=0).cumsum(axis=1) + _FIRST_LEVEL if cumulated else found
+        return figures(figures(found, cumulated).T, cumulated) + _FIRST_LEVEL * cumulated
 
 
 def figures(explained: Floats, cumulated: bool) -> Floats:
