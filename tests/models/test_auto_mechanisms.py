@@ -1,5 +1,7 @@
 """Each mechanism of `auto` on data made to need it. test_auto_twin.py holds their arithmetic."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -16,6 +18,7 @@ from economies import (
 )
 
 from nowcast_cli.analysis.predictive import is_within, with_bands
+from nowcast_cli.models.parts import hyperparameters
 from nowcast_cli.models.protocol import Targets
 
 LAST = 239
@@ -45,6 +48,8 @@ def test_near_copies_share_a_weight():
         response(table.join(copies), copies),
     )
     assert 0.8 * one < ten < 1.3 * one
+    say = fitted(table.join(copies)).to_json()["crises"]["say"]
+    assert sum(say[:10]) == pytest.approx(say[-1], rel=0.3)
 
 
 def test_a_short_series_counts_for_what_it_shows():
@@ -76,7 +81,7 @@ def test_one_wild_figure_has_a_bounded_influence(size):
     table.loc[LAST - 2, "x0"] += size
     mean, std = last_nowcast(table)
     assert 0 < mean - calm[0] < 1
-    assert std < 3 * calm[1]
+    assert std < (3 if size == 30 else 1.5) * calm[1]
 
 
 @pytest.mark.parametrize("gap", [False, True])
@@ -162,6 +167,31 @@ def test_the_indicators_beyond_the_most_follow_their_own_past(monkeypatch, caplo
     crowded = last_nowcast(table.join(noise(20, 12).add_prefix("n")))
     assert "Of the 26 indicators, the 6 " in caplog.text
     assert crowded == pytest.approx(last_nowcast(table))
+
+
+def test_an_old_typo_does_not_flatten_a_slope():
+    table = economy(12, count=1, noise=0.02)[0]
+    table["gdp"] = quarterly(table["x0"] + noise(1, 13, size=0.8)[0])
+    usual = response(table, ["x0"])
+    table.loc[[60, 150, 201], "x0"] += 50
+    assert response(table, ["x0"]) == pytest.approx(usual, rel=0.15)
+
+
+OFF = {"calm": 1e9, "bound": 1e6, "tail": 1e6, "wary": 1e6, "half_life": 1e6, "fade": 1.0}
+OFF |= {"slope_degrees": 1e6, "band_half_life": 1e6, "filling": 1.0, "margin": 1.0}
+
+
+@pytest.mark.parametrize("name", sorted(vars(hyperparameters.shipped()).keys() - {"degrees"}))
+def test_every_hyperparameter_is_at_work(name, monkeypatch):
+    table = economy(13, shocks={100: -8, 231: -12})[0]
+    table.loc[200, "x0"] += 40
+    table.loc[LAST - 1 :, ["x0", "x1"]] = np.nan
+    usual, off = (
+        last_nowcast(table),
+        replace(hyperparameters.shipped(), **{name: OFF.get(name, 1e-9)}),
+    )
+    monkeypatch.setattr(hyperparameters, "shipped", lambda: off)
+    assert last_nowcast(table) != pytest.approx(usual, rel=1e-4)
 
 
 def test_a_seeded_league():

@@ -77,7 +77,9 @@ class AdaptiveFactorModel(Model):
             squares = model.solved(panel).squared_shocks()[:, : common.stop]
             squares[:, common] = squares[:, common].mean(axis=1, keepdims=True)
             squares *= 1.0 if model.tails is None else model.tails
-            model = replace(model, tails=tail(squares, self.bound))
+            tails = tail(squares, self.bound)
+            tails[:, : common.start] **= 0.5  # an odd figure counts as one at the bound
+            model = replace(model, tails=tails)
         return model
 
     def summary(self) -> list[str]:
