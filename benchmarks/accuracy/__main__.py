@@ -1,5 +1,5 @@
 from benchmarks.accuracy.drafts import drafted_transforms, drafts
-from benchmarks.accuracy.germany import germany
+from benchmarks.accuracy.germany import germany, reestimation
 from benchmarks.accuracy.league import league, monthly_gdp, parts, rivals
 from benchmarks.accuracy.published import checks, seasonal
 from benchmarks.accuracy.us import real_time, us_choices
@@ -10,6 +10,7 @@ if __name__ == "__main__":
         league,
         monthly_gdp,
         germany,
+        reestimation,
         real_time,
         us_choices,
         seasonal,

@@ -42,3 +42,17 @@ def germany() -> None:
         ["", *found["every vintage"]],
         ([name, *figures.values()] for name, figures in found.items()),
     )
+
+
+def reestimation() -> None:
+    """Its part in the movement of every estimate, over two years of updates."""
+    require_reference()
+    project = german_project({"kind": "auto"})
+    project.update("2017-01-01")
+    project.update("2018-12-31", catch_up=True)
+    news = pd.concat(map(pd.read_csv, (project.workdir / "news").glob("*.csv")))
+    keys = ["vintage", "target_period", news["kind"] == "reestimation"]
+    moves = news.groupby(keys)["impact"].sum().abs().groupby("kind").sum()
+    print(
+        f"\nRe-estimation: {moves[True] / moves.sum():.0%} in {news['vintage'].nunique()} updates."
+    )

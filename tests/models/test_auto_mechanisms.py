@@ -169,14 +169,6 @@ def test_the_indicators_beyond_the_most_follow_their_own_past(monkeypatch, caplo
     assert crowded == pytest.approx(last_nowcast(table))
 
 
-def test_an_old_typo_does_not_flatten_a_slope():
-    table = economy(12, count=1, noise=0.02)[0]
-    table["gdp"] = quarterly(table["x0"] + noise(1, 13, size=0.8)[0])
-    usual = response(table, ["x0"])
-    table.loc[[60, 150, 201], "x0"] += 50
-    assert response(table, ["x0"]) == pytest.approx(usual, rel=0.15)
-
-
 OFF = {"calm": 1e9, "bound": 1e6, "tail": 1e6, "wary": 1e6, "half_life": 1e6, "fade": 1.0}
 OFF |= {"slope_degrees": 1e6, "band_half_life": 1e6, "filling": 1.0, "margin": 1.0}
 

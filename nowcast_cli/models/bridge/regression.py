@@ -14,7 +14,6 @@ from nowcast_cli.gaussian.autoregression import whitening
 from nowcast_cli.models.bridge.equation import Equation
 from nowcast_cli.models.bridge.errors import Errors, figures
 from nowcast_cli.models.bridge.quarters import Quarters
-from nowcast_cli.models.parts import robust
 from nowcast_cli.models.parts.volatility import carry, tail
 
 _ROUNDS, _ROUNDS_ON_A_VINTAGE = 6, 1
@@ -89,12 +88,10 @@ class Regressing:
 
     def _wary(self, equation: Equation) -> tuple[Floats, Floats]:
         """The first round takes every large move for a shock. Otherwise the slopes would bend to
-        explain a crisis or a typo, and leave no error by which to find it out."""
+        explain a crisis, and leave no error by which to find it out."""
         errors, values = self._errors, self._values
         moves = (np.diff(values, prepend=np.nan) if equation.cumulated else values) - equation.mean
-        regressors = np.nan_to_num((self._data.regressors - equation.centre) / equation.spread)
-        wildest = (regressors**2 - robust.FENCE**2).max(axis=1, initial=0.0) * (values == values)
-        squares = (np.nan_to_num(moves / equation.scale) ** 2 + wildest) * errors.keys.fat_tails
+        squares = np.nan_to_num(moves / equation.scale) ** 2 * errors.keys.fat_tails
         return errors.tails(squares, errors.hyper.wary), equation.prior_variance + equation.cycle**2
 
     def _solve(self, equation: Equation, tails: Floats, squares: Floats) -> Regression:

@@ -5,7 +5,7 @@ import numpy as np
 from nowcast_cli.arrays import Floats
 
 _QUARTILES_APART = 1.349  # standard deviations, in a normal distribution
-FENCE = 4.0  # robust standard deviations from the median
+_FENCE = 4.0  # robust standard deviations from the median
 _TRIMMED = 0.02  # of the figures at each end, so that a typo cannot raise a spread's floor
 CLIPPED = 3.0  # standard deviations, in a correlation
 _FEWEST_PAIRS = 8
@@ -34,7 +34,7 @@ def median_and_deviation(values: Floats, trimmed: float = 0.0) -> tuple[Floats, 
 def centre_and_spread(values: Floats) -> tuple[Floats, Floats]:
     """The mean and standard deviation of each column, with its extremes pulled in."""
     median, deviation = median_and_deviation(values, _TRIMMED)
-    return moments(values.clip(median - FENCE * deviation, median + FENCE * deviation))
+    return moments(values.clip(median - _FENCE * deviation, median + _FENCE * deviation))
 
 
 def moments(values: Floats, weights: Floats | float = 1.0) -> tuple[Floats, Floats]:
