@@ -19,7 +19,6 @@ from nowcast_cli.spec.models.auto import AutoSpec, adaptive_bridge
 from nowcast_cli.spec.models.bridge import BridgeSpec
 from nowcast_cli.spec.models.bvar import BvarSpec
 from nowcast_cli.spec.models.univariate import UnivariateSpec
-from nowcast_cli.vintages.panel import Panel
 
 log = logging.getLogger(__name__)
 MOST_INDICATORS = 250  # the VAR's memory grows with the square of this, and its time with the cube
@@ -27,7 +26,7 @@ _MANY = 25  # series; any more share the prior variance that so many would have
 
 
 def fit(model: AutoSpec, task: Task) -> Fit:
-    if (aside := crowded_out(task.spec, task.sample)).any():
+    if (aside := crowded_out(task)).any():
         return side_by_side.fit(model, task, aside, UnivariateSpec(kind="ar", lags=1))
     return task.fit(written_out(task.spec, task.hyper)) if task.moves else crises.fit(model, task)
 
@@ -47,10 +46,10 @@ def written_out(spec: Spec, hyper: Hyperparameters) -> BridgeSpec | BvarSpec:
     return adaptive_bridge(targets, var, hyper.half_life) if targets else var
 
 
-def crowded_out(spec: Spec, sample: Panel) -> Bools:
+def crowded_out(task: Task) -> Bools:
     """(series,) The indicators beyond the most that it takes: those with the least evidence of
     moving with any target."""
-    is_target = np.isin(sample.series, [*map(spec.series_behind, spec.target)])
+    spec, sample, is_target = task.spec, task.sample, task.is_target
     indicators = has_history(sample, spec.estimation.min_history) & ~is_target
     indicators &= ~np.isin(sample.series, spec.annual)
     if indicators.sum() <= MOST_INDICATORS:

@@ -139,9 +139,8 @@ class Crises(Wrapper):
 
 def fit(model: ModelSpec, task: Task) -> Fit:
     task.progress("volatility and outliers")
-    spec, sample, moves = task.spec, task.sample, Moves.fit(task.sample)
-    is_target = np.isin(sample.series, [*map(spec.series_behind, spec.target)])
-    explained = is_target & (months_in(sample) > 1)
+    sample, moves = task.sample, Moves.fit(task.sample)
+    explained = task.is_target & (months_in(sample) > 1)
     quarters = moves.by_quarter(sample)
     # A target's own equation weighs its surprises, so only an absurd figure of it is cut, or of a
     # series that all but is the target, such as monthly GDP.

@@ -38,7 +38,7 @@ class Regression:
         tails = np.ones(len(volatility))
         tails[: len(self.tails)] = self.tails[: len(tails)]
         filling = self.filling.take(np.arange(len(tails)), mode="clip")
-        tails = carry(tails, errors.hyper.carry**errors.months)
+        tails = errors.tails(tails, 1.0)  # carried into the quarters to come
         own = self.equation.noise * tails * errors.variances(volatility, self.last)
         return own + np.outer([1, 0], filling * filled)
 

@@ -86,7 +86,7 @@ def fit(model: BvarSpec, task: Task) -> Fit:
     spec, sample, moves = task.spec, task.sample, task.moves
     assert moves
     names, ready = np.array(sample.series), has_history(sample, spec.estimation.min_history)
-    is_target = np.isin(names, [spec.series_behind(name) for name in spec.target])
+    is_target = task.is_target
     _check_history(names[~ready & is_target], names[~ready], spec.estimation.min_history)
     seen = np.flatnonzero(sample.observed[:, ready].any(axis=1))
     sample = sample.rows(0, int(seen[-1]) + 1).since(sample.start + int(seen[0]) - SPAN)

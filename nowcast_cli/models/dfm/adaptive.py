@@ -111,7 +111,7 @@ def fit(model: FactorModelSpec, task: Task) -> Fit:
     warn_of_near_duplicates(sample.series, tame)
     names, start = tuple(factor_names(model)), starting_values(structure, tame)
     calm = dfm.FactorModel(sample.series, names, scaling, structure, start)
-    drifting = np.isin(sample.series, [*map(spec.series_behind, spec.target)]) & model.drifting_mean
+    drifting = task.is_target & model.drifting_mean
     found = AdaptiveFactorModel(calm, model, sample.start, drifting, task.hyper.tail)
     e_steps = iterations = 0
     for _ in range(_ROUNDS if model.fat_tails or model.drifting_mean else 1):

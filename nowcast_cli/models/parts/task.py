@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
+
 from nowcast_cli.arrays import Bools
 from nowcast_cli.models.parts.hyperparameters import Hyperparameters
 from nowcast_cli.models.parts.moves import Moves
@@ -36,6 +38,11 @@ class Task:
         if key not in self.done:
             self.done[key] = self.fit_anew(model, self)
         return self.done[key]
+
+    @property
+    def is_target(self) -> Bools:
+        """(series,) The targets, and the series behind derived ones."""
+        return np.isin(self.sample.series, [*map(self.spec.series_behind, self.spec.target)])
 
     def only(self, columns: Bools) -> "Task":
         panel, sample = self.panel.only(columns), self.sample.only(columns)
