@@ -2,35 +2,31 @@
 # The most accurate US spec: GDP's accounting identity, with missing months filled by a Bayesian VAR.
 # It ships no data. With a FRED key in FRED_API_KEY: `nowcast update --fetch --vintage today`.
 name: us
-target: GDPC1
+target: [GDPC1, PCECC96, PNFIC1, PRFIC1, GCEC1, EXPGSC1, IMPGSC1]
 workdir: ../runs/us
 data:
   grace_days: 7    # the rules below are usual dates; actual ones move by some days
 sample:
   start: 1990-01
+totals:
+  GDPC1:
+    add: [PCECC96, PNFIC1, PRFIC1, GCEC1, EXPGSC1, A014RE1Q156NBEA]
+    subtract: [IMPGSC1]
+    weights:
+      PCECC96: DPCERE1Q156NBEA
+      PNFIC1: A008RE1Q156NBEA
+      PRFIC1: A011RE1Q156NBEA
+      GCEC1: A822RE1Q156NBEA
+      EXPGSC1: B020RE1Q156NBEA
+      IMPGSC1: B021RE1Q156NBEA
+      A014RE1Q156NBEA: 1
 model:
-  kind: bridge
-  inner: {kind: bvar, shrinkage: 0.006, without: GDPC1}
-  changing_volatility: true
-  fat_tails: true
-  drifting_mean: true    # what the regressors miss: services output, government
-  half_life: 15
-  ridge: 0.1
-  # Each prior is about 4 times a share of GDP, since GDP growth is at an annual rate.
-  regressors:
-    - {series: PCEC96, prior: 2.7}
-    - {series: TTLCONS, prior: 0.28}
-    - {series: AMDMVS, prior: 0.25}     # equipment
-    - {series: BOPTEXP, prior: 0.5}     # trade is nominal, so its prices enter with the other sign
-    - {series: IQ, prior: -0.5}
-    - {series: BOPTIMP, prior: -0.6}
-    - {series: IR, prior: 0.6}
-    # GDP counts the change in stocks over the quarter, so its growth counts the change in that.
-    - {series: BUSINV, aggregation: sum, difference: true, prior: 1.6}
+  kind: auto
 estimation:
   refit: quarterly
 holidays: US
 calendar:
+  national_accounts: {lag_days: 29}
   jobs_report: {months_after: 1, weekday: fri, nth: 1}
   consumer_prices: {months_after: 1, day: 15}
   trade_prices: {months_after: 1, day: 14}
@@ -41,7 +37,21 @@ calendar:
   trade: {months_after: 2, day: 5}
 series:
   GDPC1: {name: Real GDP, frequency: quarterly, transform: pct_annualized, group: National accounts,
-    release: {lag_days: 29}, source: {fred: GDPC1}}
+    release: national_accounts, source: {fred: GDPC1}}
+  PCECC96: {name: Consumption, frequency: quarterly, transform: pct_annualized, group: National accounts,
+    release: national_accounts, source: {fred: PCECC96}}
+  PNFIC1: {name: Business investment, frequency: quarterly, transform: pct_annualized, group: National accounts,
+    release: national_accounts, source: {fred: PNFIC1}}
+  PRFIC1: {name: Housing investment, frequency: quarterly, transform: pct_annualized, group: National accounts,
+    release: national_accounts, source: {fred: PRFIC1}}
+  GCEC1: {name: Government, frequency: quarterly, transform: pct_annualized, group: National accounts,
+    release: national_accounts, source: {fred: GCEC1}}
+  EXPGSC1: {name: Exports, frequency: quarterly, transform: pct_annualized, group: National accounts,
+    release: national_accounts, source: {fred: EXPGSC1}}
+  IMPGSC1: {name: Imports, frequency: quarterly, transform: pct_annualized, group: National accounts,
+    release: national_accounts, source: {fred: IMPGSC1}}
+  A014RE1Q156NBEA: {name: Inventories, frequency: quarterly, transform: level, unit: "% of GDP", group: National accounts,
+    release: national_accounts, source: {fred: A014RE1Q156NBEA}}
   DSPIC96: {name: Real disposable income, frequency: monthly, transform: pct, group: National accounts,
     release: income_and_outlays, source: {fred: DSPIC96}}
   PAYEMS: {name: Payrolls, frequency: monthly, transform: diff, group: Labor,
@@ -66,9 +76,11 @@ series:
     release: durable_goods, source: {fred: AMDMTI}}
   BUSINV: {name: Business inventories, frequency: monthly, transform: pct, group: Manufacturing,
     release: {months_after: 2, day: 14}, source: {fred: BUSINV}}
+  WHLSLRIMSA: {name: Wholesale inventories, frequency: monthly, transform: pct, group: Manufacturing,
+    release: {months_after: 2, day: 9}, source: {fred: WHLSLRIMSA}}
   RSAFS: {name: Retail sales, frequency: monthly, transform: pct, group: Consumption,
     release: {months_after: 1, day: 14}, source: {fred: RSAFS}}
-  PCEC96: {name: Real consumption, frequency: monthly, transform: pct, group: Consumption,
+  PCEC96: {name: Monthly consumption, frequency: monthly, transform: pct, group: Consumption,
     release: income_and_outlays, source: {fred: PCEC96}}
   HOUST: {name: Housing starts, frequency: monthly, transform: pct, group: Construction,
     release: housing, source: {fred: HOUST}}
@@ -76,9 +88,9 @@ series:
     unit: thousand homes, release: housing, source: {fred: PERMIT}}
   TTLCONS: {name: Construction spending, frequency: monthly, transform: pct, group: Construction,
     release: {months_after: 2, business_day: 1}, source: {fred: TTLCONS}}
-  BOPTEXP: {name: Exports, frequency: monthly, transform: pct, group: Trade,
+  BOPTEXP: {name: Monthly exports, frequency: monthly, transform: pct, group: Trade,
     release: trade, source: {fred: BOPTEXP}}
-  BOPTIMP: {name: Imports, frequency: monthly, transform: pct, group: Trade,
+  BOPTIMP: {name: Monthly imports, frequency: monthly, transform: pct, group: Trade,
     release: trade, source: {fred: BOPTIMP}}
   IQ: {name: Export prices, frequency: monthly, transform: pct, group: Trade,
     release: trade_prices, source: {fred: IQ}}
@@ -96,3 +108,16 @@ series:
     unit: balance, release: {months_after: 0, day: 15}, source: {fred: GACDISA066MSFRBNY}}
   GACDFSA066MSFRBPHI: {name: Philadelphia Fed survey, frequency: monthly, transform: level, group: Surveys,
     unit: balance, release: {months_after: 0, weekday: thu, nth: 3}, source: {fred: GACDFSA066MSFRBPHI}}
+inputs:    # shares of nominal GDP, in percent
+  DPCERE1Q156NBEA: {name: Share of consumption, frequency: quarterly, transform: level,
+    release: national_accounts, source: {fred: DPCERE1Q156NBEA}}
+  A008RE1Q156NBEA: {name: Share of business investment, frequency: quarterly, transform: level,
+    release: national_accounts, source: {fred: A008RE1Q156NBEA}}
+  A011RE1Q156NBEA: {name: Share of housing investment, frequency: quarterly, transform: level,
+    release: national_accounts, source: {fred: A011RE1Q156NBEA}}
+  A822RE1Q156NBEA: {name: Share of government, frequency: quarterly, transform: level,
+    release: national_accounts, source: {fred: A822RE1Q156NBEA}}
+  B020RE1Q156NBEA: {name: Share of exports, frequency: quarterly, transform: level,
+    release: national_accounts, source: {fred: B020RE1Q156NBEA}}
+  B021RE1Q156NBEA: {name: Share of imports, frequency: quarterly, transform: level,
+    release: national_accounts, source: {fred: B021RE1Q156NBEA}}

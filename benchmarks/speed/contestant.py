@@ -37,7 +37,7 @@ class Ours:
 
     def news(self) -> None:
         from nowcast_cli.analysis.news import explain
-        from nowcast_cli.analysis.quantities import Question, quantities
+        from nowcast_cli.analysis.questions import Question, quantities
 
         old = self.panel.keeping(
             np.arange(len(self.panel.values))[:, None] < len(self.panel.values) - 1

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from nowcast_cli.analysis.quantities import Question, conditioned
+from nowcast_cli.analysis.questions import Question, conditioned
 from nowcast_cli.models.protocol import Model
 from nowcast_cli.vintages.panel import Panel
 

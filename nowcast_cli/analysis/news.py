@@ -11,13 +11,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from nowcast_cli.analysis.quantities import Question, are_curved, conditioned, pose, straightened
+from nowcast_cli.analysis.curves import Curve
+from nowcast_cli.analysis.questions import Question, are_plain, conditioned, pose, straightened
 from nowcast_cli.arrays import Bools, Floats
 from nowcast_cli.models.protocol import Discounts, Model, Posterior, Targets
 from nowcast_cli.vintages.panel import Panel
 
 FIGURES = ("expected", "actual", "surprise", "weight", "impact")
 _EXTRA = ("standard_errors", "discount")
+_NO_WEIGHT = 1e-6  # rounding
 _NEW_CUT = 0.1  # of a discount; a revision that changes it by less is not noted again
 
 
@@ -34,8 +36,9 @@ class Change:
 def explain(model: Model, old: Panel, new: Panel, questions: Sequence[Question]) -> Change:
     targets, old = pose(questions, old.spanning(new.start, new.stop))
     new = new.spanning(old.start, old.stop)
-    if are_curved(questions):
-        targets = straightened(questions, old, model.condition(old), model.condition(new))
+    if not are_plain(questions):
+        end = model.condition(new)
+        targets = straightened(questions, old, model.condition(old), end)
     kept = old.observed & new.observed
     changed = {
         "release": new.observed & ~kept,
@@ -65,9 +68,11 @@ def explain(model: Model, old: Panel, new: Panel, questions: Sequence[Question])
     }
     table |= dict(zip((*FIGURES, *_EXTRA), figures.reshape(len(figures), -1), strict=True))
     change = Change(before, after, targets.wholly_published(new), pd.DataFrame(table))
-    if not are_curved(questions):
+    anchored = [isinstance(q.quantity, Curve) and q.quantity.is_anchored for q in questions]
+    if not any(anchored):
         return change
-    return with_new_level(change, before, estimates(model, new, questions), questions)
+    moved = (estimates(model, new, questions) - end.mean(targets)) * anchored
+    return with_new_level(change, before, after + moved, questions)
 
 
 def estimates(model: Model, panel: Panel, questions: Sequence[Question]) -> Floats:
@@ -118,7 +123,8 @@ def _explain_part(
     figures = np.append(figures, np.zeros_like(figures[:1]), axis=0)
     after = at_last.mean(targets)
     if further.total.any():
-        after = after + _as_published(figures, further, due.own, new, released, revised, targets)
+        asked = Targets.__add__(*at_last.unreconciled(targets))
+        after = after + _as_published(figures, further, due.own, new, released, revised, asked)
     return at_first.mean(targets), after, figures + 0.0  # no negative zeros
 
 
@@ -170,15 +176,23 @@ def _arrival(
     actual, weight = panel.values[cells], given.weights(targets)[:, cells]
     predicted, filled = without.mean(each), without.filling(each)
 
-    # A cell that is itself part of the target counts against its own prediction.
-    own = given.outright(targets)
-    own = own.terms(own.step >= panel.start)
-    own = own.terms(cells[own.step - panel.start, own.column])
-    position = np.cumsum(cells).reshape(cells.shape) - 1
-    direct = np.zeros_like(weight)
-    np.add.at(direct, (own.target, position[own.step - panel.start, own.column]), own.coefficient)
-    expected = np.where(direct != 0, predicted, filled)
-    impact = weight * (actual - filled) + direct * (filled - predicted)
+    def on_cells(terms: Targets) -> Floats:
+        terms = terms.terms(terms.step >= panel.start)
+        terms = terms.terms(cells[terms.step - panel.start, terms.column])
+        position = (np.cumsum(cells).reshape(cells.shape) - 1)[
+            terms.step - panel.start, terms.column
+        ]
+        found = np.zeros_like(weight)
+        np.add.at(found, (terms.target, position), terms.coefficient)
+        return found
+
+    # A cell that is itself part of the target counts against its own prediction, and one to which
+    # the target is reconciled counts against what reconciling had made of that.
+    direct, adjustment = on_cells(given.outright(targets)), without.adjustment(each)
+    reconciled = on_cells(given.unreconciled(targets)[1]) * adjustment
+    impact = weight * (actual - filled) + direct * (filled - predicted + adjustment) - reconciled
+    expected = np.where(direct != 0, predicted - adjustment, filled)
+    expected += np.divide(reconciled, weight, out=0 * weight, where=np.abs(weight) > _NO_WEIGHT)
     standard_errors = (actual - expected) / np.sqrt(without.variance(each) + 1e-300)
     return np.stack(
         np.broadcast_arrays(expected, actual, actual - expected, weight, impact, standard_errors)

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from nowcast_cli.analysis.predictive import with_bands
-from nowcast_cli.analysis.quantities import Question, conditioned
+from nowcast_cli.analysis.questions import Question, conditioned
 from nowcast_cli.models.protocol import Model
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.panel import Panel

@@ -1,12 +1,12 @@
-"""What the model's figures are measured in, in words."""
+"""What the model's figures are measured in, and the words for that."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from nowcast_cli.spec import Spec
 from nowcast_cli.spec.series import LOGS
 from nowcast_cli.vintages import periods
-from nowcast_cli.vintages.panel.transforms import TRANSFORMS, Transform
+from nowcast_cli.vintages.panel.transforms import TRANSFORMS, Transform, form_of
 
 POINTS = "percentage points"
 _PERIODS = {"daily": "day", "weekly": "week", "monthly": "month", "quarterly": "quarter"}
@@ -41,27 +41,38 @@ def period_word(frequency: str) -> str:
 
 
 def unit_of(spec: Spec, name: str) -> Unit:
-    """Of a series or a target, as the model gives it."""
+    """Of a series or a target, as the terminal and the report show it."""
     if spec.is_index(name):
         return Unit(brief="standard deviations", basis="standard deviations from the average")
     if spec.series_behind(name) not in spec.series:
         return Unit()
-    series, frequency = spec.series[spec.series_behind(name)], spec.frequency_of(name)
-    form = TRANSFORMS["yoy_pct" if series.is_yearly_percent else series.transform]
-    published = series.unit or ""
-    if derived := spec.derived.get(name):
-        if derived.kind == "level":
-            return Unit(spec.unit_of(name), brief=spec.unit_of(name) or "level")
-        form = Transform(
-            "growth" if series.transform in LOGS else form.base,
-            form.differences,
-            100 if series.transform in LOGS else form.scale,
-            annualized=derived.kind == "growth_annualized",
-            yearly=derived.kind == "year_on_year",
-        )
-    unit = _transformed(form, period_word(frequency), published)
+    series, derived = spec.series[spec.series_behind(name)], spec.derived.get(name)
+    if derived and derived.kind == "level":
+        return Unit(spec.unit_of(name), brief=spec.unit_of(name) or "level")
+    form = as_shown(target_form(spec, name))
+    unit = _transformed(form, period_word(spec.frequency_of(name)), series.unit or "")
+    if derived and derived.kind == "carry_over":
+        unit = replace(unit, basis="on the year before, if the level stayed where that year ended")
     own = derived and derived.unit
     return Unit(own, "", own, unit.is_change) if own else unit
+
+
+def target_form(spec: Spec, name: str) -> Transform:
+    """What the model's figures of a series or a target are. Growth that is derived from logs is
+    in logs, and growth that is derived from percent is in percent."""
+    series, derived = spec.series.get(spec.series_behind(name)), spec.derived.get(name)
+    if not series or (derived and derived.kind == "level"):
+        return TRANSFORMS["level"]
+    form = TRANSFORMS["log_diff"] if derived and series.transform in LOGS else form_of(series)
+    if not derived:
+        return form
+    annualized, yearly = derived.kind == "growth_annualized", derived.kind == "year_on_year"
+    return replace(form, annualized=annualized, yearly=yearly)
+
+
+def as_shown(form: Transform) -> Transform:
+    """People are shown all growth in percent."""
+    return replace(form, base="growth", differences=0, scale=100) if form.is_growth else form
 
 
 def _transformed(form: Transform, period: str, published: str) -> Unit:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from nowcast_cli.analysis.quantities import quantities
+from nowcast_cli.analysis.questions import quantities
 from nowcast_cli.arrays import Floats, Ints
 from nowcast_cli.errors import NowcastError, listing
 from nowcast_cli.spec import Spec
@@ -97,7 +97,7 @@ class Archive:
                     panel = self.panel(own, day)
                 except NowcastError:
                     continue  # the replay reports this day
-                for quantity in quantities(own, panel):
+                for quantity in (one for one in quantities(own, panel) if one.series == name):
                     for period, value in quantity.published(panel).items():
                         row = found.setdefault(
                             (quantity.name, period), [periods.iso(day), value, value]
@@ -119,14 +119,12 @@ def _usual_start(targets: list[History], min_history: int, end: int) -> int:
 
 def _behind_targets(spec: Spec) -> list[str]:
     """The stored series that the targets are made of."""
-    targets = set(map(spec.series_behind, spec.target))
-    return [name for name in spec.as_stored().series if targets.intersection(spec.fed_by(name))]
+    return list(spec.limited_to(spec.explained).as_stored().series)
 
 
 def univariate(spec: Spec, kind: str, series: list[str]) -> Spec:
     """A benchmark for some of the spec's targets."""
     in_levels = any(isinstance(part, LevelsSpec) for part in spec.model.parts())
     model = UnivariateSpec.model_validate({"kind": kind, "differences": in_levels})
-    kept = {name: spec.series[name] for name in series}
-    target = tuple(name for name in spec.target if spec.series_behind(name) in kept)
-    return spec.model_copy(update={"series": kept, "model": model, "target": target})
+    target = tuple(name for name in spec.target if spec.series_behind(name) in series)
+    return spec.limited_to(series).model_copy(update={"model": model, "target": target})

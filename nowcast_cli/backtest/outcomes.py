@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from nowcast_cli.analysis.quantities import chosen
+from nowcast_cli.analysis.questions import chosen
 from nowcast_cli.backtest.archive import Archive
 from nowcast_cli.backtest.outside import read_figures
 from nowcast_cli.errors import NowcastError, listing

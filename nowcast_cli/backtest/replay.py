@@ -8,7 +8,7 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from nowcast_cli.analysis.nowcasts import horizon_of, nowcast_rows
-from nowcast_cli.analysis.quantities import open_questions, quantities
+from nowcast_cli.analysis.questions import open_questions, quantities
 from nowcast_cli.backtest.archive import Archive
 from nowcast_cli.errors import NowcastError, without_model_warnings
 from nowcast_cli.models.adapters.rebased import on_new_bases
@@ -99,8 +99,9 @@ def with_enough_history(spec: Spec, panel: Panel) -> Spec:
     sample = panel.excluding(spec.sample.exclude)
     ready = has_history(sample, spec.estimation.min_history)
     names = set(np.array(sample.series)[ready]) & spec.series.keys()
-    for target in map(spec.series_behind, spec.target):
-        if target in spec.series and target not in names:
+    names |= set(filter(spec.is_made, spec.series))
+    for target in spec.explained:
+        if target not in names:
             raise NowcastError(
                 f"{target} has under {spec.estimation.min_history} months of usable history. "
                 "Start later, or lower estimation.min_history."

@@ -28,22 +28,32 @@ _MANY = 25  # series; any more share the prior variance that so many would have
 def fit(model: AutoSpec, task: Task) -> Fit:
     if (aside := crowded_out(task)).any():
         return side_by_side.fit(model, task, aside, UnivariateSpec(kind="ar", lags=1))
-    return task.fit(written_out(task.spec, task.hyper)) if task.moves else crises.fit(model, task)
+    return (
+        task.fit(written_out(task.spec, model, task.hyper))
+        if task.moves
+        else crises.fit(model, task)
+    )
 
 
 def restore(spec: Spec, model: AutoSpec, saved: dict[str, Any], inner: Restore) -> Model:
     if "aside" in saved and set(saved["aside"]["series"]) - set(spec.annual):
         return side_by_side.restore(spec, model, saved, inner)
     hyper = replace(shipped(), **saved.get("hyperparameters", {}))
-    return inner(spec, written_out(spec, hyper), saved)
+    return inner(spec, written_out(spec, model, hyper), saved)
 
 
-def written_out(spec: Spec, hyper: Hyperparameters) -> BridgeSpec | BvarSpec:
-    """A VAR of the monthly series, inside a bridge for the quarterly targets."""
-    targets = spec.quarterly_targets
+def written_out(spec: Spec, model: AutoSpec, hyper: Hyperparameters) -> BridgeSpec | BvarSpec:
+    """A VAR of the monthly series, inside a bridge for the quarterly targets. Between them stands
+    one for any monthly targets that have equations of their own."""
+    quarterly = spec.quarterly_targets
+    monthly = [name for name in model.equations if spec.frequency_of(name) == "monthly"]
     shrinkage = hyper.other_lag * min(1, _MANY / len(spec.series))
-    var = BvarSpec(kind="bvar", shrinkage=shrinkage, without=tuple(targets))
-    return adaptive_bridge(targets, var, hyper.half_life) if targets else var
+    found: BridgeSpec | BvarSpec = BvarSpec(
+        kind="bvar", shrinkage=shrinkage, without=tuple(quarterly), seasons_and_trend=True
+    )
+    for targets in filter(None, (monthly, quarterly)):
+        found = adaptive_bridge(targets, found, hyper.half_life, model.equations)
+    return found
 
 
 def crowded_out(task: Task) -> Bools:
@@ -51,7 +61,7 @@ def crowded_out(task: Task) -> Bools:
     moving with any target."""
     spec, sample, is_target = task.spec, task.sample, task.is_target
     indicators = has_history(sample, spec.estimation.min_history) & ~is_target
-    indicators &= ~np.isin(sample.series, spec.annual)
+    indicators &= ~np.isin(sample.series, [*spec.annual, *spec.model.mentions()])
     if indicators.sum() <= MOST_INDICATORS:
         return np.zeros(len(indicators), dtype=bool)
     moves = Moves.fit(sample).by_quarter(sample)

@@ -1,15 +1,19 @@
 """The one place that knows every kind of model, and the adapters that go around it."""
 
 from dataclasses import replace
+from functools import partial
 from importlib import import_module
 from types import ModuleType
 from typing import Any
 
-from nowcast_cli.models.adapters import crises, outliers, yearly
+import numpy as np
+
+from nowcast_cli.models.adapters import crises, outliers, seasons, yearly
 from nowcast_cli.models.parts import hyperparameters
 from nowcast_cli.models.parts.records import restored
 from nowcast_cli.models.parts.task import Task
 from nowcast_cli.models.protocol import Fit, Model, Progress
+from nowcast_cli.models.totals import model as totals
 from nowcast_cli.spec import Spec
 from nowcast_cli.spec.models import ModelSpec
 from nowcast_cli.spec.size import require_feasible
@@ -32,10 +36,19 @@ _MONTHS_AND_QUARTERS = ("dfm", "bvar", "levels")
 
 def fit_model(spec: Spec, panel: Panel, progress: Progress | None = None) -> Fit:
     require_feasible(spec, [spec.model], len(panel.values))
+    if spec.totals:
+        return totals.fit(spec, panel, partial(fit_model, progress=progress))
     if columns := spec.yearly_columns():
         changes = yearly.as_changes(panel, columns, yearly.sums_in(panel, columns))
         found = fit_model(yearly.in_changes(spec, columns), changes, progress)
         return replace(found, model=yearly.Yearly(found.model, columns))
+    if (strength := seasons.strength_in(spec, panel)).any():
+        found = _fit_sample(spec, seasons.Pattern.of(panel, strength).removed(panel), progress)
+        return replace(found, model=seasons.Seasonal(found.model, strength, panel.series))
+    return _fit_sample(spec, panel, progress)
+
+
+def _fit_sample(spec: Spec, panel: Panel, progress: Progress | None) -> Fit:
     sample = panel.excluding(spec.sample.exclude)
     fences = outliers.Fences.of(sample, spec.sample.outliers) if spec.sample.outliers else None
     if fences:
@@ -46,11 +59,15 @@ def fit_model(spec: Spec, panel: Panel, progress: Progress | None = None) -> Fit
 
 
 def restore_model(spec: Spec, saved: dict[str, Any]) -> Model:
+    if spec.totals:
+        return totals.restore(spec, saved, restore_model)
     if "yearly_as_changes" in saved and (columns := spec.yearly_columns()):
         return yearly.Yearly(restore_model(yearly.in_changes(spec, columns), saved), columns)
     model = _restore(spec, spec.model, saved)
     if fences := saved.get("outlier_fences"):
-        return restored(outliers.Fences, fences).around(model, spec)
+        model = restored(outliers.Fences, fences).around(model, spec)
+    if strength := saved.get("seasons"):
+        model = seasons.Seasonal(model, np.array(strength), tuple(sorted(spec.series)))
     return model
 
 

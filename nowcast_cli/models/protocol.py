@@ -123,6 +123,13 @@ class Discounts(NamedTuple):
     total: Floats  # with what earlier moves have left in it, as in a level or a yearly rate
 
 
+class Contribution(NamedTuple):
+    """What one part contributes to some targets that are made of a total."""
+
+    terms: Targets
+    weight: Floats  # (targets,) in the last period of each
+
+
 class Posterior(ABC):
     """A model's view of one panel. Targets must lie within the panel's steps."""
 
@@ -145,6 +152,19 @@ class Posterior(ABC):
         """The terms through which a cell counts as itself, and not as a guide to missing cells.
         Only a model with a `filling` of its own need say more than this."""
         return targets.terms(targets.view == 0)
+
+    def unreconciled(self, targets: Targets) -> tuple[Targets, Targets]:
+        """Each target as two sums of cells that are not reconciled. The second holds the published
+        figures to which it is reconciled. Only a model with totals has any."""
+        return targets, replace(targets.terms(targets.view < 0), constant=np.zeros(len(targets)))
+
+    def adjustment(self, cells: Targets) -> Floats:
+        """What reconciling has added to their means."""
+        return np.zeros(len(cells))
+
+    def by_part(self, targets: Targets, total: str) -> dict[str, Contribution]:
+        """For targets that are sums of this total's cells."""
+        return {}
 
     def components(self, targets: Targets) -> dict[str, Floats]:
         """The model's own split of each mean, if it has one."""

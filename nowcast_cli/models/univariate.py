@@ -31,6 +31,11 @@ class Univariate(Model):
     coefficients: list[list[float]]
     differences: bool = False  # then the mean is that of the changes
 
+    @classmethod
+    def of(cls, saved: dict[str, Any]) -> "Univariate":
+        parts = restored(Scaling, saved), saved["coefficients"], saved.get("differences", False)
+        return cls(tuple(saved["series"]), *parts)
+
     def condition(self, panel: Panel) -> "UnivariatePosterior":
         return UnivariatePosterior(panel, self)
 
@@ -129,12 +134,7 @@ def fit(model: UnivariateSpec, task: Task) -> Fit:
 
 
 def restore(spec: Spec, model: ModelSpec, saved: dict[str, Any], _: Restore) -> Univariate:
-    return Univariate(
-        tuple(saved["series"]),
-        restored(Scaling, saved),
-        saved["coefficients"],
-        saved.get("differences", False),
-    )
+    return Univariate.of(saved)
 
 
 def _autoregression(values: Floats, orders: range) -> tuple[float, float, list[float]]:

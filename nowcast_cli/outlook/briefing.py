@@ -9,7 +9,7 @@ import pandas as pd
 from nowcast_cli.analysis.comovement import comovement
 from nowcast_cli.analysis.contributions import contribution_table
 from nowcast_cli.analysis.fitted import factor_table, monthly_path, recent_scores
-from nowcast_cli.analysis.quantities import Question, chosen, pose
+from nowcast_cli.analysis.questions import Question, chosen, pose
 from nowcast_cli.errors import NowcastError, listing
 from nowcast_cli.outlook.calendar import coming_releases, with_outlook
 from nowcast_cli.outlook.record import Record, track_record

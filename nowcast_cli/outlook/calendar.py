@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from nowcast_cli.analysis.quantities import Quantity, Question, chosen, pose, straightened
+from nowcast_cli.analysis.quantities import Quantity
+from nowcast_cli.analysis.questions import Question, chosen, pose, straightened
 from nowcast_cli.analysis.watch import FIGURES, Outlook
 from nowcast_cli.arrays import Floats, Ints
 from nowcast_cli.errors import NowcastError

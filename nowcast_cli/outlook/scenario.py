@@ -12,7 +12,7 @@ import pandas as pd
 
 from nowcast_cli.analysis.news import explain, reestimated
 from nowcast_cli.analysis.nowcasts import nowcast_rows, nowcast_table
-from nowcast_cli.analysis.quantities import asked_for, open_questions, quantities
+from nowcast_cli.analysis.questions import asked_for, open_questions, quantities
 from nowcast_cli.arrays import Bools, Floats, Ints
 from nowcast_cli.errors import NowcastError, listing, suggest
 from nowcast_cli.pipeline.former import warn_if_former

@@ -8,7 +8,7 @@ import pandas as pd
 
 from nowcast_cli.analysis.fitted import data_table
 from nowcast_cli.analysis.nowcasts import nowcast_rows, nowcast_table
-from nowcast_cli.analysis.quantities import open_questions, quantities
+from nowcast_cli.analysis.questions import open_questions, quantities
 from nowcast_cli.errors import NowcastError
 from nowcast_cli.models.kinds import fit_model
 from nowcast_cli.pipeline.bands import with_backtest_bands

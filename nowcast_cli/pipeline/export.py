@@ -14,7 +14,7 @@ from nowcast_cli.analysis.fitted import (
     fitted_table,
     with_levels,
 )
-from nowcast_cli.analysis.quantities import open_questions, pose, quantities
+from nowcast_cli.analysis.questions import open_questions, pose, quantities
 from nowcast_cli.errors import NowcastError, listing, suggest
 from nowcast_cli.models.protocol import Posterior
 from nowcast_cli.pipeline.former import warn_if_former

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from nowcast_cli.analysis.news import FIGURES, Change
-from nowcast_cli.analysis.quantities import Question
+from nowcast_cli.analysis.questions import Question
 from nowcast_cli.arrays import Floats
 from nowcast_cli.pipeline.issued import read_nowcasts
 from nowcast_cli.vintages import periods

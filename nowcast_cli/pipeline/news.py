@@ -16,7 +16,8 @@ from nowcast_cli.analysis.news import (
     reestimated,
     with_new_level,
 )
-from nowcast_cli.analysis.quantities import Index, Quantity, Question, asked_for, quantities
+from nowcast_cli.analysis.quantities import Index, Quantity
+from nowcast_cli.analysis.questions import Question, asked_for, quantities
 from nowcast_cli.errors import NowcastError
 from nowcast_cli.models.adapters.rebased import on_new_bases
 from nowcast_cli.pipeline.estimate import fit

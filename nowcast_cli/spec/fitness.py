@@ -1,6 +1,6 @@
 """Whether the series suit what the spec asks of them."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 from nowcast_cli import limits
 from nowcast_cli.spec.base import SpecProblem
@@ -24,20 +24,20 @@ def check_derived(name: str, kind: str, source: str, series: Series, clock: str)
             problem = f"{source} must be in levels, logs or simple changes, such as log_diff."
             raise SpecProblem(problem, "derived", name)
         return
-    if series.transform not in (*CHANGES, *LOGS):
-        problem = (
-            f"{source} must be in one-period changes or in logs, such as log_diff, pct or log."
-        )
+    has_levels = series.is_yearly_percent and series.published != "yoy_pct"
+    if series.transform not in (*CHANGES, *LOGS) and not has_levels:
+        problem = f"{source} must be in changes or in logs, such as log_diff, pct or log."
         raise SpecProblem(problem, "derived", name)
-    if kind.startswith("growth") and series.transform not in LOGS:
-        problem = f"{source} is in changes already. Name it as the target itself."
-        raise SpecProblem(problem, "derived", name)
+    if kind == "quarterly_average" and series.frequency in ("quarterly", "annual"):
+        raise SpecProblem(f"{source} is not monthly. Use `kind: growth`.", "derived", name)
 
 
-def check_differences(series: Mapping[str, Series], inputs: Mapping[str, Series]) -> None:
+def check_differences(
+    series: Mapping[str, Series], inputs: Mapping[str, Series], shares: Collection[str]
+) -> None:
     parts = {part for one in series.values() for part in one.difference or ()}
-    for name in inputs.keys() & series.keys() | inputs.keys() - parts:
-        problem = "list here only parts of a `difference` that are not under `series`."
+    for name in inputs.keys() & series.keys() | inputs.keys() - {*parts, *shares}:
+        problem = "list here only shares, and parts of a `difference`, that are not under `series`."
         raise SpecProblem(problem, "inputs", name)
     for name, one in series.items():
         for part in one.difference or ():
@@ -45,6 +45,25 @@ def check_differences(series: Mapping[str, Series], inputs: Mapping[str, Series]
             if other and (other.difference or other.periodicity != one.periodicity):
                 problem = f"{part} must be a {one.frequency} series with data of its own."
                 raise SpecProblem(problem, "series", name, "difference")
+
+
+def check_equations(model: Kind, frequencies: Mapping[str, str]) -> None:
+    """`frequencies` are those of the series that a model nowcasts."""
+    for name in model.own_equations():
+        if name not in frequencies:
+            problem = (
+                f"{name} is neither a target nor a part of a total that has figures of its own."
+            )
+            raise SpecProblem(f"{problem} Remove its equation.", "model", "equations", name)
+        if (
+            isinstance(model, BridgeSpec)
+            and frequencies[name] != "quarterly"
+            and name not in model.targets
+        ):
+            problem = (
+                f"{name} is not quarterly. Name it as the bridge's `target`, or use `kind: auto`."
+            )
+            raise SpecProblem(problem, "model", "equations", name)
 
 
 def check_kinds(model: Kind, series: Mapping[str, Series], outliers: float | None) -> None:

@@ -7,7 +7,7 @@ from pydantic import Field, PrivateAttr, model_validator
 
 from nowcast_cli import limits
 from nowcast_cli.spec.base import Month, MonthRanges, Names, Section, SpecProblem, require_known
-from nowcast_cli.spec.fitness import check_derived, check_differences, check_kinds
+from nowcast_cli.spec.fitness import check_derived, check_differences, check_equations, check_kinds
 from nowcast_cli.spec.models import ModelSpec
 from nowcast_cli.spec.models.auto import AutoSpec
 from nowcast_cli.spec.models.bridge import BridgeSpec
@@ -18,9 +18,11 @@ from nowcast_cli.spec.models.levels import LevelsSpec
 from nowcast_cli.spec.release import Release
 from nowcast_cli.spec.series import DAILY_KEYS, IN_OWN_UNIT, PUBLISHED_KEYS, Series
 from nowcast_cli.spec.services import KNOWN, Services
+from nowcast_cli.spec.totals import Made, Total, made_by, rest_of
 
 INDEX = "index"  # the daily model's factor, as a target
 _LINKING = AutoSpec, BridgeSpec, BvarSpec, FactorModelSpec  # through monthly changes
+_LONGER = {"calendar_year": "annual", "carry_over": "annual", "quarterly_average": "quarterly"}
 _MODELLED = {"frequency", "transform", "blocks", "aggregation", "first_days", "unfinished"}
 _MODELLED |= {"difference", *DAILY_KEYS, *PUBLISHED_KEYS}
 
@@ -70,7 +72,10 @@ class Derived(Section):
     """A target made of several periods of a series that is in growth rates, changes or logs."""
 
     series: str
-    kind: Literal["year_on_year", "calendar_year", "growth", "growth_annualized", "level"]
+    kind: Literal[
+        "year_on_year", "calendar_year", "growth", "growth_annualized", "level", "carry_over",
+        "quarterly_average",
+    ]  # fmt: skip
     name: str | None = None
     unit: str | None = None
     """Default: for a `level`, that of the series."""
@@ -89,6 +94,8 @@ class Spec(Section):
     """What to nowcast: an id or a list of ids."""
     derived: dict[str, Derived] = Field(default_factory=dict)
     """Further ids that `target` may name."""
+    totals: dict[str, Total] = Field(default_factory=dict)
+    """Sums of series, whose nowcasts add up. `target` may name them."""
     ahead: int = Field(default=1, ge=0, le=36)
     """How many periods past the vintage's own to forecast."""
     bands: Literal["model", "backtest"] = "model"
@@ -108,7 +115,7 @@ class Spec(Section):
     services: Services = Field(default_factory=Services)
     series: dict[str, Series] = Field(min_length=1, max_length=limits.SERIES)
     inputs: dict[str, Series] = Field(default_factory=dict)
-    """Parts of a `difference` that need a column, source or release of their own."""
+    """Series that the model does not see: parts of a `difference`, and a total's shares."""
     _bridges_gaps: bool = PrivateAttr(default=True)
 
     @property
@@ -142,6 +149,32 @@ class Spec(Section):
         return [k for k in names if k in self.series and self.series[k].frequency == "quarterly"]
 
     @property
+    def follows_seasons(self) -> bool:
+        """Whether the model finds the monthly series' seasons, as it does for a monthly target."""
+        is_monthly = any(self.frequency_of(name) == "monthly" for name in self.explained)
+        return is_monthly and any(part.follows_seasons for part in self.model.parts())
+
+    @property
+    def members(self) -> list[str]:
+        """The series of all totals: each total, its parts and its rest."""
+        found = (k for name, one in self.totals.items() for k in (name, *one.parts, rest_of(name)))
+        return [name for name in dict.fromkeys(found) if name in self.series]
+
+    @property
+    def explained(self) -> list[str]:
+        """The series that are nowcast, and are not mere indicators."""
+        names = dict.fromkeys([*map(self.series_behind, self.target), *self.members])
+        return [name for name in names if name in self.series]
+
+    @property
+    def shares(self) -> list[str]:
+        return sorted({name for one in self.totals.values() for name in one.shares.values()})
+
+    def is_made(self, name: str) -> bool:
+        """Whether a total makes this series, so that it has no data of its own."""
+        return isinstance(self.series.get(name), Made)
+
+    @property
     def annual(self) -> list[str]:
         return sorted(name for name, one in self.series.items() if one.frequency == "annual")
 
@@ -172,7 +205,8 @@ class Spec(Section):
 
     def as_stored(self) -> Self:
         """With the series that have data of their own: each difference gives way to its parts."""
-        series = {name: one for name, one in self.series.items() if not one.difference}
+        series = {k: v for k, v in self.series.items() if not (v.difference or self.is_made(k))}
+        series |= {name: self.inputs[name] for name in self.shares if name in self.inputs}
         for one in self.series.values():
             for part in one.difference or ():
                 alike = one.model_copy(
@@ -195,21 +229,33 @@ class Spec(Section):
 
     def frequency_of(self, name: str) -> str:
         """Of a series or target, as the model sees it."""
-        if name in self.derived and self.derived[name].kind == "calendar_year":
-            return "annual"
+        if name in self.derived and self.derived[name].kind in _LONGER:
+            return _LONGER[self.derived[name].kind]
         if self.is_index(name):
             return "daily"
         series = self.series[self.series_behind(name)]
         return "monthly" if series.is_dated and self.clock == "monthly" else series.periodicity
 
     def limited_to(self, names: Collection[str]) -> Self:
-        series = {name: one for name, one in self.series.items() if name in names}
+        """A series that a total makes brings that total with it."""
+        kept, totals = set(names), dict[str, Total]()
+        while fresh := {
+            name: one
+            for name, one in self.totals.items()
+            if name not in totals and any(map(self.is_made, kept & {name, rest_of(name)}))
+        }:
+            totals |= fresh
+            kept |= {
+                k for name, one in fresh.items() for k in (name, *one.parts, *one.shares.values())
+            }
+        series = {name: one for name, one in self.series.items() if name in kept}
         if len(series) == len(self.series):
             return self
-        return self.model_copy(update={"series": series, "model": self.model.limited_to(series)})
+        model = self.model.limited_to(series)
+        return self.model_copy(update={"series": series, "totals": totals, "model": model})
 
     def name_of(self, name: str) -> str:
-        found = self.series.get(name) or self.derived.get(name)
+        found = self.series.get(name) or self.derived.get(name) or self.inputs.get(name)
         return (found.name if found else "Index" * self.is_index(name)) or name
 
     def unit_of(self, name: str) -> str:
@@ -238,7 +284,11 @@ class Spec(Section):
             "inputs": {
                 name: keys
                 for name in sorted(self.inputs)
-                if (keys := modelled(name)).keys() & PUBLISHED_KEYS
+                if (keys := modelled(name)).keys() & PUBLISHED_KEYS or name in self.shares
+            },
+            "totals": {
+                name: one.model_dump(mode="json", exclude={"name"}, exclude_defaults=True)
+                for name, one in sorted(self.totals.items())
             },
         }
         return {key: value for key, value in optional.items() if value} | {
@@ -246,8 +296,24 @@ class Spec(Section):
             "model": {"kind": self.model.kind}
             | self.model.model_dump(mode="json", exclude_defaults=True),
             "estimation": self.estimation.model_dump(include={"method"}),
-            "series": {name: modelled(name) for name in sorted(self.series)},
+            "series": {k: modelled(k) for k in sorted(self.series) if not self.is_made(k)},
         }
+
+    @model_validator(mode="before")
+    @classmethod
+    def _totals_use_auto(cls, given: Any) -> Any:
+        is_open = isinstance(given, dict) and given.get("totals") and not given.get("model")
+        return given | {"model": {"kind": "auto"}} if is_open else given
+
+    @model_validator(mode="after")
+    def _with_made_series(self) -> Self:
+        """A series that only holds shares is no indicator, so it moves to `inputs`."""
+        self.series.update(made_by(self.totals, self.series, self.inputs, self.clock))
+        named = {name for part in self.model.parts() for name in part.mentions()}
+        for name in self.shares:
+            if name in self.series and name not in (*self.explained, *named):
+                self.inputs[name] = self.series.pop(name)
+        return self
 
     @model_validator(mode="after")
     def _names_exist(self) -> Self:
@@ -266,11 +332,17 @@ class Spec(Section):
         for name in map(self.series_behind, self.target):
             if name in self.series and self.series[name].optional:
                 raise SpecProblem("a target cannot be. Remove it.", "series", name, "optional")
-        check_differences(self.series, self.inputs)
+        check_differences(self.series, self.inputs, self.shares)
         check_kinds(self.model, self.series, self.sample.outliers)
         for part in self.model.parts():
             for name in part.mentions():
                 require_known("series", name, self.series, "model")
+            nowcast = {
+                k: self.frequency_of(k)
+                for k in self.explained
+                if k not in self.totals or not self.is_made(k)
+            }
+            check_equations(part, nowcast)
         # A model of another kind may ignore the blocks, so that the series need no editing.
         in_blocks = [
             part

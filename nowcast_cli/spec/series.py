@@ -29,8 +29,14 @@ CHANGES = (
     "log_diff_annualized", "cca", "pct_annualized", "pca",
 )  # fmt: skip
 YEARLY = ("yoy_diff", "ch1", "yoy_pct", "pc1")
+GROWTH_RATES = (
+    "log_diff", "cch", "tcode5", "pct", "pch", "log_diff_annualized", "cca", "pct_annualized",
+    "pca", "yoy_pct", "pc1",
+)  # fmt: skip
+DIFFERENCES = ("diff", "chg", "tcode2", "yoy_diff", "ch1")
 LOGS = ("log", "tcode4")
-LEVELS = ("level", "lin", "tcode1", *LOGS)
+PLAIN = ("level", "lin", "tcode1")
+LEVELS = (*PLAIN, *LOGS)
 IN_OWN_UNIT = (
     "level", "lin", "tcode1", "diff", "chg", "tcode2", "diff2", "tcode3", "yoy_diff", "ch1",
     "mean_3m", "diff_3m",
@@ -38,7 +44,7 @@ IN_OWN_UNIT = (
 PUBLISHED_KEYS = ("seasonal", "published", "joint_months", "missing", "breaks", "year_ends")
 Check = Literal[
     "seasonal", "year_to_date", "joint_months", "missing", "breaks", "sign", "dates", "unfinished",
-    "stopped", "trend", "sum", "crisis", "short",
+    "stopped", "trend", "sum", "crisis", "short", "weights", "units",
 ]  # fmt: skip
 SIGNS = {"positive": 1, "negative": -1, None: 0}
 DAILY_KEYS = ("trend", "lags", "distributed_lag", "sign")
@@ -146,7 +152,7 @@ class Series(Section):
     @property
     def is_yearly_percent(self) -> bool:
         """Whether the model gets it as percent growth on a year before."""
-        as_given = self.published == "yoy_pct" and self.transform in ("level", "lin", "tcode1")
+        as_given = self.published == "yoy_pct" and self.transform in PLAIN
         return as_given or self.transform in ("yoy_pct", "pc1")
 
     @property

@@ -11,7 +11,8 @@ from scipy.linalg import solve_discrete_lyapunov
 from support import assert_news_adds_up
 
 from nowcast_cli.analysis.news import explain
-from nowcast_cli.analysis.quantities import Index, Quantity, Question
+from nowcast_cli.analysis.quantities import Index, Quantity
+from nowcast_cli.analysis.questions import Question
 from nowcast_cli.gaussian.kalman import StateSpace, smooth
 from nowcast_cli.models.daily.likelihood import WIDE, Likelihood
 from nowcast_cli.models.daily.model import DailyModel

@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 from random_models import nudged, random_case, twin
 
 from nowcast_cli.analysis.news import explain
-from nowcast_cli.analysis.quantities import Quantity, Question
+from nowcast_cli.analysis.quantities import Quantity
+from nowcast_cli.analysis.questions import Question
 from nowcast_cli.models.dfm.maximise import maximise
 from nowcast_cli.models.dfm.smoother import Smoother
 from nowcast_cli.models.dfm.start import starting_values

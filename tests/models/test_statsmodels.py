@@ -11,7 +11,8 @@ from support import ROOT
 from benchmarks.peers import statsmodels_model, statsmodels_parameters
 from nowcast_cli import Project
 from nowcast_cli.analysis.news import explain
-from nowcast_cli.analysis.quantities import Quantity, Question
+from nowcast_cli.analysis.quantities import Quantity
+from nowcast_cli.analysis.questions import Question
 from nowcast_cli.models.kinds import fit_model
 
 

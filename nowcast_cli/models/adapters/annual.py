@@ -28,27 +28,33 @@ _OWN_PAST = UnivariateSpec(kind="ar")
 
 def fit(model: ModelSpec, task: Task) -> Fit:
     spec, sample = task.spec, task.sample
-    annual = np.isin(sample.series, spec.annual)
+    annual, targets = np.isin(sample.series, spec.annual), _targets(spec)
     if annual.all():
-        return task.fit(_OWN_PAST)
-    found = side_by_side.fit(model, replace(task, panel=sample), annual, _OWN_PAST)
-    targets = [name for name in spec.annual if name in map(spec.series_behind, spec.target)]
+        found = task.fit(_OWN_PAST)
+        if len(targets) < 2:  # several need their errors' correlation
+            return found
+    else:
+        found = side_by_side.fit(model, replace(task, panel=sample), annual, _OWN_PAST)
     if not targets:
         log.warning("An annual series informs annual targets only: %s.", listing(spec.annual))
     counts = dict(zip(sample.series, sample.observed.sum(axis=0), strict=True))
-    indicators = [
-        name for name in spec.annual if name not in targets and counts[name] >= FEWEST_PERIODS
-    ]
-    for name in [*indicators, *targets]:
-        bridge = adaptive_bridge([name], _OWN_PAST, task.hyper.half_life)
+    indicators = [[k] for k in spec.annual if k not in targets and counts[k] >= FEWEST_PERIODS]
+    years = dict.fromkeys(map(spec.frequency_of, targets))
+    together = [[name for name in targets if spec.frequency_of(name) == one] for one in years]
+    for names in [*indicators, *together]:
+        bridge = adaptive_bridge(names, _OWN_PAST, task.hyper.half_life, spec.model.own_equations())
         found = adaptive.around(found, bridge, task, Moves.fit(sample))
     return found
 
 
 def restore(spec: Spec, model: ModelSpec, saved: dict[str, Any], inner: Restore) -> Model:
-    if len(spec.annual) == len(spec.series):
-        return inner(spec, _OWN_PAST, saved)
     if "aside" in saved:
         return side_by_side.restore(spec, model, saved, inner)
-    bridge = adaptive_bridge([saved["target"]], model, saved["hyperparameters"]["half_life"])
-    return inner(spec, bridge, saved)
+    if "equations" not in saved:
+        return inner(spec, _OWN_PAST, saved)
+    half_life, equations = saved["hyperparameters"]["half_life"], spec.model.own_equations()
+    return inner(spec, adaptive_bridge([*saved["equations"]], model, half_life, equations), saved)
+
+
+def _targets(spec: Spec) -> list[str]:
+    return [name for name in spec.annual if name in spec.explained]

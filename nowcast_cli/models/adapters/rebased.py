@@ -7,6 +7,7 @@ import numpy as np
 from nowcast_cli.arrays import Bools, Floats
 from nowcast_cli.models.parts.translated import Rescaled
 from nowcast_cli.models.protocol import Discounts, Model, Posterior, Wrapper
+from nowcast_cli.models.totals.model import Totals
 from nowcast_cli.spec import Spec
 from nowcast_cli.spec.series import LOGS
 from nowcast_cli.vintages.panel import Panel
@@ -15,6 +16,8 @@ from nowcast_cli.vintages.panel import Panel
 def on_new_bases(model: Model, spec: Spec, factors: dict[str, float]) -> Model:
     if not factors:
         return model
+    if isinstance(model, Totals):  # whose weights come from the figures as they now stand
+        return replace(model, inner=on_new_bases(model.inner, spec, factors))
     names = sorted(spec.series)
     factor = np.array([factors.get(name, 1.0) for name in names])
     in_logs = np.array([spec.series[name].transform in LOGS for name in names])

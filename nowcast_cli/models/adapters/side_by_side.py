@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from nowcast_cli.arrays import Bools, Floats
-from nowcast_cli.models import univariate
 from nowcast_cli.models.parts.task import Restore, Task
 from nowcast_cli.models.protocol import (
     FACTOR,
@@ -18,6 +17,7 @@ from nowcast_cli.models.protocol import (
     Targets,
     Wrapper,
 )
+from nowcast_cli.models.univariate import Univariate
 from nowcast_cli.spec import Spec
 from nowcast_cli.spec.models import ModelSpec
 from nowcast_cli.spec.models.univariate import UnivariateSpec
@@ -39,6 +39,11 @@ class SideBySide(Wrapper):
         found = np.zeros((2, *panel.values.shape))
         found[:, :, ~self.aside] = self.inner.discounts(panel.only(~self.aside))
         return Discounts(*found)
+
+    def outliers(self, panel: Panel) -> Bools:
+        found = np.zeros(panel.values.shape, dtype=bool)
+        found[:, ~self.aside] = self.inner.outliers(panel.only(~self.aside))
+        return found
 
     def loadings(self) -> dict[str, Floats]:
         place = np.cumsum(~self.aside) - 1
@@ -103,7 +108,7 @@ def fit(model: ModelSpec, task: Task, aside: Bools, own_past: UnivariateSpec) ->
 
 
 def restore(spec: Spec, model: ModelSpec, saved: dict[str, Any], inner: Restore) -> SideBySide:
-    rest = univariate.restore(spec, model, saved["aside"], inner)
+    rest = Univariate.of(saved["aside"])
     some = spec.limited_to(spec.series.keys() - rest.series)
     found = inner(some, model.limited_to(some.series), saved["inner"])
     return SideBySide(found, rest, np.isin(sorted(spec.series), rest.series))

@@ -8,11 +8,12 @@ nowcast is affine in the cells like any other.
 import logging
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
-from nowcast_cli.arrays import Floats
+from nowcast_cli.arrays import Bools, Floats
 from nowcast_cli.errors import NowcastError, listing
 from nowcast_cli.models.bridge.adaptive_posterior import AdaptivePosterior
 from nowcast_cli.models.bridge.equation import FEWEST_PERIODS, Equation, first_equation
@@ -34,13 +35,13 @@ from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.panel import Panel
 
 log = logging.getLogger(__name__)
-_SHORT = {"quarters": 20, "years": 12}
+_SHORT = {"months": 36, "quarters": 20, "years": 12}
 
 
 @dataclass(frozen=True)
 class AdaptiveBridge(Wrapper):
     regressors: Regressors
-    errors: Errors
+    errors: Sequence[Errors]  # by target, as the equations are
     span: Span
     equations: Sequence[Equation]
     correlation: Floats  # (targets, targets) R
@@ -53,7 +54,7 @@ class AdaptiveBridge(Wrapper):
         filled = Filled(self.regressors, self.inner, self.span, panel)
         # The months are filled in only once if the panel is the vintage itself.
         regressions = self.regressions(filled if panel.has_data_of(self.vintage) else None)
-        return AdaptivePosterior(filled, self.errors, regressions, self.correlation)
+        return AdaptivePosterior(filled, regressions, self.correlation)
 
     def as_of(self, panel: Panel) -> "AdaptiveBridge":
         return replace(self, inner=self.inner.as_of(panel), vintage=panel, _regressions=[])
@@ -63,8 +64,10 @@ class AdaptiveBridge(Wrapper):
             filled = filled or Filled(self.regressors, self.inner, self.span, self.vintage)
             data = filled.quarters()
             found = [
-                Regressing(self.errors, data, values, self.regressors.signs).update(equation)
-                for equation, values in zip(self.equations, data.values, strict=True)
+                Regressing(errors, data, values, self.regressors.signs).update(equation)
+                for errors, equation, values in zip(
+                    self.errors, self.equations, data.values, strict=True
+                )
             ]
             # A target that is not out has the fat tail of one that is, as far as they are alike.
             shared = (self.correlation[:, :, None] ** 2 * [one.tails for one in found]).max(axis=1)
@@ -83,7 +86,7 @@ class AdaptiveBridge(Wrapper):
 
     def summary(self) -> list[str]:
         word, names = self.span.word, np.array([one.series for one in self.regressors.listed], str)
-        found, frequency = [], "quarterly" if word == "quarters" else "annual"
+        found, frequency = [], self.span.frequency
         for target, one in zip(self.regressors.targets, self.regressions(), strict=False):
             used = sorted(set(names[one.equation.used]))
             largest = sorted(used, key=lambda name: -np.abs(one.slopes[names == name]).sum())[:5]
@@ -104,11 +107,13 @@ class AdaptiveBridge(Wrapper):
         and a vintage. Those of the first target stand at the top."""
         targets, labels = self.regressors.targets, self.regressors.labels
         coefficients = {
-            target: dict(zip(labels, (one.slopes * scale / spread).tolist(), strict=True))
+            target: dict(compress(zip(labels, slopes.tolist(), strict=True), own))
             for target, one in zip(targets, self.regressions(), strict=False)
-            for scale, spread in [(one.equation.scale, one.equation.spread)]
+            for slopes in [one.slopes * one.equation.scale / one.equation.spread]
+            for own in [self.regressors.of_target(target, one.errors.keys)]
         }
-        listed = dict.fromkeys(self.regressors.listed)
+        shared = [owner is None for owner in self.regressors.owners]
+        listed = dict.fromkeys(compress(self.regressors.listed, shared))
         return {
             "target": targets[0],
             "regressors": [one.model_dump(exclude_defaults=True) for one in listed],
@@ -119,7 +124,7 @@ class AdaptiveBridge(Wrapper):
             "since": self.span.since.tolist(),
             "equations": dict(zip(targets, map(plain, self.equations), strict=True)),
             "correlation": self.correlation.tolist(),
-            "hyperparameters": plain(self.errors.hyper),
+            "hyperparameters": plain(self.errors[0].hyper),
             "inner": self.inner.to_json(),
         }
 
@@ -140,7 +145,7 @@ def around(inner: Fit, model: BridgeSpec, task: Task, moves: Moves) -> Fit:
     steps = panel.start + np.flatnonzero(sample.observed[:, regressors.columns].any(axis=1))
     steps = steps[steps >= periods.parse(model.start)[1]] if model.start else steps
     span = Span.fit(spec, regressors, panel, int(steps.min(initial=panel.stop)))
-    errors, filler = Errors(model, hyper, span.months), inner.model.as_of(panel)
+    filler = inner.model.as_of(panel)
     panel = panel.spanning(panel.start, panel.stop + span.months - 1)  # to the last period's end
     data = Filled(regressors, filler, span, panel).quarters(to_the_end=True)
     given, found = np.array([one.prior for one in regressors.listed]), []
@@ -152,24 +157,26 @@ def around(inner: Fit, model: BridgeSpec, task: Task, moves: Moves) -> Fit:
                 f"{target} has only {count} usable {span.word}, too few to estimate "
                 "from. Load a longer history, or check sample.start and sample.exclude."
             )
-        series = spec.series[target]
-        is_level = model.regressors == "all" and not (
+        series, errors = spec.series[target], Errors(model.keys_for(target), hyper, span.months)
+        own = regressors.of_target(target, errors.keys)
+        is_level = errors.keys.regressors == "all" and not (
             series.transform in CHANGES or series.is_yearly
         )
         cumulated = is_level and (series.transform in LOGS or bool(moves.persistent[column]))
-        first = first_equation(errors, data, values, cumulated, given)
+        first = first_equation(errors, data, values, cumulated, own, given)
         found.append(Regressing(errors, data, values, regressors.signs).estimate(first))
         if target in map(spec.series_behind, spec.target):
-            _warn_of_thin_data(target, found[-1], regressors, span.word)
-    equations = [one.equation for one in found]
-    bridge = AdaptiveBridge(filler, regressors, errors, span, equations, _correlation(found, hyper))
+            _warn_of_thin_data(target, found[-1], regressors, own, span.word)
+    each, equations = [one.errors for one in found], [one.equation for one in found]
+    bridge = AdaptiveBridge(filler, regressors, each, span, equations, _correlation(found, hyper))
     return Fit(replace(bridge, vintage=panel), inner.report)
 
 
 def restore(spec: Spec, model: BridgeSpec, saved: dict[str, Any], inner: Restore) -> AdaptiveBridge:
     regressors = Regressors.of(spec, model, [*map(Regressor.model_validate, saved["regressors"])])
     span = Span.of(spec, regressors, saved["first"], saved["since"])
-    errors = Errors(model, Hyperparameters(**saved["hyperparameters"]), span.months)
+    hyper = Hyperparameters(**saved["hyperparameters"])
+    errors = [Errors(model.keys_for(name), hyper, span.months) for name in regressors.targets]
     equations = [restored(Equation, saved["equations"][name]) for name in regressors.targets]
     filler, correlation = inner(spec, model.inner, saved["inner"]), np.array(saved["correlation"])
     return AdaptiveBridge(filler, regressors, errors, span, equations, correlation)
@@ -184,7 +191,9 @@ def _correlation(regressions: Sequence[Regression], hyper: Hyperparameters) -> F
     return robust.toward_diagonal(root @ root.T, hyper.diagonal)
 
 
-def _warn_of_thin_data(target: str, found: Regression, regressors: Regressors, word: str) -> None:
+def _warn_of_thin_data(
+    target: str, found: Regression, regressors: Regressors, own: Bools, word: str
+) -> None:
     names = np.array([one.series for one in regressors.listed], dtype=str)
     used, count = set(names[found.equation.used]), np.isfinite(found.surprises).sum()
     if count < _SHORT[word]:
@@ -193,7 +202,7 @@ def _warn_of_thin_data(target: str, found: Regression, regressors: Regressors, w
             "Load a longer history if there is one.",
             target, count, word,
         )  # fmt: skip
-    if unused := sorted(set(names) - used):
+    if unused := sorted(set(names[own]) - used):
         log.warning(
             "Not used to explain %s, with which they share too few periods or have the wrong "
             "sign: %s.",

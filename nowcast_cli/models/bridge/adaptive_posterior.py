@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from nowcast_cli.arrays import Bools, Floats, Ints
-from nowcast_cli.models.bridge.errors import Errors, JointErrors, figures
+from nowcast_cli.models.bridge.errors import JointErrors, figures
 from nowcast_cli.models.bridge.posterior import BridgePosterior
 from nowcast_cli.models.bridge.quarters import Filled
 from nowcast_cli.models.bridge.regression import Regression
@@ -18,13 +18,13 @@ class AdaptivePosterior(BridgePosterior):
     Arrays are by target and then by quarter, and errors are in the targets' own units."""
 
     def __init__(
-        self, filled: Filled, errors: Errors, regressions: Sequence[Regression], correlation: Floats
+        self, filled: Filled, regressions: Sequence[Regression], correlation: Floats
     ) -> None:
         super().__init__(filled.regressors, filled.inner, filled.panel)
-        self._filled, self._errors, self._regressions = filled, errors, regressions
+        self._filled, self._regressions = filled, regressions
         self._correlation, self._known = correlation, filled.values == filled.values
         self._designs = [
-            one.equation.design(errors, filled.design, filled.volatility) for one in regressions
+            one.equation.design(one.errors, filled.design, filled.volatility) for one in regressions
         ]
         self._usual = np.array([one.equation.usual(len(filled.steps)) for one in regressions])
 
@@ -42,14 +42,14 @@ class AdaptivePosterior(BridgePosterior):
         found = self.inner.variance(rest + equation) if len(rest.step) else filling.copy()
         some, asked = self._by_quarter(bridged)
         found[some] += self._predictive.variance(asked[0])
-        return np.asarray(found + (self._errors.hyper.filling - 1) * filling)
+        return np.asarray(found + (self._regressions[0].errors.hyper.filling - 1) * filling)
 
     def weights(self, targets: Targets) -> Floats:
         return super().weights(targets)[:, self._filled.given]
 
     def _covariance(self, one: Regression, filled: Bools | bool) -> Floats:
-        shocks = one.shocks(self._errors, self._filled.volatility, filled)
-        return self._errors.covariance(shocks, one.equation.noise, one.equation.cumulated)
+        shocks = one.shocks(self._filled.volatility, filled)
+        return one.errors.covariance(shocks, one.equation.noise, one.equation.cumulated)
 
     @cached_property
     def _joint(self) -> JointErrors:
@@ -66,8 +66,8 @@ class AdaptivePosterior(BridgePosterior):
             equation = one.equation
             path = np.where(known, values / equation.scale, design @ one.slopes)
             covariance = self._covariance(one, known) + equation.of_slopes(design)
-            covariance += one.unrest(self._errors, path)
-            own.append(equation.scale**2 * one.widening(self._errors) * covariance)
+            covariance += one.unrest(path)
+            own.append(equation.scale**2 * one.widening() * covariance)
         return JointErrors(own, self._correlation, self._known)
 
     def _is_bridged(self, targets: Targets) -> Bools:
@@ -101,7 +101,7 @@ class AdaptivePosterior(BridgePosterior):
             equation = one.equation
             on_growth = figures(own.T[::-1], equation.cumulated)[::-1].T
             slopes = one.slopes * equation.scale / equation.spread
-            gains = equation.gains(self._errors, self._filled.volatility)
+            gains = equation.gains(one.errors, self._filled.volatility)
             slopes = slopes * gains[:, None] * self._filled.counts
             weights += on_growth[:, :, None] * slopes
             constant[some] -= on_growth @ (slopes @ equation.centre)
@@ -128,4 +128,9 @@ class AdaptivePosterior(BridgePosterior):
         found[0, some] = np.tensordot(asked, self._usual)
         found[1:-1, some] = np.tensordot(asked, effects).T
         found[-1, some] = np.tensordot(on_known, errors)
-        return dict(zip(["intercept", *self.regressors.labels, "past errors"], found, strict=True))
+        parts: dict[str, Floats] = {}
+        for label, own in zip(
+            ["intercept", *self.regressors.labels, "past errors"], found, strict=True
+        ):
+            parts[label] = parts.get(label, 0.0) + own  # several equations may have it
+        return parts

@@ -59,9 +59,9 @@ class Equation:
 
 
 def first_equation(
-    errors: Errors, data: Quarters, values: Floats, cumulated: bool, given: Floats
+    errors: Errors, data: Quarters, values: Floats, cumulated: bool, own: Bools, given: Floats
 ) -> Equation:
-    """`given` are the prior coefficients that the spec states."""
+    """`own` are the regressors that it may use, and `given` the spec's prior coefficients."""
     known, hyper = np.flatnonzero(values == values), errors.hyper
     explained = np.diff(values, prepend=np.nan) if cumulated else values
     (mean,), (scale,) = robust.centre_and_spread(explained[:, None])
@@ -69,7 +69,7 @@ def first_equation(
 
     seen = np.where(data.published[: len(values)] > 0.5, data.regressors, np.nan)
     centre, spread = robust.moments(seen, 1 / data.volatility[:, None])
-    usable = (seen == seen)[known].sum(axis=0) >= FEWEST_PERIODS
+    usable = own & ((seen == seen)[known].sum(axis=0) >= FEWEST_PERIODS)
     if errors.keys.ridge == "auto":
         seen, filled = ((one[known] - centre) / spread for one in (seen, data.regressors))
         filled[np.isnan(filled)] = 0.0

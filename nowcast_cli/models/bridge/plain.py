@@ -80,7 +80,7 @@ class PlainPosterior(BridgePosterior):
 def fit(model: BridgeSpec, task: Task) -> Fit:
     """Ridge regression on the quarters that involve no excluded or outlying figure."""
     panel, sample, inner = task.panel, task.sample, replace(task, in_bridge=True).fit(model.inner)
-    regressors = Regressors.of(task.spec, model, model.listed)
+    regressors = Regressors.of(task.spec, model)
     bridge, column = Bridge(inner.model, regressors), regressors.columns[0]
     whole, usable = regressors.padded(panel), regressors.padded(sample)
     steps = np.flatnonzero(usable.observed[:, column]) + usable.start
@@ -114,7 +114,7 @@ def _fading(steps: Ints, half_life: float | None) -> Floats:
 
 
 def restore(spec: Spec, model: BridgeSpec, saved: dict[str, Any], inner: Restore) -> Bridge:
-    regressors = Regressors.of(spec, model, model.listed)
+    regressors = Regressors.of(spec, model)
     return Bridge(
         inner(spec, model.inner, saved["inner"]),
         regressors,

@@ -18,7 +18,7 @@ class Span:
 
     first: int  # the last month of the first
     since: Ints  # (regressors,) the same for the first quarter in which each counts
-    months: int  # in a quarter; 12 for an annual target, whose "quarters" are years
+    months: int  # in a quarter; 12 or 1 for a target whose "quarters" are years or months
     exclude: tuple[str, ...]
 
     @classmethod
@@ -39,7 +39,11 @@ class Span:
 
     @property
     def word(self) -> str:
-        return "quarters" if self.months == 3 else "years"
+        return {1: "months", 3: "quarters", 12: "years"}[self.months]
+
+    @property
+    def frequency(self) -> str:
+        return {1: "monthly", 3: "quarterly", 12: "annual"}[self.months]
 
 
 @dataclass(frozen=True)

@@ -26,36 +26,38 @@ class Regression:
     """An equation on one vintage. Most arrays by quarter end where the vintage's targets do."""
 
     equation: Equation
+    errors: Errors
     slopes: Floats  # b
     tails: Floats  # (quarters,) λ, which multiplies the variances of both shocks
     filling: Floats  # the variance from regressors that are filled in, up to a quarter with none
     surprises: Floats  # (quarters,) standardised, one step ahead; NaN where not known
     last: int  # the last known quarter
 
-    def shocks(self, errors: Errors, volatility: Floats, filled: Bools | bool) -> Floats:
+    def shocks(self, volatility: Floats, filled: Bools | bool) -> Floats:
         """(2, quarters) The variances of the shocks to e and p, for any number of quarters. In
         those that are `filled`, e has the error of filling in the regressors too."""
-        tails = np.ones(len(volatility))
+        errors, tails = self.errors, np.ones(len(volatility))
         tails[: len(self.tails)] = self.tails[: len(tails)]
         filling = self.filling.take(np.arange(len(tails)), mode="clip")
         tails = errors.tails(tails, 1.0)  # carried into the quarters to come
         own = self.equation.noise * tails * errors.variances(volatility, self.last)
         return own + np.outer([1, 0], filling * filled)
 
-    def unrest(self, errors: Errors, path: Floats) -> Floats:
+    def unrest(self, path: Floats) -> Floats:
         """(quarters, quarters) What large moves add to the covariance of the quarters to come.
         `path` is the standardised target, or else its equation."""
-        cumulated, hyper = self.equation.cumulated, errors.hyper
+        errors, cumulated, hyper = self.errors, self.equation.cumulated, self.errors.hyper
         moves = np.diff(path, prepend=0.0) if cumulated else path
         squares = carry(tail(moves**2, 1.0), hyper.echo ** (errors.months / 3)) - 1
         share = hyper.unrest * self.equation.noise * errors.keys.changing_volatility
         effects = figures(np.diag(np.sqrt(share * squares)), cumulated)[:, self.last + 1 :]
         return np.asarray(effects @ effects.T)
 
-    def widening(self, errors: Errors) -> float:
+    def widening(self) -> float:
         """What the recent surprises say that the variance must be multiplied by: the mean of an
         inverse-gamma posterior, and so larger for a short history."""
-        keys, known = errors.keys, np.flatnonzero(self.surprises == self.surprises)
+        errors, keys = self.errors, self.errors.keys
+        known = np.flatnonzero(self.surprises == self.surprises)
         usual = errors.hyper.band_half_life if keys.changing_volatility else keys.half_life
         years = (self.last - known) * errors.months / 12
         weights = 0.5 ** (years / (keys.residual_half_life or usual or np.inf))
@@ -109,7 +111,7 @@ class Regressing:
         self._pull = surprises[known] @ self._whiten  # the covariance's inverse, times the errors
         pull, cycle = self._pull @ design, equation.cycle
         slopes = equation.prior_mean + equation.prior_variance * pull + cycle * (cycle @ pull)
-        return Regression(equation, slopes, tails, filling, surprises, int(known[-1]))
+        return Regression(equation, errors, slopes, tails, filling, surprises, int(known[-1]))
 
     def _effects(self, found: Regression) -> Floats:
         return self._errors.effects(len(found.tails), found.equation.cumulated)[self._known]

@@ -28,15 +28,18 @@ class Regressors:
     listed: Sequence[Regressor]  # one for each coefficient, so a MIDAS regressor repeats
     labels: Sequence[str]
     terms: Targets  # with steps counted from the quarter's last month
+    owners: Sequence[str | None]  # the target in whose own equation each is; None if it is shared
 
     @classmethod
-    def of(cls, spec: Spec, model: BridgeSpec, listed: Sequence[Regressor]) -> "Regressors":
+    def of(cls, spec: Spec, model: BridgeSpec, shared: Sequence[Regressor] = ()) -> "Regressors":
+        """`shared` are those of the targets that take `all`."""
         column, targets = (
             {k: at for at, k in enumerate(sorted(spec.series))},
             explained(spec, model),
         )
-        each, labels, sums = [], [], []
-        for one in listed:
+        each, labels, sums, owners = [], [], [], []
+        own_lists = [(one, name) for name in targets for one in model.keys_for(name).listed]
+        for one, owner in [*((one, None) for one in shared), *own_lists]:
             if one.series in targets and not (one.lag or one.common):
                 raise NowcastError(
                     f"{one.series} cannot explain itself. Give that regressor a `lag`, or "
@@ -46,9 +49,15 @@ class Regressors:
                 own, view = column[one.series], COMMON * one.common
                 each.append(one)
                 labels.append(label)
+                owners.append(owner)
                 sums.append([Term(own, -k, w, view) for k, w in enumerate(weights) if w])
         return cls(
-            targets, np.array([column[name] for name in targets]), each, labels, Targets.of(sums)
+            targets,
+            np.array([column[name] for name in targets]),
+            each,
+            labels,
+            Targets.of(sums),
+            owners,
         )
 
     def __len__(self) -> int:
@@ -57,6 +66,11 @@ class Regressors:
     @property
     def memory(self) -> int:
         return -int(self.terms.step.min(initial=0))
+
+    def of_target(self, target: str, keys: BridgeSpec) -> Bools:
+        """(regressors,) Those in its equation."""
+        owner = None if keys.regressors == "all" else target
+        return np.array([one == owner for one in self.owners], dtype=bool)
 
     @cached_property
     def signs(self) -> Floats:
@@ -103,22 +117,28 @@ class Regressors:
 
 def explained(spec: Spec, model: BridgeSpec) -> Sequence[str]:
     targets = [*spec.quarterly_targets, *map(spec.series_behind, spec.target)]
-    slow = [k for k in model.targets or targets if k in spec.series and _months_in(spec, k) > 1]
+    slow = [
+        name
+        for name in model.targets or targets
+        if name in spec.series and (_months_in(spec, name) > 1 or name in model.equations)
+    ]
     if not slow or len(slow) < len(model.targets):
         raise NowcastError(
             "A bridge equation explains a quarterly or annual series. Name one as the target."
         )
-    if model.targets and len({*map(spec.frequency_of, slow)}) > 1:
+    slow = [*dict.fromkeys([*slow[: len(model.targets) or 1], *model.equations])]
+    if len({*map(spec.frequency_of, slow)}) > 1:
         raise NowcastError(f"{listing(slow)} differ in frequency. Give each a bridge of its own.")
-    return list(dict.fromkeys(slow)) if model.targets else slow[:1]
+    return slow
 
 
 def listed_in(spec: Spec, model: BridgeSpec, sample: Panel, moves: Moves) -> Sequence[Regressor]:
-    """`all` takes the growth of each series in changes, and both the level and the change of any
-    other. It leaves out the targets, and an annual series unless it explains an annual target."""
-    if model.regressors != "all":
-        return model.regressors
+    """What `regressors: all` stands for: the growth of each series in changes, and both the level
+    and the change of any other. It leaves out the targets, and an annual series unless it explains
+    an annual target."""
     own, targets = explained(spec, model), [*map(spec.series_behind, spec.target)]
+    if all(model.keys_for(name).regressors != "all" for name in own):
+        return ()
     longest = _months_in(spec, own[0]) - (own[0] in spec.annual and own[0] not in targets)
     ready, found = has_history(sample, spec.estimation.min_history), []
     for column in np.flatnonzero(ready):

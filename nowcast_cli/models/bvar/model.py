@@ -39,7 +39,7 @@ class Bvar(Model):
     var: MonthlyVar
     quarterly: dict[int, Months]  # by column, in the order of their hidden columns
     grid: Grid
-    changing_volatility: bool
+    keys: BvarSpec
 
     def condition(self, panel: Panel) -> Posterior:
         # A quarterly series' months are never published, so a VAR with one never restarts.
@@ -58,7 +58,7 @@ class Bvar(Model):
 
     def on_grid(self, panel: Panel) -> GridPosterior:
         variances = np.ones((len(panel.values), self.grid.equations.shape[1]))
-        if self.changing_volatility:
+        if self.keys.changing_volatility:
             has_shocks = _sources(len(self.series), self.monthly, self.quarterly)
             variances[:, has_shocks] = panel.volatility(np.arange(panel.start, panel.stop))[:, None]
         return GridPosterior(panel, self.scaling, self.grid, variances)
@@ -66,9 +66,15 @@ class Bvar(Model):
     def summary(self) -> list[str]:
         found = [
             f"A Bayesian VAR of {len(self.monthly)} monthly series, with "
-            f"{len(self.var.transition) - 1} lags and a shrinkage of {self.var.shrinkage:g}, "
+            f"{self.keys.lags} lags and a shrinkage of {self.var.shrinkage:g}, "
             "fills in the months that are not out yet."
         ]
+        if len(
+            trending := self.monthly[self.var.transition[self.keys.lags + 1 :].any(axis=(0, 1))]
+        ):
+            found.append(
+                f"These follow their recent pace: {listing(self.series[k] for k in trending)}."
+            )
         return found * bool(len(self.monthly))
 
     def to_json(self) -> dict[str, Any]:
@@ -97,7 +103,9 @@ def fit(model: BvarSpec, task: Task) -> Fit:
     variances = sample.volatility(steps) if model.changing_volatility else np.ones(len(steps))
     in_var = sample.only(used & is_monthly), moves.only(used & is_monthly)
     task.progress(f"a VAR of {len(monthly)} series")
-    var = fit_monthly(*in_var, variances, model, task.hyper)
+    var = fit_monthly(
+        *in_var, variances, model, task.hyper, is_target[monthly] & model.seasons_and_trend
+    )
 
     quarterly: dict[int, Months] = {}
 
@@ -156,7 +164,7 @@ def _assembled(
     quarterly: dict[int, Months],
 ) -> Bvar:
     names = tuple(sorted(spec.series))
-    count, length = len(names), max(SPAN, model.lags + 2)
+    count, length = len(names), max(SPAN, len(var.transition) + 1)
     size, sources = count + len(quarterly), _sources(count, monthly, quarterly)
     aggregation = np.array([natural_aggregation(spec.series[name]) for name in names])
     equations, months, common = (np.zeros((length, rows, size)) for rows in (size, count, count))
@@ -175,4 +183,4 @@ def _assembled(
         equations[:SPAN, column, hidden] = -EXACT * aggregation[column]
     grid = Grid(equations, months, common, aggregation)
     parts = names, scaling, origin, monthly, var, quarterly, grid
-    return Bvar(*parts, model.changing_volatility)
+    return Bvar(*parts, model)

@@ -77,24 +77,82 @@ _Listed = Annotated[
 ]
 
 
-class BridgeSpec(Adaptive):
+_Regressors = Annotated[
+    Annotated[Literal["all"], Tag("<all>")] | Annotated[_Listed, Tag("<list>")],
+    Discriminator(lambda value: "<all>" if value == "all" else "<list>"),
+]
+_Ridge = Annotated[
+    Annotated[Literal["auto"], Tag("<auto>")] | Annotated[float, Field(ge=0), Tag("<number>")],
+    Discriminator(lambda value: "<auto>" if value == "auto" else "<number>"),
+]
+
+
+class OwnEquation(Section):
+    """The indicators and priors of one target, or of one part of a total."""
+
+    regressors: _Regressors = "all"
+    ridge: _Ridge = "auto"
+    """How firmly the slopes are held to their priors, as in a bridge."""
+
+    @property
+    def listed(self) -> tuple[Regressor, ...]:
+        return () if self.regressors == "all" else self.regressors
+
+    @model_validator(mode="after")
+    def _distinct(self) -> Self:
+        _require_distinct(self.listed)
+        return self
+
+
+class WithEquations(Kind):
+    """A kind in which a series can have an equation of its own."""
+
+    equations: dict[
+        str,
+        Annotated[
+            OwnEquation,
+            BeforeValidator(
+                lambda v: {"regressors": v} if isinstance(v, list) else v,
+                json_schema_input_type=OwnEquation | _Listed,
+            ),
+        ],
+    ] = Field(default_factory=dict)
+    """By id, for targets and parts of totals: a list of regressors, or that and a `ridge`."""
+
+    def own_equations(self) -> Mapping[str, OwnEquation]:
+        return self.equations
+
+    def taken_as_given(self) -> Iterator[str]:
+        return (one.series for one in self._every_regressor() if not one.common)
+
+    def mentions(self) -> Iterator[str]:
+        yield from (one.series for one in self._every_regressor())
+        yield from self.equations
+
+    def limited_to(self, series: Mapping[str, Series]) -> Self:
+        equations = {
+            name: one.model_copy(update={"regressors": _among(one.regressors, series)})
+            for name, one in self.equations.items()
+            if name in series
+        }
+        return self.model_copy(update={"equations": equations})
+
+    def _every_regressor(self) -> Iterator[Regressor]:
+        return (one for equation in self.equations.values() for one in equation.listed)
+
+
+class BridgeSpec(Adaptive, WithEquations):
     """A regression of a quarterly target on indicators, whose missing months a model fills in."""
 
     kind: Literal["bridge"]
-    regressors: Annotated[
-        Annotated[Literal["all"], Tag("<all>")] | Annotated[_Listed, Tag("<list>")],
-        Discriminator(lambda value: "<all>" if value == "all" else "<list>"),
-    ]
+    regressors: _Regressors
     """A list, or `all` for every series but the quarterly targets."""
     inner: "ModelSpec" = Field(default_factory=lambda: UnivariateSpec(kind="ar"))
     """What fills in the months. Default: an autoregression for each series."""
     target: str | Annotated[tuple[str, ...], Field(min_length=1)] | None = None
     """The series explained, or several with correlated errors. Default: the spec's first
     quarterly target."""
-    ridge: Annotated[
-        Annotated[Literal["auto"], Tag("<auto>")] | Annotated[float, Field(ge=0), Tag("<number>")],
-        Discriminator(lambda value: "<auto>" if value == "auto" else "<number>"),
-    ] = 0.01
+    ridge: _Ridge = 0.01
     """The penalty per observation, on standardised regressors. `auto` shrinks each by how little
     it has moved with the target, and lets a strong one take over."""
     start: Month | None = None
@@ -124,6 +182,7 @@ class BridgeSpec(Adaptive):
     def is_adaptive(self) -> bool:
         """Whether it asks for more than a ridge regression on a list of regressors."""
         chosen = self.ridge == "auto" or self.regressors == "all" or len(self.targets) > 1
+        chosen |= bool(self.equations)
         return super().is_adaptive or self.passing_shocks or self.changing_slopes or chosen
 
     @property
@@ -134,24 +193,51 @@ class BridgeSpec(Adaptive):
         yield self
         yield from self.inner.parts()
 
-    def taken_as_given(self) -> Iterator[str]:
-        return (one.series for one in self.listed if not one.common)
-
     def mentions(self) -> Iterator[str]:
-        yield from (regressor.series for regressor in self.listed)
+        yield from super().mentions()
         yield from self.targets
 
     def limited_to(self, series: Mapping[str, Series]) -> Self:
-        kept = tuple(one for one in self.listed if one.series in series)
-        regressors = "all" if self.regressors == "all" else kept
+        keys = {
+            "regressors": _among(self.regressors, series),
+            "inner": self.inner.limited_to(series),
+        }
+        return super().limited_to(series).model_copy(update=keys)
+
+    def explaining(self, members: Mapping[str, str]) -> Self:
+        """The first is its own target, unless it names one."""
+        quarterly = [name for name, frequency in members.items() if frequency == "quarterly"]
+        others = [name for name in quarterly if name not in (self.targets or quarterly[:1])]
+        equations = dict.fromkeys(others, OwnEquation()) | self.equations
+        return self.model_copy(update={"equations": equations})
+
+    def keys_for(self, target: str) -> Self:
+        """Those of one target's equation. Slopes that follow the accounts do not change."""
+        if not (own := self.equations.get(target)):
+            return self
+        keys = {"regressors": own.regressors, "ridge": own.ridge}
         return self.model_copy(
-            update={"regressors": regressors, "inner": self.inner.limited_to(series)}
+            update=keys | {"changing_slopes": self.changing_slopes and not own.listed}
         )
+
+    def _every_regressor(self) -> Iterator[Regressor]:
+        yield from self.listed
+        yield from super()._every_regressor()
 
     @model_validator(mode="after")
     def _distinct(self) -> Self:
-        labels = [regressor.label for regressor in self.listed]
-        for place, label in enumerate(labels):
-            if label in labels[:place]:
-                raise SpecProblem(f"'{label}' is listed twice. Remove one.", "regressors", place)
+        _require_distinct(self.listed)
         return self
+
+
+def _among(regressors: _Regressors, series: Mapping[str, Series]) -> _Regressors:
+    return (
+        "all" if regressors == "all" else tuple(one for one in regressors if one.series in series)
+    )
+
+
+def _require_distinct(regressors: tuple[Regressor, ...]) -> None:
+    labels = [regressor.label for regressor in regressors]
+    for place, label in enumerate(labels):
+        if label in labels[:place]:
+            raise SpecProblem(f"'{label}' is listed twice. Remove one.", "regressors", place)

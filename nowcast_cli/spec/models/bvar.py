@@ -22,6 +22,12 @@ class BvarSpec(Kind):
     """Wild months get less weight, and widen the bands."""
     without: Names = ()
     """Series to keep out of the VAR, such as the target of a bridge around it."""
+    seasons_and_trend: bool = False
+    """For a monthly target such as a price index: follow its own seasons and its recent pace."""
+
+    @property
+    def follows_seasons(self) -> bool:
+        return self.seasons_and_trend
 
     @property
     def depends_on_targets(self) -> bool:

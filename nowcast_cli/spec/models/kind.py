@@ -1,10 +1,13 @@
 """What every kind of model says of itself."""
 
 from collections.abc import Iterator, Mapping
-from typing import Literal, Self
+from typing import TYPE_CHECKING, Literal, Self
 
 from nowcast_cli.spec.base import Section
 from nowcast_cli.spec.series import Series
+
+if TYPE_CHECKING:
+    from nowcast_cli.spec.models.bridge import OwnEquation
 
 Errors = Literal["ar1", "iid"]
 
@@ -45,6 +48,18 @@ class Kind(Section):
     def limited_to(self, series: Mapping[str, Series]) -> Self:
         """The model without what it says of any other series."""
         return self
+
+    def explaining(self, members: Mapping[str, str]) -> Self:
+        """The model with an equation for each of these series, given by id with its frequency."""
+        return self
+
+    def own_equations(self) -> Mapping[str, "OwnEquation"]:
+        return {}
+
+    @property
+    def follows_seasons(self) -> bool:
+        """Whether it finds the seasons and the trend of a monthly target by itself."""
+        return False
 
 
 class CrisisKeys(Section):

@@ -76,6 +76,11 @@ class PoolSpec(Kind):
             update={"members": tuple(m.limited_to(series) for m in self.members)}
         )
 
+    def explaining(self, members: Mapping[str, str]) -> Self:
+        return self.model_copy(
+            update={"members": tuple(m.explaining(members) for m in self.members)}
+        )
+
     @model_validator(mode="after")
     def _has_members(self) -> Self:
         if not self.models():

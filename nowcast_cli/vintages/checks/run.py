@@ -27,7 +27,7 @@ def run_checks(spec: Spec, store: Store, vintage: int, for_model: bool = True) -
     }
     sound, stored = [], spec.as_stored().series
     for name, series in spec.series.items():
-        if name in unsound or unsound.intersection(series.difference or ()):
+        if spec.is_made(name) or name in unsound or unsound.intersection(series.difference or ()):
             continue
         try:
             figures = levels_of(spec, name, lambda part: store.as_of(part, vintage))

@@ -17,7 +17,9 @@ def new_bases(spec: Spec, old: Panel, new: Panel) -> dict[str, float]:
     found = {
         name: _factor(old.levels[name], new.levels[name])
         for name, series in spec.series.items()
-        if not TRANSFORMS[series.transform].is_relative and series.published != "yoy_pct"
+        if not TRANSFORMS[series.transform].is_relative
+        and series.published != "yoy_pct"
+        and not (name in spec.totals and spec.is_made(name))
     }
     return {name: factor for name, factor in found.items() if factor != 1}
 

@@ -8,14 +8,17 @@ import numpy as np
 from nowcast_cli.arrays import Bools, Floats, Ints
 from nowcast_cli.errors import NowcastError
 from nowcast_cli.spec import Series, Spec
+from nowcast_cli.spec.totals import inside_out, rest_of
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.panel.monthly import to_monthly
 from nowcast_cli.vintages.panel.panel import Panel
 from nowcast_cli.vintages.panel.published import Figures, adjusted, break_positions, regular
+from nowcast_cli.vintages.panel.totals import with_totals
 from nowcast_cli.vintages.panel.transforms import TRANSFORMS, Transform, UndefinedError
 
 _SATURDAY = 2  # days since 1970, modulo 7
 _WORKING_DAYS = 261  # a year
+_NO_FIGURES = np.zeros(0, np.int64), np.zeros(0)
 Known = Callable[[str], Figures]  # a series as it was published
 
 
@@ -27,7 +30,7 @@ def build_panel(spec: Spec, known: Known, bases: Mapping[str, float] | None = No
     begin = periods.parse_day(spec.sample.start, first=True) if spec.sample.start else None
     columns, levels, bridged, bridges_gaps = [], {}, [], spec.bridges_gaps
     for column, (name, frequency) in enumerate(zip(names, frequencies, strict=True)):
-        period, values = levels_of(spec, name, known)
+        period, values = _NO_FIGURES if spec.is_made(name) else levels_of(spec, name, known)
         levels[name] = period, values * bases[name] if bases and name in bases else values
         period, values, shared = _transformed(
             name, spec.series[name], frequency, *levels[name], begin
@@ -46,10 +49,15 @@ def build_panel(spec: Spec, known: Known, bases: Mapping[str, float] | None = No
     table = np.full((int(steps.max()) + 1 - start, len(names)), np.nan)
     for column, (step, values) in enumerate(columns):
         table[step - start, column] = values
-    week_ends = tuple(int(step[-1]) % 7 if len(step) else _SATURDAY for step, _ in columns)
-    return replace(
+    ends = {k: int(step[-1]) % 7 for k, (step, _) in zip(names, columns, strict=True) if len(step)}
+    for name in inside_out(spec.totals):
+        ends[name] = ends[rest_of(name)] = ends.get(spec.totals[name].parts[0], _SATURDAY)
+    week_ends = tuple(ends.get(name, _SATURDAY) for name in names)
+    levels |= {k: levels_of(spec.as_stored(), k, known) for k in spec.shares if k not in levels}
+    panel = replace(
         grid, start=start, values=table, week_ends=week_ends, bridged=tuple(bridged), levels=levels
     )
+    return with_totals(spec, panel)[0] if spec.totals else panel
 
 
 def levels_of(spec: Spec, name: str, known: Known) -> Figures:

@@ -69,6 +69,10 @@ class Panel:
             return (step + _early(frequency)) // periods.MONTHS_IN[frequency]
         return periods.containing(frequency, periods.last_day(self.clock, step))
 
+    def steps_of(self, series: str) -> Ints:
+        """Those at which its periods end."""
+        return self.start + np.flatnonzero(self.period_ends[:, self.column(series)])
+
     def labels(self, rows: Ints, columns: Ints) -> list[str]:
         """The period of each cell."""
         result = np.empty(len(rows), dtype=object)

@@ -1,11 +1,16 @@
 """Transforms of a series that lies on an unbroken calendar, with NaN for a missing figure."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from nowcast_cli.arrays import Bools, Floats
+from nowcast_cli.spec import Series
+
+Numbers = NDArray[Any]  # real, or complex for the sake of a derivative
+_LEAST = 1e-6  # of a ratio, which a straight line's estimate may take below zero
 
 
 class UndefinedError(ValueError):
@@ -31,6 +36,27 @@ class Transform:
     def is_relative(self) -> bool:
         """Whether its values are the same in any unit or base year."""
         return self.base == "growth" or (self.base == "log" and self.differences > 0)
+
+    @property
+    def is_growth(self) -> bool:
+        return self.is_relative and self.differences == (self.base == "log")
+
+    def ratio(self, values: Numbers, per_year: int) -> Numbers:
+        """From growth in this form to the level over the one that it is compared with."""
+        power = 1 / per_year if self.annualized else 1
+        if self.base == "log":
+            return np.exp(values * power / self.scale)
+        ratio = 1 + values / self.scale
+        return np.where(ratio.real < _LEAST, _LEAST, ratio) ** power if self.annualized else ratio
+
+    def growth(self, ratio: Numbers, per_year: int) -> Numbers:
+        """The inverse of `ratio`."""
+        power = per_year if self.annualized else 1
+        if self.base == "log":
+            return np.asarray(
+                self.scale * power * np.log(np.where(ratio.real < _LEAST, _LEAST, ratio))
+            )
+        return np.asarray(self.scale * (ratio**power - 1))
 
     def lag(self, per_year: int) -> int:
         return per_year if self.yearly else 3 if self.three_months else 1
@@ -89,6 +115,11 @@ TRANSFORMS = {
     }.items()
     for name in names.split()
 }
+
+
+def form_of(series: Series) -> Transform:
+    """What the model's figures of a series are, whoever has transformed them."""
+    return TRANSFORMS["yoy_pct" if series.is_yearly_percent else series.transform]
 
 
 def _shifted(values: Floats, lag: int) -> Floats:

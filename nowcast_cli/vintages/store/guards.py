@@ -11,6 +11,7 @@ from nowcast_cli.vintages.store.supply import Supply
 
 _DAYS_AHEAD = 62  # some surveys appear before their period, but not by more than this
 _UNIT_FACTOR = 7.0  # an index moved to a new base year changes by less
+_BY_CHANCE = 1e-7  # coarsely rounded figures can match a shifted few of their own
 _SHIFTS = (1, -1, 2, -2, 3, -3, 4, -4, 12, -12)
 
 
@@ -110,6 +111,8 @@ def _far_ahead(frequency: str, supply: Supply) -> str | None:
 
 def _shifted(known: Floats, old: Floats, new: Floats) -> str | None:
     rough = len(old) > 2 and np.median(np.abs(np.diff(old, 2))) > 1e-9 * np.abs(old).max()
+    counts = np.unique(known, return_counts=True)[1]
+    alike = counts @ (counts - 1) / max(len(known) * (len(known) - 1), 1)  # two, by chance
     for shift in _SHIFTS:
         moved, original = (new[shift:], old[:-shift]) if shift > 0 else (new[:shift], old[-shift:])
         if len(moved) < 3 or len(known) < 6:
@@ -119,9 +122,9 @@ def _shifted(known: Floats, old: Floats, new: Floats) -> str | None:
         apart, unshifted = (
             np.median(np.abs(np.diff(gap))) for gap in (moved - original, new - old)
         )
-        if np.mean(moved == original) > 0.8 or (
-            len(moved) >= 12 and apart < 0.1 * unshifted and rough
-        ):
+        same = moved == original
+        is_exact = same.mean() > 0.8 and (alike ** same.sum() < _BY_CHANCE or len(moved) >= 24)
+        if is_exact or (len(moved) >= 12 and apart < 0.1 * unshifted and rough):
             way = "later" if shift > 0 else "earlier"
             return (
                 f"its history is the stored one, shifted {abs(shift)} period(s) {way}. "

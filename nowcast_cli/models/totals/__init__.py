@@ -1,0 +1,1 @@
+"""Totals around any model: parts and totals whose nowcasts add up."""
