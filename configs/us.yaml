@@ -52,7 +52,7 @@ series:
     release: national_accounts, source: {fred: IMPGSC1}}
   A014RE1Q156NBEA: {name: Inventories, frequency: quarterly, transform: level, unit: "% of GDP", group: National accounts,
     release: national_accounts, source: {fred: A014RE1Q156NBEA}}
-  DSPIC96: {name: Real disposable income, frequency: monthly, transform: pct, group: National accounts,
+  DSPIC96: {name: Real disposable income, frequency: monthly, transform: log_diff, group: National accounts,
     release: income_and_outlays, source: {fred: DSPIC96}}
   PAYEMS: {name: Payrolls, frequency: monthly, transform: diff, group: Labor,
     unit: thousand jobs, release: jobs_report, source: {fred: PAYEMS}}
@@ -62,47 +62,47 @@ series:
     unit: thousand jobs, release: {months_after: 2, day: 10}, source: {fred: JTSJOL}}
   ULCNFB: {name: Unit labor cost, frequency: quarterly, transform: pct_annualized, group: Labor,
     release: {lag_days: 38}, source: {fred: ULCNFB}}
-  INDPRO: {name: Industrial production, frequency: monthly, transform: pct, group: Manufacturing,
+  INDPRO: {name: Industrial production, frequency: monthly, transform: log_diff, group: Manufacturing,
     release: production, source: {fred: INDPRO}}
   TCU: {name: Capacity utilization, frequency: monthly, transform: diff, group: Manufacturing,
     unit: "%", release: production, source: {fred: TCU}}
-  DGORDER: {name: Durable goods orders, frequency: monthly, transform: pct, group: Manufacturing,
+  DGORDER: {name: Durable goods orders, frequency: monthly, transform: log_diff, group: Manufacturing,
     release: durable_goods, source: {fred: DGORDER}}
-  AMDMVS: {name: Durable goods shipments, frequency: monthly, transform: pct, group: Manufacturing,
+  AMDMVS: {name: Durable goods shipments, frequency: monthly, transform: log_diff, group: Manufacturing,
     release: durable_goods, source: {fred: AMDMVS}}
-  AMDMUO: {name: Unfilled orders, frequency: monthly, transform: pct, group: Manufacturing,
+  AMDMUO: {name: Unfilled orders, frequency: monthly, transform: log_diff, group: Manufacturing,
     release: durable_goods, source: {fred: AMDMUO}}
-  AMDMTI: {name: Durable goods inventories, frequency: monthly, transform: pct, group: Manufacturing,
+  AMDMTI: {name: Durable goods inventories, frequency: monthly, transform: log_diff, group: Manufacturing,
     release: durable_goods, source: {fred: AMDMTI}}
-  BUSINV: {name: Business inventories, frequency: monthly, transform: pct, group: Manufacturing,
+  BUSINV: {name: Business inventories, frequency: monthly, transform: log_diff, group: Manufacturing,
     release: {months_after: 2, day: 14}, source: {fred: BUSINV}}
-  WHLSLRIMSA: {name: Wholesale inventories, frequency: monthly, transform: pct, group: Manufacturing,
+  WHLSLRIMSA: {name: Wholesale inventories, frequency: monthly, transform: log_diff, group: Manufacturing,
     release: {months_after: 2, day: 9}, source: {fred: WHLSLRIMSA}}
-  RSAFS: {name: Retail sales, frequency: monthly, transform: pct, group: Consumption,
+  RSAFS: {name: Retail sales, frequency: monthly, transform: log_diff, group: Consumption,
     release: {months_after: 1, day: 14}, source: {fred: RSAFS}}
-  PCEC96: {name: Monthly consumption, frequency: monthly, transform: pct, group: Consumption,
+  PCEC96: {name: Monthly consumption, frequency: monthly, transform: log_diff, group: Consumption,
     release: income_and_outlays, source: {fred: PCEC96}}
-  HOUST: {name: Housing starts, frequency: monthly, transform: pct, group: Construction,
+  HOUST: {name: Housing starts, frequency: monthly, transform: log_diff, group: Construction,
     release: housing, source: {fred: HOUST}}
   PERMIT: {name: Building permits, frequency: monthly, transform: diff, group: Construction,
     unit: thousand homes, release: housing, source: {fred: PERMIT}}
-  TTLCONS: {name: Construction spending, frequency: monthly, transform: pct, group: Construction,
+  TTLCONS: {name: Construction spending, frequency: monthly, transform: log_diff, group: Construction,
     release: {months_after: 2, business_day: 1}, source: {fred: TTLCONS}}
-  BOPTEXP: {name: Monthly exports, frequency: monthly, transform: pct, group: Trade,
+  BOPTEXP: {name: Monthly exports, frequency: monthly, transform: log_diff, group: Trade,
     release: trade, source: {fred: BOPTEXP}}
-  BOPTIMP: {name: Monthly imports, frequency: monthly, transform: pct, group: Trade,
+  BOPTIMP: {name: Monthly imports, frequency: monthly, transform: log_diff, group: Trade,
     release: trade, source: {fred: BOPTIMP}}
-  IQ: {name: Export prices, frequency: monthly, transform: pct, group: Trade,
+  IQ: {name: Export prices, frequency: monthly, transform: log_diff, group: Trade,
     release: trade_prices, source: {fred: IQ}}
-  IR: {name: Import prices, frequency: monthly, transform: pct, group: Trade,
+  IR: {name: Import prices, frequency: monthly, transform: log_diff, group: Trade,
     release: trade_prices, source: {fred: IR}}
-  CPIAUCSL: {name: Consumer prices, frequency: monthly, transform: pct, group: Prices,
+  CPIAUCSL: {name: Consumer prices, frequency: monthly, transform: log_diff, group: Prices,
     release: consumer_prices, source: {fred: CPIAUCSL}}
-  CPILFESL: {name: Core consumer prices, frequency: monthly, transform: pct, group: Prices,
+  CPILFESL: {name: Core consumer prices, frequency: monthly, transform: log_diff, group: Prices,
     release: consumer_prices, source: {fred: CPILFESL}}
-  PCEPI: {name: PCE prices, frequency: monthly, transform: pct, group: Prices,
+  PCEPI: {name: PCE prices, frequency: monthly, transform: log_diff, group: Prices,
     release: income_and_outlays, source: {fred: PCEPI}}
-  PCEPILFE: {name: Core PCE prices, frequency: monthly, transform: pct, group: Prices,
+  PCEPILFE: {name: Core PCE prices, frequency: monthly, transform: log_diff, group: Prices,
     release: income_and_outlays, source: {fred: PCEPILFE}}
   GACDISA066MSFRBNY: {name: Empire State survey, frequency: monthly, transform: level, group: Surveys,
     unit: balance, release: {months_after: 0, day: 15}, source: {fred: GACDISA066MSFRBNY}}

@@ -209,8 +209,9 @@ def reestimated(change: Change, model: Model, new: Panel, questions: Sequence[Qu
 
 
 def summed(news: pd.DataFrame, by: str) -> pd.DataFrame:
-    """Impacts for each target period by `series` or `group`, largest first."""
-    named = news.assign(**{by: news[by].where(news["kind"] != "reestimation", "reestimation")})
+    """Impacts for each target period by `series`, `group` or `part`, largest first."""
+    is_named = (news["kind"] != "reestimation") | (by == "part")
+    named = news.assign(**{by: news[by].where(is_named, "reestimation")})
     keys = ["target", "target_period", by]
     total = named.groupby(keys, as_index=False)[["impact"]].sum()
     ordered = total.sort_values("impact", key=np.abs, ascending=False, kind="stable")

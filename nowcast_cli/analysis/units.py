@@ -8,7 +8,7 @@ from nowcast_cli.spec.series import LOGS
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.panel.transforms import TRANSFORMS, Transform, form_of
 
-POINTS = "percentage points"
+POINTS, LOG_POINTS = "percentage points", "log points"
 _PERIODS = {"daily": "day", "weekly": "week", "monthly": "month", "quarterly": "quarter"}
 
 
@@ -68,6 +68,14 @@ def target_form(spec: Spec, name: str) -> Transform:
         return form
     annualized, yearly = derived.kind == "growth_annualized", derived.kind == "year_on_year"
     return replace(form, annualized=annualized, yearly=yearly)
+
+
+def error_unit(spec: Spec, name: str) -> str:
+    """That of the scores, which are in the model's own unit."""
+    form = target_form(spec, name)
+    if form.is_growth and form.base == "log":
+        return LOG_POINTS if form.scale == 100 else "logs"
+    return unit_of(spec, name).of_moves
 
 
 def as_shown(form: Transform) -> Transform:

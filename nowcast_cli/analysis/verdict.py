@@ -4,7 +4,7 @@ import pandas as pd
 
 from nowcast_cli.analysis.record import BENCHMARK
 from nowcast_cli.analysis.scores import MAIN
-from nowcast_cli.analysis.units import unit_of
+from nowcast_cli.analysis.units import error_unit
 from nowcast_cli.spec import Spec
 from nowcast_cli.text import decimals_for, number
 
@@ -29,7 +29,7 @@ def verdict(spec: Spec, scores: pd.DataFrame, target: str) -> str:
     main, other = rows[MAIN], rows.get(BENCHMARK)
     decimals, unit = (
         decimals_for(main["rmse"], 2 + (main["rmse"] >= 1)),
-        unit_of(spec, target).of_moves,
+        error_unit(spec, target),
     )
 
     def error(value: float) -> str:

@@ -11,6 +11,7 @@ import pandas as pd
 
 from nowcast_cli.analysis.nowcasts import horizon_of
 from nowcast_cli.analysis.past_errors import months_left, with_past_errors
+from nowcast_cli.analysis.percent import Percent
 from nowcast_cli.analysis.predictive import BAND_COLUMNS, with_bands
 from nowcast_cli.analysis.scores import KEYS, MAIN, score, within
 from nowcast_cli.backtest.archive import Archive, univariate
@@ -40,6 +41,8 @@ _COLUMNS = [
     "last",
     *BAND_COLUMNS,
     "below_zero",
+    "percent",
+    "actual_percent",
 ]
 
 
@@ -149,7 +152,10 @@ def described(spec: Spec, rows: pd.DataFrame, archive: Archive, days: list[int])
     )
     frequencies = {name: spec.frequency_of(name).replace("weekly", "daily") for name in spec.target}
     newest = rows.groupby(["model", "target", "period"])["vintage"].transform("max")
+    percent = Percent(spec, rows["target"])
     return with_bands(rows).assign(
+        percent=percent.column(rows["nowcast"].to_numpy(float)),
+        actual_percent=percent.column(rows["actual"].to_numpy(float)),
         horizon=[
             horizon_of(frequencies[t], periods.parse(p)[1], periods.parse_day(v))
             for v, t, p in rows[KEYS].itertuples(index=False)

@@ -55,7 +55,8 @@ def _in_model_units(
     if len(stored) < 4 or (misfit := _misfit(given, stored)) < _ALIKE:
         _warn_of_scale(given, stored, f"{file}: the outcomes of {target}")
         return given
-    if own.frequency_of(target) == own.series[name].periodicity and not own.series[name].difference:
+    is_stored = name in own.as_stored().series
+    if own.frequency_of(target) == own.series[name].periodicity and is_stored:
         given = given.sort_index()
         numbers = np.array([periods.parse(str(label))[1] for label in given.index])
         levels = numbers, np.asarray(given, np.float64)

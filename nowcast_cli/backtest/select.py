@@ -48,6 +48,7 @@ def parse_grid(factors: str, lags: str) -> Grid:
 
 def by_criteria(spec: Spec, panel: Panel, grid: Grid) -> Selection:
     sample = panel.excluding(spec.sample.exclude)
+    sample = sample.only(~np.array([*map(spec.is_made, sample.series)]))
     data = Scaling.of(sample).standardise(sample)[
         :, np.isin(sample.frequencies, ("monthly", "weekly", "daily"))
     ]

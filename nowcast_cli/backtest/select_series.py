@@ -27,7 +27,7 @@ def rank_series(
     status: Status,
 ) -> Selection:
     """Two near copies each add little beside the other. The subsets show whether both can go."""
-    targets = {spec.series_behind(name) for name in spec.target}
+    targets = set(spec.explained)
     indicators = [name for name in spec.series if name not in targets]
     if len(indicators) < 2:
         raise NowcastError("Ranking takes at least two series besides the targets. Add some.")
@@ -81,4 +81,4 @@ def _section(spec: Spec, names: list[str]) -> str:
         )
         return f"  {text.strip()[1:-1]}\n"
 
-    return "series:\n" + "".join(map(entry, names))
+    return "series:\n" + "".join(entry(name) for name in names if not spec.is_made(name))

@@ -13,6 +13,7 @@ def option(*names: str, help: str, metavar: str | None = None, **limits: Any) ->
 class Grouping(StrEnum):
     series = "series"
     group = "group"
+    part = "part"
 
 
 Vintage = Annotated[

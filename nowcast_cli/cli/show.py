@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from nowcast_cli.cli.terminal import line, table
-from nowcast_cli.errors import listing
+from nowcast_cli.errors import NowcastError, listing
 from nowcast_cli.text import alike, decimals_for, estimate_decimals, number
 
 if TYPE_CHECKING:
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from nowcast_cli.pipeline.news import News
     from nowcast_cli.spec import Spec
 
-_MOST_ROWS = 10
+_MOST_ROWS, _MOST_PERIODS = 10, 4
 
 
 def csv(rows: pd.DataFrame) -> None:
@@ -46,7 +46,7 @@ def new_project(folder: Path, files: list[str], is_ready: bool = False) -> None:
 def with_unit(spec: Spec, series: str) -> str:
     from nowcast_cli.analysis.units import unit_of
 
-    return f"{spec.name_of(series)} ({unit_of(spec, series).brief})"
+    return f"{spec.name_of(series)} ({unit_of(spec, series).brief})".removesuffix(" ()")
 
 
 def report(files: list[str]) -> None:
@@ -56,6 +56,7 @@ def report(files: list[str]) -> None:
 
 
 def nowcasts(spec: Spec, rows: pd.DataFrame) -> None:
+    from nowcast_cli.analysis.percent import nowcasts_in_percent
     from nowcast_cli.analysis.units import unit_of
 
     def cells(row: dict[Any, Any]) -> list[str]:
@@ -74,10 +75,59 @@ def nowcasts(spec: Spec, rows: pd.DataFrame) -> None:
         ]
 
     headings = ["Target", "Period", "Horizon", "Estimate", "Std", "68% band", "90% band"]
-    table(headings, map(cells, rows.to_dict("records")), 3)
+    table(headings, map(cells, nowcasts_in_percent(spec, rows).to_dict("records")), 3)
+    units: dict[str, list[str]] = {}
     for target in rows["target"].unique():
-        if unit := unit_of(spec, target).full:
-            line(f"{spec.name_of(target)} is in {unit}.")
+        units.setdefault(unit_of(spec, target).full, []).append(spec.name_of(target))
+    for unit, names in units.items():
+        if unit:
+            line(f"{listing(names)} {'are' if names[1:] else 'is'} in {unit}.")
+
+
+def parts(spec: Spec, rows: pd.DataFrame) -> None:
+    """Each total's periods side by side."""
+    from nowcast_cli.analysis.parts import part_name
+    from nowcast_cli.analysis.percent import parts_in_percent
+    from nowcast_cli.analysis.units import unit_of
+
+    for target, own in (
+        parts_in_percent(spec, rows).groupby("target", sort=False) if len(rows) else ()
+    ):
+        labels = list(own["period"].unique()[:_MOST_PERIODS])
+        wide = own.pivot(index="part", columns="period", values="contribution")
+        wide = wide.loc[own["part"].unique(), labels]
+        decimals, unit = (
+            estimate_decimals(wide.abs().sum().max()),
+            unit_of(spec, str(target)).of_moves,
+        )
+        line(f"\nContributions to {spec.name_of(str(target))}{f', in {unit}' * bool(unit)}")
+        weights = own.drop_duplicates("part").set_index("part")["weight"]
+        cells = [
+            [
+                part_name(spec, str(part)),
+                number(weights[part], 3),
+                *(number(x, decimals, "+") for x in row),
+            ]
+            for part, *row in wide.itertuples()
+        ]
+        total = ["Total", "", *(number(x, decimals) for x in wide.sum())]
+        table(["Part", "Weight", *labels], [*cells, total], 1)
+
+
+def growth(spec: Spec, rows: pd.DataFrame) -> None:
+    """Of the first target that has any."""
+    from nowcast_cli.analysis.growth import measures_of
+
+    if len(rows):
+        name = rows["target"].iloc[0]
+        line(f"\nGrowth of {spec.name_of(name)}, in percent")
+        cells = [
+            [words, *(f"{period}: {number(value, 1 + (abs(value) < 10))}" for period, value in own)]
+            for words, own in measures_of(spec, rows, name, _MOST_PERIODS).items()
+        ]
+        width = max(len(row[0]) for row in cells)
+        for words, *figures in cells:
+            line("  ".join([words.ljust(width), *(cell.ljust(14) for cell in figures)]).rstrip())
 
 
 def news(
@@ -88,7 +138,9 @@ def news(
     sides: tuple[str, str] | None = None,
 ) -> None:
     from nowcast_cli.analysis.news import condensed, summed
+    from nowcast_cli.analysis.percent import changes_in_percent, news_in_percent
     from nowcast_cli.analysis.units import unit_of
+    from nowcast_cli.outlook.part_moves import part_moves
 
     if result.news.empty:
         since = (
@@ -98,13 +150,15 @@ def news(
         )
         line(f"No news: {result.vintage} {since}.")
         return
-    for change in result.changes.to_dict("records"):
+    told = news_in_percent(spec, result.news, result.changes)
+    for change in changes_in_percent(spec, result.changes).to_dict("records"):
         target, period = change["target"], change["target_period"]
         if (target, period) in skip:
             continue
-        rows = result.news[
-            (result.news["target"] == target) & (result.news["target_period"] == period)
-        ]
+        rows = told[(told["target"] == target) & (told["target_period"] == period)]
+        moved = part_moves(spec, result, target, period) if by == "part" else []
+        if by == "part" and len(result.part_changes) and not moved:
+            continue  # it is no total
         decimals = max(decimals_for(max(abs(change["previous"]), abs(change["nowcast"])), 3), 3)
         before, after = sides or (f"on {result.previous_vintage}", f"on {result.vintage}")
         published = "published as " * (change["published"] and not sides)
@@ -116,7 +170,20 @@ def news(
         if (unit := unit_of(spec, target)).full:
             moves = f" The change and the impacts are in {unit.of_moves}." * (unit.symbol == "%")
             line(f"In {unit.full}.{moves}")
-        if by == "group":
+        if moved:
+            cells = (
+                [
+                    one.name,
+                    ", ".join(f"{k} {number(v, decimals, '+')}" for k, v in one.causes(decimals)),
+                    *(
+                        number(value, decimals, "+")
+                        for value in (one.before, one.after, one.change)
+                    ),
+                ]
+                for one in moved
+            )
+            table(["Part", "Moved by", "Before", "After", "Impact"], cells, 2)
+        elif by == "group":
             totals = summed(rows, "group").replace({"reestimation": "Re-estimation"})
             table(
                 ["Group", "Impact"],
@@ -129,6 +196,13 @@ def news(
         else:
             _news_by_series(spec, condensed(rows), decimals)
         line()
+
+
+def require_parts(spec: Spec, by: str) -> None:
+    from nowcast_cli.analysis.parts import NO_TOTAL
+
+    if by == "part" and not spec.totals.keys() & map(spec.series_behind, spec.target):
+        raise NowcastError(f"--by part: {NO_TOTAL}")
 
 
 def _remark(row: Mapping[Any, Any]) -> str:

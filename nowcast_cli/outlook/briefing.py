@@ -9,6 +9,8 @@ import pandas as pd
 from nowcast_cli.analysis.comovement import comovement
 from nowcast_cli.analysis.contributions import contribution_table
 from nowcast_cli.analysis.fitted import factor_table, monthly_path, recent_scores
+from nowcast_cli.analysis.parts import parts_table
+from nowcast_cli.analysis.quantities import Quantity
 from nowcast_cli.analysis.questions import Question, chosen, pose
 from nowcast_cli.errors import NowcastError, listing
 from nowcast_cli.outlook.calendar import coming_releases, with_outlook
@@ -17,16 +19,18 @@ from nowcast_cli.outlook.status import status
 from nowcast_cli.outlook.track import Track, Tracker
 from nowcast_cli.pipeline.bands import stored_backtest
 from nowcast_cli.pipeline.check import findings
-from nowcast_cli.pipeline.estimate import nowcasts
+from nowcast_cli.pipeline.estimate import growth, nowcasts
 from nowcast_cli.pipeline.issued import recomputed
 from nowcast_cli.pipeline.news import News, news_between, oddity, preceding, view
 from nowcast_cli.results import Tables
 from nowcast_cli.spec import Spec
 from nowcast_cli.spec.models.levels import LevelsSpec
 from nowcast_cli.vintages import periods
+from nowcast_cli.vintages.panel import Panel
 from nowcast_cli.workdir.saved import View
 from nowcast_cli.workdir.session import Session, When
 
+_STACKED = 8  # published periods beside the nowcast's parts
 _WATCHED_DAYS = 31
 _WATCHED_DATES = 12  # each takes a pass of the smoother
 
@@ -55,6 +59,8 @@ class Briefing(Tables):
     contributions: "pd.Series[float]"  # what each series adds to that
     comovement: "pd.Series[float]"  # each series' correlation with the target
     record: Record | None
+    parts: pd.DataFrame  # of a total, as in parts.csv, from its last published periods on
+    growth: pd.DataFrame  # of the series behind the target, by each measure
 
     @property
     def is_first(self) -> bool:
@@ -114,7 +120,7 @@ def briefing(
     }
     parts = contribution_table(model, panel, [Question(quantity, number)])
     by_series = parts["contribution"][parts["by"] == "series"].to_numpy()
-    alerts = _alerts(session, news, fit)
+    alerts, measures = _alerts(session, news, fit), growth(session, new.saved, vintage)
     return Briefing(
         spec=spec,
         target=quantity.name,
@@ -136,7 +142,19 @@ def briefing(
         contributions=pd.Series(by_series[1:], list(panel.series)),
         comovement=comovement(panel, quantity.series),
         record=track_record(session, quantity.name, label, news.vintage, tracker.nowcasts, history),
+        parts=parts_table(
+            spec, model, panel, _recent(quantity, panel, vintage, number, history), vintage
+        ),
+        growth=measures[measures["target"] == quantity.series],
     )
+
+
+def _recent(
+    quantity: Quantity, panel: Panel, vintage: int, period: int, history: dict[str, float]
+) -> list[Question]:
+    past = map(quantity.parse_period, list(history)[-_STACKED:])
+    numbers = sorted({*past, *quantity.open_periods(panel, vintage), period})
+    return [Question(quantity, number) for number in numbers]
 
 
 def _standing(session: Session, since: When, new: View) -> View:

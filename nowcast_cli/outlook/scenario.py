@@ -4,7 +4,7 @@ import logging
 import math
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +12,7 @@ import pandas as pd
 
 from nowcast_cli.analysis.news import explain, reestimated
 from nowcast_cli.analysis.nowcasts import nowcast_rows, nowcast_table
+from nowcast_cli.analysis.parts import by_part, parts_table
 from nowcast_cli.analysis.questions import asked_for, open_questions, quantities
 from nowcast_cli.arrays import Bools, Floats, Ints
 from nowcast_cli.errors import NowcastError, listing, suggest
@@ -42,6 +43,7 @@ class Scenario(News):
     """In `changes`, `previous` is the nowcast on the actual data."""
 
     nowcasts: pd.DataFrame
+    parts: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
 def parse_assumption(text: str, in_levels: bool) -> Assumption:
@@ -109,13 +111,15 @@ def scenario(
 
     wanted, model = quantities(spec, actual), session.model_on(saved, actual)
     questions = asked_for(wanted, period) if period else open_questions(wanted, actual, vintage)
-    change = explain(model, actual, assumed, questions)
+    every = [*questions, *by_part(spec, questions)]
+    change = explain(model, actual, assumed, every)
     if model.adapts:
         model = model.as_of(assumed)
-        change = reestimated(change, model, assumed, questions)
-    news = tabulate(spec, change, questions, vintage, vintage)
-    table = nowcast_table(pd.DataFrame(nowcast_rows(model, assumed, questions, vintage)))
-    return Scenario(**vars(news), nowcasts=table)
+        change = reestimated(change, model, assumed, every)
+    news = tabulate(spec, change, every, vintage, vintage)
+    table = nowcast_table(spec, pd.DataFrame(nowcast_rows(model, assumed, questions, vintage)))
+    parts = parts_table(spec, model, assumed, questions, vintage)
+    return Scenario(**vars(news), nowcasts=table, parts=parts)
 
 
 def _with_levels(
@@ -185,7 +189,7 @@ def _by_cell(
 
 def _dropped(spec: Spec, panel: Panel, without: Sequence[str]) -> Bools:
     """A target's own history stays unless it is named, so that its open periods stay the same."""
-    dropped, targets = set(), set(map(spec.series_behind, spec.target))
+    dropped, targets = set(), set(spec.explained)
     for name in without:
         members = {one for one in spec.series if spec.group_of(one).lower() == name.lower()}
         if name in spec.series:

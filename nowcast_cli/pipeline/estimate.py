@@ -7,7 +7,10 @@ from dataclasses import dataclass
 import pandas as pd
 
 from nowcast_cli.analysis.fitted import data_table
+from nowcast_cli.analysis.growth import COLUMNS as GROWTH_COLUMNS
+from nowcast_cli.analysis.growth import growth_table
 from nowcast_cli.analysis.nowcasts import nowcast_rows, nowcast_table
+from nowcast_cli.analysis.parts import NUMBERS, TEXT, parts_table
 from nowcast_cli.analysis.questions import open_questions, quantities
 from nowcast_cli.errors import NowcastError
 from nowcast_cli.models.kinds import fit_model
@@ -105,6 +108,24 @@ def nowcasts(session: Session, saved: SavedModel, vintage: int) -> pd.DataFrame:
     table = pd.DataFrame(nowcast_rows(session.model_on(saved, panel), panel, questions, vintage))
     if session.spec.bands == "backtest":
         table = with_backtest_bands(session, table)
-    table = nowcast_table(table)
-    table.insert(len(table.columns) - 1, "model", periods.iso(saved.vintage))  # as it always stood
+    table = nowcast_table(session.spec, table)
+    table.insert(list(table).index("below_zero"), "model", periods.iso(saved.vintage))
     return table
+
+
+def parts(session: Session, saved: SavedModel, vintage: int) -> pd.DataFrame:
+    """Empty unless a target is a total of that model."""
+    spec = session.spec
+    if not saved.has_totals_of(spec):
+        return pd.DataFrame(columns=[*TEXT, *NUMBERS])
+    panel = session.panel(saved.spec, vintage)
+    questions = open_questions(quantities(spec, panel), panel, vintage)
+    return parts_table(spec, session.model_on(saved, panel), panel, questions, vintage)
+
+
+def growth(session: Session, saved: SavedModel, vintage: int) -> pd.DataFrame:
+    """Empty for a model whose method has changed, since it would not agree with what was issued."""
+    if saved.is_former:
+        return pd.DataFrame(columns=GROWTH_COLUMNS)
+    panel = session.panel(saved.spec, vintage)
+    return growth_table(session.spec, session.model_on(saved, panel), panel, vintage)

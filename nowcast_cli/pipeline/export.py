@@ -14,6 +14,8 @@ from nowcast_cli.analysis.fitted import (
     fitted_table,
     with_levels,
 )
+from nowcast_cli.analysis.growth import growth_table
+from nowcast_cli.analysis.parts import NO_TOTAL, parts_table
 from nowcast_cli.analysis.questions import open_questions, pose, quantities
 from nowcast_cli.errors import NowcastError, listing, suggest
 from nowcast_cli.models.protocol import Posterior
@@ -35,6 +37,8 @@ EXPORTS = (
     "factors",
     "fitted",
     "contributions",
+    "parts",
+    "growth",
     "diagnostics",
     "outliers",
     "parameters",
@@ -61,6 +65,12 @@ def export(session: Session, what: str, vintage: int, raw: bool) -> pd.DataFrame
     questions = open_questions(quantities(session.spec, panel), panel, vintage)
     if what == "contributions":
         return contribution_table(model, panel, questions)
+    if what == "parts":
+        if (table := parts_table(session.spec, model, panel, questions, vintage)).empty:
+            raise NowcastError(NO_TOTAL)
+        return table
+    if what == "growth":
+        return growth_table(session.spec, model, panel, vintage)
     if what == "outliers":
         return data_table(panel.keeping(model.outliers(panel) | (model.discounts(panel).own != 0)))
     if what == "diagnostics":

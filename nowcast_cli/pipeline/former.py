@@ -11,6 +11,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from nowcast_cli.analysis.curves import Growth
 from nowcast_cli.analysis.news import FIGURES, Change
 from nowcast_cli.analysis.questions import Question
 from nowcast_cli.arrays import Floats
@@ -26,6 +27,10 @@ log = logging.getLogger(__name__)
 
 def issued_nowcasts(session: Session, view: View) -> pd.DataFrame | None:
     """None unless a former method issued them."""
+    return _issued(session, view) if view.saved.is_former else None
+
+
+def _issued(session: Session, view: View) -> pd.DataFrame | None:
     if (entry := _entry(session, view)) and (table := read_nowcasts(session)) is not None:
         rows = table[table["vintage"] == entry.vintage].reset_index(drop=True)
         return rows if len(rows) else None
@@ -38,22 +43,43 @@ def between_issued(
     """The change with each end as it was issued."""
 
     def end(view: View, computed: Floats) -> Floats:
-        if (rows := issued_nowcasts(session, view)) is None:
+        # Before 0.3.0, derived growth was a sum of growth rates, whatever the model.
+        changed = [
+            view.saved.is_former or (view.saved.is_older and isinstance(one.quantity, Growth))
+            for one in questions
+        ]
+        if not any(changed) or (rows := _issued(session, view)) is None:
             return computed
         issued = rows.set_index(["target", "period"])["nowcast"].to_dict()
-        pairs = zip(questions, computed, strict=True)
-        return np.array([issued.get((one.quantity.name, one.label), own) for one, own in pairs])
+        found = np.array([issued.get((one.quantity.name, one.label), np.nan) for one in questions])
+        return np.where(changed & (np.abs(found - computed) > 1e-10), found, computed)
 
-    before, after = end(old, change.before), end(new, change.after)
-    step = ((after - change.after) - (before - change.before))[change.rows["question"].astype(int)]
-    impact = change.rows["impact"] + step * (change.rows["kind"] == "reestimation")
-    return replace(change, before=before, after=after, rows=change.rows.assign(impact=impact))
+    # The new end of an update that is being written is what will be issued.
+    before = end(old, change.before)
+    after = (
+        end(new, change.after)
+        if new.saved.is_former or old.vintage == new.vintage
+        else change.after
+    )
+    step, rows = (after - change.after) - (before - change.before), change.rows
+    is_step = rows["kind"] == "reestimation"
+    if len(lacking := np.setdiff1d(np.flatnonzero(step), rows["question"][is_step])):
+        more = {
+            "question": lacking,
+            "kind": "reestimation",
+            "series": "",
+            "period": "",
+            "impact": 0.0,
+        }
+        rows = pd.concat([rows, pd.DataFrame(more)])
+    impact = rows["impact"] + step[rows["question"].astype(int)] * (rows["kind"] == "reestimation")
+    return replace(change, before=before, after=after, rows=rows.assign(impact=impact))
 
 
 def issued_news(session: Session, old: View, new: View) -> pd.DataFrame | None:
     """None unless a former method wrote a news file for just this step."""
     entry, name = _entry(session, new), f"news/{periods.iso(new.vintage)}.csv"
-    if not entry or entry.previous_vintage != periods.iso(old.vintage):
+    if not new.saved.is_former or not entry or entry.previous_vintage != periods.iso(old.vintage):
         return None
     if not (content := session.workdir.read(name)):
         return None
@@ -73,5 +99,5 @@ def warn_if_former(view: View) -> None:
 
 
 def _entry(session: Session, view: View) -> Entry | None:
-    entry = session.journal.entries.get(periods.iso(view.vintage)) if view.saved.is_former else None
+    entry = session.journal.entries.get(periods.iso(view.vintage))
     return entry if entry and entry.model == view.saved.file else None

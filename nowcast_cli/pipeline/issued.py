@@ -1,7 +1,11 @@
 """The nowcasts that have been issued, and whether today's figures still agree with them."""
 
+from pathlib import Path
+
 import pandas as pd
 
+from nowcast_cli.analysis import parts
+from nowcast_cli.analysis.nowcasts import with_percent
 from nowcast_cli.analysis.predictive import BAND_COLUMNS, with_bands
 from nowcast_cli.errors import NowcastError
 from nowcast_cli.spec import Spec
@@ -11,19 +15,32 @@ from nowcast_cli.workdir import superseded
 from nowcast_cli.workdir.session import Session
 from nowcast_cli.workdir.tables import from_csv
 
-NOWCASTS_FILE = "nowcasts.csv"
+NOWCASTS_FILE, PARTS_FILE = "nowcasts.csv", "parts.csv"
 _TEXT = ("vintage", "target", "period", "horizon", "model")
 _NUMBERS = ("nowcast", "std", *BAND_COLUMNS)
 
 
 def read_nowcasts(session: Session, name: str = NOWCASTS_FILE) -> pd.DataFrame | None:
     content, path = session.workdir.read(name), session.workdir.path / name
-    table = from_csv(content, str(path), _TEXT, _NUMBERS, ["below_zero"]) if content else None
-    if table is not None and not table["vintage"].str.fullmatch(r"\d{4}-\d\d-\d\d").all():
+    if not content:
+        return None
+    table = from_csv(content, str(path), _TEXT, _NUMBERS, ["below_zero", "percent"])
+    return with_percent(session.spec, with_bands(_dated(table, path)))
+
+
+def read_parts(session: Session) -> pd.DataFrame | None:
+    content, path = session.workdir.read(PARTS_FILE), session.workdir.path / PARTS_FILE
+    return (
+        _dated(from_csv(content, str(path), parts.TEXT, parts.NUMBERS), path) if content else None
+    )
+
+
+def _dated(table: pd.DataFrame, path: Path) -> pd.DataFrame:
+    if not table["vintage"].str.fullmatch(r"\d{4}-\d\d-\d\d").all():
         raise NowcastError(
             f"{path} has its dates rewritten (saved from a spreadsheet?). Restore or delete it."
         )
-    return table if table is None else with_bands(table)
+    return table
 
 
 def has_same_unit(old: Spec, new: Spec, series: str) -> bool:

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from nowcast_cli.analysis.news import (
     reestimated,
     with_new_level,
 )
+from nowcast_cli.analysis.parts import by_part
 from nowcast_cli.analysis.quantities import Index, Quantity
 from nowcast_cli.analysis.questions import Question, asked_for, quantities
 from nowcast_cli.errors import NowcastError
@@ -40,6 +41,9 @@ class News(Result):
     previous_vintage: str
     changes: pd.DataFrame  # target, target_period, previous, nowcast, change, published
     news: pd.DataFrame  # the rows of the news file
+    # For totals, the same of what each `part` contributes.
+    part_changes: pd.DataFrame = field(default_factory=pd.DataFrame, kw_only=True)
+    part_news: pd.DataFrame = field(default_factory=pd.DataFrame, kw_only=True)
 
     @property
     def flagged(self) -> pd.DataFrame:
@@ -137,6 +141,8 @@ def news_between(session: Session, old: View, new: View, period: str | None = No
         ]
     else:
         questions = asked_for(wanted, period)
+    if old.saved.has_totals_of(spec) and new.saved.has_totals_of(spec):
+        questions += by_part(spec, questions)
 
     models = session.model_on(old.saved, first), session.model_on(new.saved, latest)
     second = session.panel(old.saved.spec, new.vintage)
@@ -185,6 +191,7 @@ def tabulate(
         {
             "target": [one.quantity.name for one in questions],
             "target_period": [one.label for one in questions],
+            "part": [one.part or "" for one in questions],
         }
     )
     changes = asked.assign(
@@ -194,6 +201,9 @@ def tabulate(
         published=change.published,
     )
     rows = change.rows.iloc[np.lexsort((-change.rows["impact"].abs(), change.rows["question"]))]
+    # A total that its parts define is no release, unless a scenario assumes it.
+    defined = [name for name in spec.totals if spec.is_made(name)]
+    rows = rows[~rows["series"].isin(defined) | (rows["impact"] != 0)]
     discounted = rows["discount"].abs() > 0
     groups = {name: spec.group_of(name) for name in {*rows["series"]}} | {"": ""}
     days = {"vintage": periods.iso(vintage), "previous_vintage": periods.iso(before)}
@@ -206,8 +216,17 @@ def tabulate(
         | {"flag": np.where(rows["standard_errors"].abs() > spec.data.flag_above, "outlier", "")}
         | {"counted": (rows["actual"] - rows["discount"]).where(discounted).to_numpy()}
         | {"note": np.where(discounted, "discounted", "")}
+        | {"part": asked["part"].to_numpy()[rows["question"]]}
     )
-    return News(**days, changes=changes, news=table)
+    (changes, part_changes), (table, part_news) = map(_by_part, (changes, table))
+    return News(**days, changes=changes, news=table, part_changes=part_changes, part_news=part_news)
+
+
+def _by_part(table: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The rows about targets themselves, and those about their parts."""
+    is_whole = table["part"] == ""
+    wholes, parts = (table[rows].reset_index(drop=True) for rows in (is_whole, ~is_whole))
+    return wholes.drop(columns="part"), parts
 
 
 def _means_the_same(quantity: Quantity, old: SavedModel, new: SavedModel) -> bool:

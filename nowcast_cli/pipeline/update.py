@@ -8,13 +8,15 @@ from itertools import dropwhile
 import pandas as pd
 
 from nowcast_cli.errors import NowcastError, listing
-from nowcast_cli.pipeline.estimate import fit, is_refit_due, keep, nowcasts
+from nowcast_cli.pipeline.estimate import fit, growth, is_refit_due, keep, nowcasts, parts
 from nowcast_cli.pipeline.issued import (
     NOWCASTS_FILE,
+    PARTS_FILE,
     days_in_another_unit,
     definitions,
     has_same_unit,
     read_nowcasts,
+    read_parts,
 )
 from nowcast_cli.pipeline.news import News, lately_discounted, news_between, oddity, preceding
 from nowcast_cli.spec import Spec
@@ -33,13 +35,15 @@ _KEPT = "What was issued before is kept in the workdir, under superseded/."
 class Updated(News):
     """The last of the vintages asked for, whether or not it had been done before."""
 
-    _shown = ("nowcasts", "changes", "news")
+    _shown = ("nowcasts", "parts", "changes", "news")
 
     nowcasts: pd.DataFrame
     updated: list[str]  # the vintages that this run did
     refitted: list[str]
     converged: bool  # every fit of this run
     failures: dict[str, str] = field(default_factory=dict)  # of sources, by series
+    parts: pd.DataFrame = field(default_factory=pd.DataFrame)  # the rows of parts.csv
+    growth: pd.DataFrame = field(default_factory=pd.DataFrame)  # by each measure
 
 
 def update(session: Session, vintage: int, catch_up: bool, only_if_changed: bool) -> Updated:
@@ -79,6 +83,8 @@ def update(session: Session, vintage: int, catch_up: bool, only_if_changed: bool
         updated=updated,
         refitted=results.refitted,
         converged=results.converged,
+        parts=results.parts_of(entry.vintage),
+        growth=growth(session, new.saved, vintage),
     )
 
 
@@ -160,6 +166,7 @@ class _Results:
         self.converged = True
         self.replaced: list[str] = []  # the days whose issued nowcasts are now different
         self._dropped: set[str] = set()
+        self._parts: dict[str, pd.DataFrame] = {}
 
     def update(self, vintage: int) -> None:
         session = self.session
@@ -173,6 +180,12 @@ class _Results:
 
     def compute(self, old: View, new: View) -> tuple[News, pd.DataFrame]:
         return news_between(self.session, old, new), nowcasts(self.session, new.saved, new.vintage)
+
+    def parts_of(self, day: str) -> pd.DataFrame:
+        if day not in self._parts:
+            saved = self.session.model(self.session.journal.entries[day].model)
+            self._parts[day] = parts(self.session, saved, periods.parse_day(day))
+        return self._parts[day]
 
     def refresh_model(self, file: str, stored: set[int]) -> None:
         session, old = self.session, self.session.model(file)
@@ -214,6 +227,8 @@ class _Results:
             self._record(preceding(session, vintage, saved), View(vintage, saved))
         if self.written or self._dropped:
             self._write_nowcasts()
+        if self.written or self._dropped or not session.workdir.read(PARTS_FILE):
+            self._write_parts()
 
     def _due_model(self, vintage: int, current: SavedModel | None) -> SavedModel:
         spec = self.session.spec
@@ -319,3 +334,16 @@ class _Results:
             None if table is None else to_csv(table.sort_values("vintage", kind="stable")).encode()
         )
         session.workdir.write(NOWCASTS_FILE, text)
+
+    def _write_parts(self) -> None:
+        """With those of any update that the file lacks, as it does if it was deleted."""
+        session, old = self.session, read_parts(self.session)
+        tables = [] if old is None else [old[~old["vintage"].isin([*self.written, *self._dropped])]]
+        present = {day for table in tables for day in table["vintage"]}
+        if session.spec.totals.keys() & map(session.spec.series_behind, session.spec.target):
+            tables += map(self.parts_of, session.journal.entries.keys() - present)
+        if tables := [table for table in tables if len(table)]:
+            table = pd.concat(tables).sort_values("vintage", kind="stable")
+            session.workdir.write(PARTS_FILE, to_csv(table).encode())
+        elif old is not None:
+            session.workdir.write(PARTS_FILE, None)

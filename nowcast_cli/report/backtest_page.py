@@ -4,9 +4,10 @@ from typing import Any
 
 import pandas as pd
 
+from nowcast_cli.analysis.percent import Percent, figures_in_percent
 from nowcast_cli.analysis.record import Accuracy, last_of_each, record_in
 from nowcast_cli.analysis.scores import MAIN
-from nowcast_cli.analysis.units import unit_of
+from nowcast_cli.analysis.units import error_unit, unit_of
 from nowcast_cli.analysis.verdict import MODEL_NAMES, verdict
 from nowcast_cli.backtest.backtest import Backtest
 from nowcast_cli.report.charts import Chart, accuracy_chart, record_chart
@@ -45,11 +46,17 @@ def _part(spec: Spec, result: Backtest, target: str) -> dict[str, Any]:
     models: pd.DataFrame = scores[scores["group"] == "current"]
     months = scores[scores["by"] == "month"].rename(columns={"group": "horizon"})
     charts: dict[str, Chart] = {
-        "record": record_chart(last_of_each(record), unit, "last before each release", wide=True),
-        "accuracy": accuracy_chart(months, unit),
+        "record": record_chart(
+            figures_in_percent(Percent(spec, target), last_of_each(record)),
+            unit,
+            "last before each release",
+            wide=True,
+        ),
+        "accuracy": accuracy_chart(months, error_unit(spec, target)),
     }
     return part | {
         "by_time": by_time,
+        "errors": error_unit(spec, target),
         "models": models.to_dict("records"),
         "decimals": estimate_decimals(models["rmse"].min()),
         "charts": charts,

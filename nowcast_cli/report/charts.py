@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from nowcast_cli.analysis.units import Unit, unit_of
+from nowcast_cli.analysis.units import Unit, error_unit, unit_of
 from nowcast_cli.outlook.briefing import Briefing
 from nowcast_cli.report import grids, lines
 from nowcast_cli.report.path import path_chart
+from nowcast_cli.report.stacks import parts_chart
 from nowcast_cli.report.style import styled
 from nowcast_cli.spec.series import LOGS
 
@@ -61,6 +62,11 @@ def _target(briefing: Briefing) -> dict[str, Chart]:
             "Published figures, then estimates with 68% and 90% bands.",
             figure,
         )
+    if len(parts := briefing.parts):
+        published = len(briefing.history.keys() & parts["period"])
+        figures = (parts_chart(spec, parts, published, unit.brief, wide) for wide in (True, False))
+        caption = "What each part has contributed, and is expected to."
+        found["parts"] = Chart(f"{name} and its parts", caption, *figures)
     if spec.clock == "daily":
         index = briefing.factors[briefing.factors["factor"] == briefing.factors["factor"].iloc[0]]
         caption = f"In standard deviations, with a 90% band; zero is average.{shaded}"
@@ -80,7 +86,7 @@ def _target(briefing: Briefing) -> dict[str, Chart]:
     if briefing.record:
         found["record"] = record_chart(briefing.record.alike, unit, "at about this point")
     if briefing.record and len(briefing.accuracy):
-        found["accuracy"] = accuracy_chart(briefing.accuracy, unit)
+        found["accuracy"] = accuracy_chart(briefing.accuracy, error_unit(spec, briefing.target))
     return found
 
 
@@ -91,9 +97,9 @@ def record_chart(record: pd.DataFrame, unit: Unit, when: str, wide: bool = False
     )
 
 
-def accuracy_chart(scores: pd.DataFrame, unit: Unit) -> Chart:
+def accuracy_chart(scores: pd.DataFrame, unit: str) -> Chart:
     caption = "Q(0)M2 is the second month of the quarter itself, and Q(+1) the quarter after it."
-    figure = lines.error_chart(scores, unit.of_moves)
+    figure = lines.error_chart(scores, unit)
     return Chart("The typical error, by the month of the estimate", caption, figure)
 
 

@@ -5,29 +5,27 @@ from typing import Any
 
 import pandas as pd
 
+from nowcast_cli.analysis.growth import measures_of
 from nowcast_cli.analysis.news import condensed
+from nowcast_cli.analysis.parts import part_name
 from nowcast_cli.analysis.record import Accuracy, last_of_each
 from nowcast_cli.analysis.units import period_word, unit_of
 from nowcast_cli.outlook.briefing import Briefing
+from nowcast_cli.outlook.part_moves import by_cause, largest, part_moves
 from nowcast_cli.report import words
 from nowcast_cli.report.charts import Chart
 from nowcast_cli.report.rendering import render, typeset
-from nowcast_cli.report.style import group_styles
+from nowcast_cli.report.style import group_styles, part_style
 from nowcast_cli.text import estimate_decimals
 
-_MOST_ROWS = 10
-_OTHER_NEWS = {
-    "revision": "Revisions",
-    "withdrawal": "Withdrawals",
-    "reestimation": "Re-estimation",
-}
+_MOST_ROWS, _MOST_PERIODS = 10, 4
 
 
 def render_page(briefing: Briefing, charts: Mapping[str, Chart]) -> str:
     spec, band, change = briefing.spec, briefing.band, briefing.change
     decimals = estimate_decimals(band["std"] if band else change["nowcast"])
     moves, unit = condensed(briefing.rows), unit_of(spec, briefing.target)
-    record = _record(briefing)
+    record, series = _record(briefing), spec.series_behind(briefing.target)
     return render(
         "page.html",
         spec,
@@ -47,6 +45,11 @@ def render_page(briefing: Briefing, charts: Mapping[str, Chart]) -> str:
         refit=moves["impact"][moves["kind"] == "reestimation"].tolist(),
         story=_story(briefing, decimals),
         parts=_parts(briefing, decimals),
+        total=_total(briefing, decimals),
+        growth=measures_of(spec, briefing.growth, series, _MOST_PERIODS)
+        if len(briefing.growth)
+        else {},
+        series_name=spec.name_of(series),
         watch=_watch(briefing.watch, decimals),
         nowcasts=briefing.nowcasts.to_dict("records"),
         record=record,
@@ -68,9 +71,26 @@ def _largest(rows: pd.DataFrame, most: int) -> dict[str, Any]:
 
 def _main(parts: "pd.Series[float]", decimals: int, most: int = 3) -> str:
     """The largest few, each with its size; none that would read as zero."""
-    largest = parts.sort_values(key=abs, ascending=False, kind="stable")[:most]
-    shown = largest[largest.abs() >= 0.5 * 10.0**-decimals]
-    return ", ".join(f"{name} ({typeset(part, decimals, '+')})" for name, part in shown.items())
+    shown = largest(parts, decimals, most)
+    return ", ".join(f"{name} ({typeset(part, decimals, '+')})" for name, part in shown)
+
+
+def _total(briefing: Briefing, decimals: int) -> list[dict[str, Any]]:
+    """A total's parts in its period, each with its move."""
+    spec, rows = briefing.spec, briefing.parts[briefing.parts["period"] == briefing.period]
+    found = [
+        {str(key): value for key, value in row.items()}
+        | {"name": part_name(spec, row["part"]), "colour": part_style(k, row["part"])["facecolor"]}
+        for k, row in enumerate(rows.to_dict("records"))
+    ]
+    moves = (
+        []
+        if briefing.is_first
+        else part_moves(spec, briefing.news, briefing.target, briefing.period)
+    )
+    for row, move in zip(found, moves, strict=False):
+        row |= {"change": move.change, "main": _main(move.impacts, decimals, 2)}
+    return found
 
 
 def _story(briefing: Briefing, decimals: int) -> list[dict[str, Any]]:
@@ -83,11 +103,7 @@ def _story(briefing: Briefing, decimals: int) -> list[dict[str, Any]]:
         track.path["vintage"], track.path["nowcast"], changes, strict=True
     ):
         own = track.news[track.news["vintage"] == day]
-        names = [
-            _OTHER_NEWS.get(kind) or briefing.spec.name_of(name)
-            for kind, name in zip(own["kind"], own["series"], strict=True)
-        ]
-        parts = own["impact"].groupby(pd.Series(names, own.index, dtype=str)).sum()
+        parts = by_cause(briefing.spec, own)
         released = dict.fromkeys(own["series"][own["kind"] == "release"].map(briefing.spec.name_of))
         text = _main(parts, decimals) or ", ".join([*released][:3]) or "No releases"
         text = text if rows else "The first estimate"
@@ -127,8 +143,8 @@ def _watch(coming: pd.DataFrame, decimals: int) -> list[dict[Any, Any]]:
     if coming.empty:
         return []
     moving = coming[coming["move"].abs() > 0.5 * 10.0**-decimals]
-    largest = moving.sort_values("move", key=abs, ascending=False)[:_MOST_ROWS]
-    return largest.sort_values("date", kind="stable").to_dict("records")
+    main = moving.sort_values("move", key=abs, ascending=False)[:_MOST_ROWS]
+    return main.sort_values("date", kind="stable").to_dict("records")
 
 
 def _record(briefing: Briefing) -> dict[str, Accuracy]:

@@ -9,7 +9,8 @@ from matplotlib.patches import Patch
 
 from nowcast_cli.analysis.units import Unit
 from nowcast_cli.outlook.track import Track
-from nowcast_cli.report.style import ACCENT, INK, WARM, group_styles, shortened
+from nowcast_cli.report.stacks import stack
+from nowcast_cli.report.style import ACCENT, WARM, group_styles, shortened
 from nowcast_cli.spec import Spec
 from nowcast_cli.text import decimals_for, number
 
@@ -78,11 +79,4 @@ def _draw_path(axes: Axes, track: Track, unit: str) -> None:
 def _draw_bars(axes: Axes, track: Track, styles: dict[str, dict[str, object]]) -> None:
     table = track.impacts.pivot(index="vintage", columns="group", values="impact")
     table = table.reindex(track.path["vintage"]).fillna(0.0)
-    above, below = np.zeros((2, len(table)))
-    for group, style in styles.items():
-        impact = table[group].to_numpy()
-        at, base = np.flatnonzero(impact), np.where(impact > 0, above, below)
-        axes.bar(at, impact[at], 0.8 if len(table) > 6 else 0.3, base[at], linewidth=0, **style)  # type: ignore[arg-type]
-        above, below = above + impact.clip(min=0), below + impact.clip(max=0)
-    axes.axhline(0, color=INK, lw=0.7)
-    axes.use_sticky_edges = False
+    stack(axes, table, styles, 0.8 if len(table) > 6 else 0.3)

@@ -5,10 +5,12 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
+from nowcast_cli.analysis.percent import Percent, figures_in_percent, news_in_percent
 from nowcast_cli.analysis.record import last_of_each, record_in
 from nowcast_cli.analysis.units import unit_of
 from nowcast_cli.errors import NowcastError, suggest
 from nowcast_cli.report import lines
+from nowcast_cli.report.in_percent import history_in_percent
 from nowcast_cli.report.style import as_image, styled
 from nowcast_cli.results import Result
 
@@ -28,13 +30,15 @@ def plot(result: Result, target: str | None, period: str | None) -> Figure:
 
 def _draw(result: Result, tables: dict[str, Any], target: str, period: str | None) -> Figure:
     spec, unit = result.spec, unit_of(result.spec, target)
-    name = spec.name_of(target)
+    name, percent = spec.name_of(target), Percent(spec, target)
     if "forecasts" in tables and len(record := record_in(tables["forecasts"], target)):
-        figure = lines.outcome_chart(last_of_each(record), unit.brief, wide=True)
+        figure = lines.outcome_chart(
+            figures_in_percent(percent, last_of_each(record)), unit.brief, wide=True
+        )
         return _titled(figure, f"{name}: the last estimates, and what was published")
     news = tables.get("news")
     if isinstance(news, pd.DataFrame) and (period or "nowcasts" not in tables):
-        own = news[news["target"] == target]
+        own = news_in_percent(spec, news[news["target"] == target], tables["changes"])
         if own.empty or (period and period not in set(own["target_period"])):
             raise NowcastError(f"There is no news of {name} {period or 'to draw'}.")
         period = period or own["target_period"].iloc[0]
@@ -43,7 +47,8 @@ def _draw(result: Result, tables: dict[str, Any], target: str, period: str | Non
         return _titled(lines.bar_chart(impacts, unit.of_moves), f"What moved {name}, {period}")
     if "nowcasts" in tables:
         ahead = tables["nowcasts"][tables["nowcasts"]["target"] == target]
-        history = result.history.get(target, {})
+        ahead = figures_in_percent(percent, ahead)
+        history = history_in_percent(percent, result.history.get(target, {}))
         return _titled(
             lines.fan_chart(history, ahead, unit.brief), f"{name}, with 68% and 90% bands"
         )

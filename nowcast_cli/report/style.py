@@ -10,6 +10,7 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from nowcast_cli.spec import Spec
+from nowcast_cli.spec.totals import REST
 from nowcast_cli.text import printable
 
 INK, MUTED, ACCENT, WARM, PALE = "#1c2430", "#5b6573", "#0b5394", "#b34700", "#e3e6ea"
@@ -25,6 +26,7 @@ COLOURS = (
     "#332288",
     "#882255",
 )
+_GREY: dict[str, Any] = {"facecolor": "#aab0b8", "hatch": None}
 _HATCHES = (None, "////", "....", "xxxx")
 _SETTINGS: Any = {
     "font.size": 9,
@@ -62,13 +64,16 @@ def group_styles(spec: Spec) -> dict[str, dict[str, Any]]:
     """By the groups' order in the spec, so that each keeps its colour from day to day.
     Re-estimation has the empty name."""
     groups = dict.fromkeys([*map(spec.group_of, spec.series), "Other"])
-    return {
-        group: {
-            "facecolor": COLOURS[k % len(COLOURS)],
-            "hatch": _HATCHES[k // len(COLOURS) % len(_HATCHES)],
-        }
-        for k, group in enumerate(groups)
-    } | {"": {"facecolor": "#aab0b8", "hatch": None}}
+    return {group: _style(k) for k, group in enumerate(groups)} | {"": _GREY}
+
+
+def part_style(place: int, part: str) -> dict[str, Any]:
+    return _GREY if part == REST else _style(place)
+
+
+def _style(place: int) -> dict[str, Any]:
+    round_, colour = divmod(place, len(COLOURS))
+    return {"facecolor": COLOURS[colour], "hatch": _HATCHES[round_ % len(_HATCHES)]}
 
 
 def shortened(text: str, most: int = 28) -> str:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from nowcast_cli.errors import NowcastError
 from nowcast_cli.outlook.briefing import Briefing
 from nowcast_cli.report.charts import draw_charts
+from nowcast_cli.report.in_percent import in_percent
 from nowcast_cli.report.page import render_page
 from nowcast_cli.report.style import as_image
 from nowcast_cli.text import File, write_file
@@ -31,8 +32,8 @@ def write_report(
         return [str(page)]
     if format not in ("png", "svg"):
         raise NowcastError(f"Charts are saved as png or svg, not {format}.")
-    drawn = draw_charts(briefing)
-    files = {Path(page): render_page(briefing, drawn).encode()}
+    drawn = draw_charts(shown := in_percent(briefing))
+    files = {Path(page): render_page(shown, drawn).encode()}
     if charts is not None:
         files |= {
             Path(charts, f"{name}.{format}"): as_image(one.figure, format)
@@ -61,6 +62,9 @@ def _workbook(briefing: Briefing) -> bytes:
         "monthly": briefing.monthly,
         "accuracy": briefing.accuracy,
         "contributions": briefing.contributions.rename_axis("series").reset_index(name="part"),
+        "parts": briefing.parts,
+        "news by part": briefing.news.part_news,
+        "growth": briefing.growth,
         **({"record": briefing.record.rows} if briefing.record else {}),
     }
     content = io.BytesIO()

@@ -69,6 +69,11 @@ class SavedModel:
         """Whether its method has changed since it was saved."""
         return not isinstance(self.restored, Model)
 
+    @property
+    def is_older(self) -> bool:
+        """Whether a version before 0.3.0 saved it."""
+        return bool(self.document.get("method", 1) < METHOD)
+
     @cached_property
     def model(self) -> Model:
         own = self.restored
@@ -83,6 +88,12 @@ class SavedModel:
         """Equal for equal models, wherever their files are."""
         essence = [self.document["vintage"], self.document["parameters"], self.spec.model_part()]
         return hashlib.sha256(json.dumps(essence).encode()).hexdigest()[:12]
+
+    def has_totals_of(self, spec: Spec) -> bool:
+        """Whether that spec has totals, and the same ones."""
+        return (
+            bool(spec.totals) and self.document["spec"].get("totals") == spec.model_part()["totals"]
+        )
 
     def require_match(self, spec: Spec) -> None:
         if difference := _difference(self.spec.model_part(), spec.model_part(), ""):

@@ -70,7 +70,7 @@ def backtest(
 
 
 def _show(result: "Backtest", by_period: bool, page: str) -> None:
-    from nowcast_cli.analysis.units import unit_of
+    from nowcast_cli.analysis.units import error_unit
     from nowcast_cli.analysis.verdict import verdict
 
     spec = result.spec
@@ -84,7 +84,7 @@ def _show(result: "Backtest", by_period: bool, page: str) -> None:
     )
     for target, scores in result.scores.groupby("target", sort=False):
         decimals = decimals_for(scores["rmse"].median(), 3)
-        unit = unit_of(spec, str(target)).of_moves
+        unit = error_unit(spec, str(target))
         for group, meaning in _SUMMARIES.items():
             if len(rows := scores[scores["group"] == group]):
                 line(f"{spec.name_of(str(target))}: {meaning}{f'; errors in {unit}' * bool(unit)}")

@@ -44,7 +44,8 @@ def calendar(
 
 
 def _show(spec: "Spec", rows: "pd.DataFrame") -> None:
-    from nowcast_cli.analysis.units import unit_of
+    from nowcast_cli.analysis.percent import Percent, figures_in_percent
+    from nowcast_cli.analysis.units import error_unit
 
     if rows.empty:
         line("No releases are due in these days.")
@@ -54,11 +55,13 @@ def _show(spec: "Spec", rows: "pd.DataFrame") -> None:
         table(headings, rows[keys].to_numpy(), 4)
         line("\nWith a model (`nowcast estimate`), this also shows what each release would do.")
         return
+    fed = [next(iter(spec.fed_by(name)), name) for name in rows["series"]]
+    rows = figures_in_percent(Percent(spec, fed), rows, "expected").assign(series=fed)
     decimals = decimals_for(rows["move"].abs().max(), 2) + 1
     cells = (
         [
             row["date"],
-            show.with_unit(spec, spec.fed_by(row["series"])[0]),
+            show.with_unit(spec, row["series"]),
             *(row[key] for key in ("period", "target_period")),
             *alike(row["expected"], row["std"]),
             number(row["move"], decimals, "+"),
@@ -70,6 +73,6 @@ def _show(spec: "Spec", rows: "pd.DataFrame") -> None:
         ["Date", "Series", "Period", "Affects", "Expected", "Std", "Move", "Variance %"], cells, 4
     )
     target = rows["target"].iloc[0]
-    unit = f", in {moves}" if (moves := unit_of(spec, target).of_moves) else ""
+    unit = f", in {moves}" if (moves := error_unit(spec, target)) else ""
     line(f"\nMove: of {spec.name_of(target)}{unit}, if the release is one standard error higher.")
     line("Variance %: the share of that estimate's variance which the release will remove.")

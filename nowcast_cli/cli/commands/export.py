@@ -18,7 +18,7 @@ def export(
     """Print the data or the model, as CSV or JSON.
 
     \b
-    CSV:  data, factors, fitted, contributions, diagnostics, outliers
+    CSV:  data, factors, fitted, contributions, parts, growth, diagnostics, outliers
     JSON: parameters, state-space
 
     \b

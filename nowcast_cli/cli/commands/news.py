@@ -22,14 +22,17 @@ def news(
     \b
     Examples:
       nowcast news --by group
+      nowcast news --by part
       nowcast news --from 2016-06-29 --to 2016-07-29 --period 2016Q3
     """
     from nowcast_cli.analysis.news import summed
 
+    show.require_parts(run.project.spec, by)
     result = run.project.news(start, end, period)
+    rows = result.part_news if by == Grouping.part else result.news
     run.finish(
         result,
-        lambda: show.csv(result.news) if csv else show.news(run.project.spec, result, by),
+        lambda: show.csv(rows) if csv else show.news(run.project.spec, result, by),
         summary=False,
-        totals=summed(result.news, by.value),
+        totals=summed(rows, by.value),
     )

@@ -39,6 +39,7 @@ def scenario(
       nowcast scenario --levels --set UNRATE:2016-07=5.2
       nowcast scenario --without Surveys
     """
+    show.require_parts(run.project.spec, by)
     result = run.project.scenario(
         *assume or (),
         file=file,
@@ -53,6 +54,7 @@ def scenario(
 def _show(spec: "Spec", result: "Scenario", by: str) -> None:
     line(f"A scenario on the data of {result.vintage}.\n")
     show.nowcasts(spec, result.nowcasts)
+    show.parts(spec, result.parts)
     line()
     if result.news.empty:
         line("It changes none of the data.")

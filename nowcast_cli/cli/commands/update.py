@@ -14,6 +14,7 @@ from nowcast_cli.errors import failure_message, listing
 if TYPE_CHECKING:
     from nowcast_cli.pipeline.update import Updated
     from nowcast_cli.project import Project
+    from nowcast_cli.spec import Spec
 
 
 def update(
@@ -37,6 +38,7 @@ def update(
       nowcast update --vintage downloads/us_2016-08-05.xlsx
       nowcast update --fetch --vintage today --report --quiet
     """
+    show.require_parts(run.project.spec, by)
     result = run.project.update(vintage, date=date, catch_up=catch_up, fetch=fetch, force=force)
     from nowcast_cli.workdir.superseded import is_stale
 
@@ -62,12 +64,12 @@ def _show(project: "Project", result: "Updated", by: str) -> None:
 
     if not result.updated:
         line(f"Nothing new since {result.vintage}.\n")
-        show.nowcasts(project.spec, result.nowcasts)
+        _estimates(project.spec, result)
         return
     count = f" ({len(result.updated)} vintages)" if len(result.updated) > 1 else ""
     refits = f" Estimated on {listing(result.refitted)}." if result.refitted else ""
     line(f"Updated {project.spec.name} to {result.vintage}{count}.{refits}\n")
-    show.nowcasts(project.spec, result.nowcasts)
+    _estimates(project.spec, result)
     line()
     forecasts = result.nowcasts[result.nowcasts["horizon"] == "forecast"]
     skip = set(zip(forecasts["target"], forecasts["period"], strict=True))
@@ -76,5 +78,14 @@ def _show(project: "Project", result: "Updated", by: str) -> None:
         for day in result.changes["target_period"]
         if day != result.vintage and project.spec.is_index(INDEX)
     }
+    parts = {part for total in project.spec.totals.values() for part in total.parts}
+    pairs = zip(result.changes["target"], result.changes["target_period"], strict=True)
+    skip |= {pair for pair in pairs if pair[0] in parts - {project.spec.target[0]}}
     show.news(project.spec, result, by, skip)
     line(f"Every row is in {project.workdir / 'news' / result.vintage}.csv")
+
+
+def _estimates(spec: "Spec", result: "Updated") -> None:
+    show.nowcasts(spec, result.nowcasts)
+    show.parts(spec, result.parts)
+    show.growth(spec, result.growth)

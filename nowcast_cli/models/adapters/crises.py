@@ -86,6 +86,14 @@ def _belied(targets: Floats) -> Bools:
     return np.asarray(calm & settled)[:, None]
 
 
+@dataclass(kw_only=True)
+class _Uncut(Rescaled):
+    own: Floats  # what was cut from a figure's own move is no part of what others explain
+
+    def _shifts(self, cells: Targets) -> Floats:
+        return super()._shifts(cells) - self._at(self.own, cells) * cells.common
+
+
 @dataclass(frozen=True)
 class Crises(Wrapper):
     judge: Judge
@@ -96,12 +104,7 @@ class Crises(Wrapper):
             return self.as_of(panel).condition(panel)
         counted = self.inner.condition(self.times.counted(panel))
         own, total = self.times.discounts(panel)
-
-        def cut(cells: Targets) -> Floats:
-            at = cells.step - panel.start, cells.column
-            return np.asarray(total[at] - own[at] * cells.common)
-
-        return Rescaled(counted, cut, np.ones(len(panel.series)))
+        return _Uncut(counted, panel, total, own=own)
 
     def as_of(self, panel: Panel) -> "Crises":
         times = self.judge(panel)

@@ -36,7 +36,7 @@ class Rebased(Wrapper):
 
     def condition(self, panel: Panel) -> Posterior:
         inner = self.inner.condition(self.on_old_base(panel))
-        return Rescaled(inner, lambda cells: self.shift[cells.column], self.scale)
+        return Rescaled(inner, panel, self.shift, self.scale)
 
     def as_of(self, panel: Panel) -> "Rebased":
         return replace(self, inner=self.inner.as_of(self.on_old_base(panel)))

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from nowcast_cli.arrays import Bools, Floats, Ints
+from nowcast_cli.arrays import Bools, Floats
 from nowcast_cli.errors import listing
 from nowcast_cli.models.parts import robust
 from nowcast_cli.models.parts.translated import Rescaled
@@ -37,13 +37,13 @@ class Pattern:
         seasons[:, strength > 0] = _seasons(_beyond_trend(whole.values[:, strength > 0]))
         return cls(whole.start, seasons * strength)
 
-    def at(self, steps: Ints) -> Floats:
+    def on(self, panel: Panel) -> Floats:
         """The first year and the last go on for ever."""
-        year, month = np.divmod(steps - self.start, 12)
+        year, month = np.divmod(np.arange(panel.start, panel.stop) - self.start, 12)
         return np.asarray(self.seasons[12 * year.clip(0, len(self.seasons) // 12 - 1) + month])
 
     def removed(self, panel: Panel) -> Panel:
-        return replace(panel, values=panel.values - self.at(np.arange(panel.start, panel.stop)))
+        return replace(panel, values=panel.values - self.on(panel))
 
 
 @dataclass(frozen=True)
@@ -55,11 +55,7 @@ class Seasonal(Wrapper):
     def condition(self, panel: Panel) -> Posterior:
         if (pattern := self.pattern) is None:
             return self.as_of(panel).condition(panel)
-        return Rescaled(
-            self.inner.condition(pattern.removed(panel)),
-            lambda cells: pattern.at(cells.step)[np.arange(len(cells.step)), cells.column],
-            np.ones(len(panel.series)),
-        )
+        return Rescaled(self.inner.condition(pattern.removed(panel)), panel, pattern.on(panel))
 
     def as_of(self, panel: Panel) -> "Seasonal":
         pattern = Pattern.of(panel, self.strength)

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from nowcast_cli.arrays import Bools, Floats
+from nowcast_cli.models.adapters.in_logs import InLogs, in_logs
 from nowcast_cli.models.adapters.side_by_side import SideBySide
 from nowcast_cli.models.parts.scaling import Scaling
 from nowcast_cli.models.protocol import Fit, Model, Posterior, Targets, Wrapper
@@ -78,11 +79,10 @@ def fit(spec: Spec, panel: Panel, fit_inner: Callable[[Spec, Panel], Fit]) -> Fi
         if own == name or _size(panel.values[:, panel.column(own)]) < spread:
             noise[own] = spread
     names, aside = tuple(sorted(noise)), np.isin(panel.series, list(noise))
-    found = fit_inner(_inside(spec, names), panel.only(~aside))
+    found = fit_inner(_inside(spec, names), in_logs(panel, _annualized(spec)).only(~aside))
     scaling = Scaling(np.zeros(len(names)), np.array([noise[name] for name in names]))
     beside = Univariate(names, scaling, [[] for _ in names])
-    inner = SideBySide(found.model, beside, aside) if names else found.model
-    return replace(found, model=Totals(inner, spec, _SHRINKAGE, names))
+    return replace(found, model=_around(found.model, beside if names else None, spec, _SHRINKAGE))
 
 
 def restore(
@@ -90,10 +90,21 @@ def restore(
 ) -> Totals:
     shrinkage, names = saved["totals"]["shrinkage"], tuple(saved["totals"]["aside"])
     inner = restore_inner(_inside(spec, names), saved["inner"] if names else saved)
-    if names:
-        aside = np.isin(sorted(spec.series), names)
-        inner = SideBySide(inner, Univariate.of(saved["aside"]), aside)
-    return Totals(inner, spec, shrinkage, names)
+    return _around(inner, Univariate.of(saved["aside"]) if names else None, spec, shrinkage)
+
+
+def _around(inner: Model, beside: Univariate | None, spec: Spec, shrinkage: float) -> Totals:
+    if beside:
+        inner = SideBySide(inner, beside, np.isin(sorted(spec.series), beside.series))
+    if (annualized := _annualized(spec)).any():
+        inner = InLogs(inner, annualized)
+    return Totals(inner, spec, shrinkage, beside.series if beside else ())
+
+
+def _annualized(spec: Spec) -> Bools:
+    """(series,) The members that are in percent at an annual rate."""
+    names = [k for k in spec.members if spec.series[k].transform in ("pct_annualized", "pca")]
+    return np.isin(sorted(spec.series), [name for name in names if not spec.is_made(name)])
 
 
 def _inside(spec: Spec, aside: tuple[str, ...]) -> Spec:
