@@ -44,7 +44,9 @@ class Percent:
         return np.where(self._is_log, slope, 1.0)
 
     def _logs(self, values: Any) -> Floats:
-        return np.asarray(np.asarray(values, dtype=float) * self._is_log / self._scale).clip(max=_LARGEST)
+        return np.asarray(np.asarray(values, dtype=float) * self._is_log / self._scale).clip(
+            max=_LARGEST
+        )
 
 
 def figures_in_percent(

@@ -20,7 +20,7 @@ from nowcast_cli.analysis.parts import by_part
 from nowcast_cli.analysis.quantities import Index, Quantity
 from nowcast_cli.analysis.questions import Question, asked_for, quantities
 from nowcast_cli.errors import NowcastError
-from nowcast_cli.models.adapters.rebased import on_new_bases
+from nowcast_cli.models.rebased import on_new_bases
 from nowcast_cli.pipeline.estimate import fit
 from nowcast_cli.pipeline.former import between_issued, issued_news
 from nowcast_cli.pipeline.issued import has_same_unit, recomputed

@@ -16,6 +16,7 @@ from nowcast_cli.pipeline.load import How, load_files
 from nowcast_cli.scaffold.draft import timing
 from nowcast_cli.scaffold.draft.entry import Entry
 from nowcast_cli.scaffold.draft.gather import gather
+from nowcast_cli.scaffold.draft.sums import draft_totals
 from nowcast_cli.scaffold.draft.target import likely_target, named_target
 from nowcast_cli.scaffold.draft.transforms import is_growth, suggested_transform
 from nowcast_cli.scaffold.draft.twins import leave_out_twins
@@ -67,6 +68,7 @@ class Draft:
     dates: dict[Path, int | None]  # of the files with figures; None where they give their own
     data: dict[str, Any]  # the spec's section
     holidays: str | None = None
+    totals: dict[str, Any] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)  # what deserves a look
 
     @property
@@ -75,7 +77,12 @@ class Draft:
 
     def document(self) -> dict[str, Any]:
         series = {one.id: one.in_order() | {"transform": _transform(one)} for one in self.used}
-        head = {"name": self.name, "target": self.target.id, "data": self.data}
+        head = {
+            "name": self.name,
+            "target": self.target.id,
+            "totals": self.totals,
+            "data": self.data,
+        }
         return head | {"holidays": self.holidays, "model": {"kind": "auto"}, "series": series}
 
     @property
@@ -132,6 +139,8 @@ def draft(files: Mapping[Path, bytes], wishes: Wishes) -> Draft:
             entry.keys.setdefault("group", group)
     # It takes other series to tell a break from a crisis.
     _follow_checks(result, store, vintage, ["stopped", *["breaks"] * (len(result.used) > 2)])
+    result.totals, notes = draft_totals(result.used, result.target)
+    result.notes += notes
     result.notes += [one.message for one in run_checks(result.spec, store, vintage)]
     return result
 

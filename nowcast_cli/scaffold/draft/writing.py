@@ -43,6 +43,9 @@ def _text(draft: Draft, inside: str) -> str:
         *(f"# Note: {printable(' '.join(note.split()))}" for note in notes(draft)),
         f"name: {inline(draft.name)}",
         f"target: {inline(draft.target.id)}    # the series to nowcast",
+        *["totals:    # each part is nowcast too, and parts.csv has its contribution"]
+        * bool(draft.totals),
+        *(f"  {inline(name)}: {inline(total)}" for name, total in draft.totals.items()),
         "data:",
         f"  vintages: {inside}    # add a file on each release day, with that day in its name",
         *(f"  {key}: {inline(value)}" for key, value in draft.data.items()),

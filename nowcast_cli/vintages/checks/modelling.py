@@ -70,7 +70,7 @@ def sums(spec: Spec, subjects: Sequence[Subject]) -> Iterator[Finding]:
         changes = changes / np.linalg.norm(changes, axis=1, keepdims=True)
         products = changes @ changes.T
         for total, one in enumerate(own):
-            if parts := _parts_of(total, products):
+            if one.name not in spec.members and (parts := _parts_of(total, products)):
                 yield one.found(
                     "sum",
                     f"is a sum or an average of {listing(own[k].name for k in parts)}, so a factor "

@@ -8,8 +8,9 @@ import numpy as np
 
 from nowcast_cli.errors import NowcastError
 from nowcast_cli.spec import Spec
+from nowcast_cli.spec.series import CHANGES
 from nowcast_cli.vintages import periods
-from nowcast_cli.vintages.checks import breaks, forms, modelling, timing
+from nowcast_cli.vintages.checks import breaks, forms, modelling, timing, totals
 from nowcast_cli.vintages.checks.finding import Finding, Subject
 from nowcast_cli.vintages.panel.build import levels_of
 from nowcast_cli.vintages.panel.published import regular
@@ -37,7 +38,7 @@ def run_checks(spec: Spec, store: Store, vintage: int, for_model: bool = True) -
         if len(one.period) > 1:
             is_regular = one.frequency in periods.MONTHS_IN
             pattern = forms.seasonal(one) if is_regular else None
-            found += filter(None, [pattern, forms.sign(one)])
+            found += filter(None, [None if _is_followed(spec, name) else pattern, forms.sign(one)])
             sound += [one] * (is_regular and not pattern)
         elif series.seasonal and name in stored and len(store.as_of(name, vintage)[0]):
             evidence = (
@@ -54,7 +55,15 @@ def run_checks(spec: Spec, store: Store, vintage: int, for_model: bool = True) -
         found += [*modelling.left_in_levels(spec, sound), *modelling.sums(spec, sound)]
         with suppress(NowcastError):
             found += modelling.in_the_sample(spec, lambda name: store.as_of(name, vintage))
+        with suppress(NowcastError):
+            found += totals.of_totals(spec, lambda name: store.as_of(name, vintage))
     return sorted(found, key=lambda one: (one.series, one.check))
+
+
+def _is_followed(spec: Spec, name: str) -> bool:
+    """Whether the model follows the series' seasons by itself."""
+    in_changes = spec.frequency_of(name) == "monthly" and spec.series[name].transform in CHANGES
+    return in_changes and spec.follows_seasons
 
 
 def _of_stored(spec: Spec, store: Store, vintage: int) -> Iterator[Finding]:
