@@ -21,7 +21,9 @@ def test_derived_targets(economy):
     assert now["std"]["yoy", "2016-08"] == pytest.approx(now["std"]["sales", "2016-08"])
     gdp = levels["gdp"].dropna().to_numpy()[-6:]
     path = np.append(gdp, gdp[-1] + now["nowcast"]["gdp"].cumsum() / 4)
-    assert now["nowcast"]["year", "2016"] == pytest.approx(path[4:].mean() - path[:4].mean())
+    ratio = np.exp(path[4:] / 100).sum() / np.exp(path[:4] / 100).sum()
+    assert now["nowcast"]["year", "2016"] == pytest.approx(100 * np.log(ratio))
+    assert now["percent"]["year", "2016"] == pytest.approx(100 * (ratio - 1))
     path = economy.table("nowcasts.csv").query("target == 'year' and period == '2016'")["nowcast"]
     news = economy.table("news/2016-08-15.csv").query(
         "target == 'year' and target_period == '2016'"

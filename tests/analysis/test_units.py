@@ -25,8 +25,8 @@ from nowcast_cli.spec import Spec
         ({"transform": "level", "unit": "% of GDP"}, "% of GDP", "percentage points"),
         (
             {"transform": "tcode5", "unit": "euros"},
-            "change in the logarithm on the month before",
-            "",
+            "% on the month before",
+            "percentage points",
         ),
     ],
 )

@@ -15,9 +15,8 @@ def test_every_country_has_a_whole_spec():
     for code in (code for own in codes.values() for code in own):
         spec = parse_spec(for_country(code).files["nowcast.yaml"].decode())
         assert spec.data.fetch and all(map(public_holidays, spec.holidays))
-        assert all(
-            one.name and one.group and one.release and one.source for one in spec.series.values()
-        )
+        assert all(one.name and one.group for one in spec.series.values())
+        assert all(one.release and one.source for one in spec.as_stored().series.values())
     assert b"B1GQ.EL" in for_country("greece").files["nowcast.yaml"]
     assert "Industrial production is skipped" in for_country("NZL").notes[0]
 

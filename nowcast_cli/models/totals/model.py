@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from nowcast_cli.arrays import Bools, Floats
+from nowcast_cli.arrays import Bools
 from nowcast_cli.models.adapters.in_logs import InLogs, in_logs
 from nowcast_cli.models.adapters.side_by_side import SideBySide
 from nowcast_cli.models.parts.scaling import Scaling
@@ -26,6 +26,7 @@ from nowcast_cli.vintages.panel import Panel
 from nowcast_cli.vintages.panel.totals import with_totals
 
 _ROUNDING = 0.02  # of a total's standard deviation; a smaller rest is not worth a model
+_AMPLE = 3.0  # times such a rest's size, so that rounding is never flagged as an outlier
 _SHRINKAGE = 0.5  # of the correlations of a total's own nowcast, toward zero
 _ROUNDS = 3  # in which the slopes and the reconciled means settle on each other
 
@@ -75,9 +76,9 @@ def fit(spec: Spec, panel: Panel, fit_inner: Callable[[Spec, Panel], Fit]) -> Fi
     noise = {}
     for name in spec.totals:
         own = name if spec.is_made(name) else rest_of(name)
-        spread = _ROUNDING * _size(panel.values[:, panel.column(name)], centred=True)
-        if own == name or _size(panel.values[:, panel.column(own)]) < spread:
-            noise[own] = spread
+        usual, size = _size(panel, name, centred=True), _size(panel, own)
+        if own == name or size < _ROUNDING * usual:
+            noise[own] = _AMPLE * size + 1e-6 * usual
     names, aside = tuple(sorted(noise)), np.isin(panel.series, list(noise))
     found = fit_inner(_inside(spec, names), in_logs(panel, _annualized(spec)).only(~aside))
     scaling = Scaling(np.zeros(len(names)), np.array([noise[name] for name in names]))
@@ -117,8 +118,8 @@ def _inside(spec: Spec, aside: tuple[str, ...]) -> Spec:
     return spec.model_copy(update=keys)
 
 
-def _size(values: Floats, centred: bool = False) -> float:
-    known = values[values == values]
+def _size(panel: Panel, name: str, centred: bool = False) -> float:
+    known = panel.values[panel.observed[:, panel.column(name)], panel.column(name)]
     known = known - centred * known.sum() / max(len(known), 1)
     return float(np.sqrt(known @ known / max(len(known), 1))) or float(centred)
 

@@ -32,11 +32,10 @@ def estimated(total: Floats, parts: Floats) -> Floats:
     fades, at the pace that had foreseen the total best until then. So no later figure changes a
     period's weights, except in the first few, which borrow the first estimate."""
     known = (total == total) & (parts == parts).all(axis=1)
-    size = np.sqrt((parts[known] ** 2).mean(axis=0)) + 1e-300
-    both = np.column_stack([parts / size, total])[known]
+    both = np.column_stack([parts, total])[known]
     count, fewest = parts.shape[1], fewest_periods(parts.shape[1])
-    ages = np.arange(len(both))[::-1] / (count * np.array(_HALF_LIVES))[:, None]
-    products = 0.5 ** ages.clip(max=900)[:, :, None, None] * both[:, :-1, None] * both[:, None]
+    doublings = np.arange(len(both)) / (count * np.array(_HALF_LIVES))[:, None]
+    products = 2 ** doublings.clip(max=900)[:, :, None, None] * both[:, :-1, None] * both[:, None]
     sums = products.cumsum(axis=1)[:, np.arange(len(both)).clip(min=fewest - 1)]
     gram = sums[..., :-1] + (_RIDGE * sums[..., :-1] + 1e-300) * np.eye(count)
     slopes = np.linalg.solve(gram, sums[..., -1:])[..., 0]  # (paces, periods, parts), up to each
@@ -44,4 +43,4 @@ def estimated(total: Floats, parts: Floats) -> Floats:
     misses[:, : fewest - 1] = 0.0
     best = np.append(0, misses.cumsum(axis=1).argmin(axis=0))
     latest = (known.cumsum() - known - 1).clip(min=0)
-    return np.asarray(slopes[best[latest], latest] / size)
+    return np.asarray(slopes[best[latest], latest])
