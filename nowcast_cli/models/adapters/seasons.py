@@ -20,7 +20,7 @@ from nowcast_cli.spec import Spec
 from nowcast_cli.spec.series import CHANGES
 from nowcast_cli.vintages.panel import Panel
 
-_YEARS, _HALF_LIFE = 10, 4.0  # that a season looks back over, and in which a year's weight halves
+_YEARS, _HALF_LIFE = 10, 3.0  # that a season looks back over, and in which a year's weight halves
 _FIRST_YEARS = 4  # have too little past, so each takes its seasons from the others
 _CHANCE = 9.0  # the squared t-statistic that a series' seasons must exceed
 

@@ -25,6 +25,7 @@ from nowcast_cli.models.parts.task import Restore, Task
 from nowcast_cli.models.protocol import Fit, FitReport, Model, Posterior
 from nowcast_cli.spec import Spec
 from nowcast_cli.spec.models.bvar import BvarSpec
+from nowcast_cli.spec.series import CHANGES
 from nowcast_cli.vintages.panel import Panel
 
 log = logging.getLogger(__name__)
@@ -69,12 +70,15 @@ class Bvar(Model):
             f"{self.keys.lags} lags and a shrinkage of {self.var.shrinkage:g}, "
             "fills in the months that are not out yet."
         ]
-        if len(
-            trending := self.monthly[self.var.transition[self.keys.lags + 1 :].any(axis=(0, 1))]
-        ):
-            found.append(
-                f"These follow their recent pace: {listing(self.series[k] for k in trending)}."
-            )
+        has_trend = self.var.transition[self.keys.lags + 1 :].any(axis=(0, 1))
+        lasting = self.var.transition.sum(axis=0).diagonal()
+        paces = [
+            f"{self.series[k]} {one:.0%}"
+            for k, one in zip(self.monthly[has_trend], lasting[has_trend], strict=True)
+        ]
+        found += [f"The share of its recent pace that each target keeps: {listing(paces)}."] * bool(
+            paces
+        )
         return found * bool(len(self.monthly))
 
     def to_json(self) -> dict[str, Any]:
@@ -103,8 +107,9 @@ def fit(model: BvarSpec, task: Task) -> Fit:
     variances = sample.volatility(steps) if model.changing_volatility else np.ones(len(steps))
     in_var = sample.only(used & is_monthly), moves.only(used & is_monthly)
     task.progress(f"a VAR of {len(monthly)} series")
+    may_trend = is_target & [spec.series[name].transform in CHANGES for name in names]
     var = fit_monthly(
-        *in_var, variances, model, task.hyper, is_target[monthly] & model.seasons_and_trend
+        *in_var, variances, model, task.hyper, may_trend[monthly] & model.seasons_and_trend
     )
 
     quarterly: dict[int, Months] = {}

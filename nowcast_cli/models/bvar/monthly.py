@@ -22,7 +22,8 @@ from nowcast_cli.vintages.panel import Panel
 _SHRINKAGES = (1 / 3, 1, 3, 9)  # those tried, as multiples of the usual one
 _EQUATIONS_TRIED = 12
 _TREND = (_FADING := 0.5 ** (np.arange(12) / 3)) / _FADING.sum()  # it halves in three months
-_TREND_PRIOR, _TREND_EVIDENCE = 1.0, 3.0  # its slope's variance, and the log odds that it must win
+_FIRMNESS = 0.4  # the standard deviation of a trend's persistence, over its distance from 1
+_MOST_LASTING = 0.9
 _LEAST_SHOCK = 0.05  # of a move's variance
 _LARGEST_ROOT = 0.99
 
@@ -50,6 +51,8 @@ def fit_monthly(
     past.append(with_lags(np.nan_to_num(moves.standardise(sample)[:, slow]), 2)[:, 1])
     tried = np.flatnonzero(may_trend & ~moves.persistent)
     past.append(_TREND @ with_lags(np.nan_to_num(values[:, tried]), len(_TREND) + 1)[:, 1:])
+    # Prices rise by much more than their noise, and a pace of that size does not stay put.
+    lasting = (1 - 1 / (1 + 2 * (moves.mean / moves.std)[tried] ** 2)).clip(max=_MOST_LASTING)
     root = np.sqrt(0.5 ** (np.arange(len(values))[::-1] / 12 / hyper.half_life) / variances)
     design, seen = np.hstack(past) * root[:, None], ~np.isnan(values)
     gram = design.T @ design
@@ -57,12 +60,20 @@ def fit_monthly(
     lag = np.append(np.arange(1, lags + 1).repeat(count), np.ones(len(slow)))
     own = hyper.own_lag / np.where(np.arange(len(source)) < lags * count, lag, lags)
 
-    def equation(series: int, others: float, trend: bool = False) -> Shrunk:
+    def equation(series: int, others: float) -> Shrunk:
         prior = np.where(source == series, own, others * shares[source] / lag)
-        prior = np.append(prior, _TREND_PRIOR * trend * (tried == series))
+        prior = np.append(prior, (hyper.own_lag + lasting**2) * (tried == series))
         rows, absent = seen[:, series], design[~seen[:, series]]
         products = gram - absent.T @ absent if len(prior) < rows.sum() else None
-        return shrunk(design[rows], values[rows, series] * root[rows], prior, products)
+        left, right = design[rows], values[rows, series] * root[rows]
+        for expected in lasting[tried == series]:  # a prior on the sum of its own coefficients
+            row = (np.append(source, tried) == series) / (_FIRMNESS * (1 - expected))
+            left, right, products = (
+                np.vstack([left, row]),
+                np.append(right, expected * row.max()),
+                None,
+            )
+        return shrunk(left, right, prior, products)
 
     if (shrinkage := model.shrinkage) is None:
         # Chosen by what they hold, so that the ids of the series cannot matter.
@@ -70,12 +81,8 @@ def fit_monthly(
         some = ranked[:: -(-count // _EQUATIONS_TRIED) or 1]
         choices = [hyper.other_lag * multiple for multiple in _SHRINKAGES]
         shrinkage = max(choices, key=lambda one: sum(equation(k, one).evidence for k in some))
-    fits = [equation(series, shrinkage) for series in range(count)]
-    for series in tried.tolist():
-        trending = equation(series, shrinkage, trend=True)
-        if trending.evidence > fits[series].evidence + _TREND_EVIDENCE:
-            fits[series] = trending
-    slopes = np.array([one.slopes for one in fits]).reshape(count, design.shape[1])
+    slopes = np.array([equation(series, shrinkage).slopes for series in range(count)])
+    slopes = slopes.reshape(count, design.shape[1])
     residuals = np.nan_to_num(values * root[:, None] - design @ slopes.T)
     # In a wild month the weighted residuals have the calm variance, so only age discounts a row.
     spread = np.sqrt((root**2 * variances) @ seen)

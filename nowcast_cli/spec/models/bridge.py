@@ -93,6 +93,9 @@ class OwnEquation(Section):
     regressors: _Regressors = "all"
     ridge: _Ridge = "auto"
     """How firmly the slopes are held to their priors, as in a bridge."""
+    passing_shocks: bool | None = None
+    """Whether a miss is partly made up later. Default: the model's for `all`, and else not, since
+    what the source data miss is seldom a shock to the level."""
 
     @property
     def listed(self) -> tuple[Regressor, ...]:
@@ -117,7 +120,7 @@ class WithEquations(Kind):
             ),
         ],
     ] = Field(default_factory=dict)
-    """By id, for targets and parts of totals: a list of regressors, or that and a `ridge`."""
+    """By id, for targets and parts of totals: a list of regressors, or that with more keys."""
 
     def own_equations(self) -> Mapping[str, OwnEquation]:
         return self.equations
@@ -215,10 +218,12 @@ class BridgeSpec(Adaptive, WithEquations):
         """Those of one target's equation. Slopes that follow the accounts do not change."""
         if not (own := self.equations.get(target)):
             return self
-        keys = {"regressors": own.regressors, "ridge": own.ridge}
-        return self.model_copy(
-            update=keys | {"changing_slopes": self.changing_slopes and not own.listed}
+        is_broad = own.regressors == "all"
+        passing = (
+            self.passing_shocks and is_broad if own.passing_shocks is None else own.passing_shocks
         )
+        keys = {"passing_shocks": passing, "changing_slopes": self.changing_slopes and is_broad}
+        return self.model_copy(update=keys | {"regressors": own.regressors, "ridge": own.ridge})
 
     def _every_regressor(self) -> Iterator[Regressor]:
         yield from self.listed

@@ -140,9 +140,11 @@ class _Adding:
                     f"totals.{self.name}: {self.name} has too few periods in common with "
                     f"{listing(self.total.parts)} to estimate their weights. Give the weights."
                 )
-            found[:, free] = weighing.estimated(
-                np.where(self.is_published, own, np.nan), effects[:, free]
-            )
+            whole = _latest(self._levels(self.name), self.period - self.lag)[:, None]
+            moves = self.grows & (before > 0).all(axis=0) & self.form.is_growth & (whole > 0).all()
+            relative = np.divide(before, whole, out=np.ones(before.shape), where=moves)
+            own = np.where(self.is_published, own, np.nan)
+            found[:, free] = weighing.estimated(own, effects[:, free], relative[:, free])
         return np.asarray(found)
 
     def _given(self, part: str, rule: float | str) -> Floats:

@@ -9,7 +9,7 @@ from nowcast_cli.arrays import Bools, Floats
 from nowcast_cli.spec.totals import ESTIMATED, LEVELS, Weight
 
 _SCALES = (1.0, 100.0, 1000.0)  # fractions, percent and per mille
-_HALF_LIVES = (3.0, 12.0, 48.0)  # periods, for each weight
+_HALF_LIVES = (2.0, 8.0, 32.0)  # periods, for each weight
 _RIDGE = 1e-9  # keeps parts that move alike apart
 
 
@@ -27,20 +27,28 @@ def fewest_periods(count: int) -> int:
     return 2 * count + 4
 
 
-def estimated(total: Floats, parts: Floats) -> Floats:
-    """(periods, parts) The slopes of a regression on the periods before each. A period's weight
-    fades, at the pace that had foreseen the total best until then. So no later figure changes a
-    period's weights, except in the first few, which borrow the first estimate."""
+def estimated(total: Floats, parts: Floats, relative_levels: Floats) -> Floats:
+    """(periods, parts) From a regression on the periods before each.
+
+    Weights are either fixed, or move with their parts' levels, as those of a basket do. A period's
+    say fades at one of several paces. Of these ways, each period takes the one that had foreseen
+    the total best until then. So no later figure changes a period's weights, except in the first
+    few, which borrow the first estimate.
+    """
     known = (total == total) & (parts == parts).all(axis=1)
-    both = np.column_stack([parts, total])[known]
     count, fewest = parts.shape[1], fewest_periods(parts.shape[1])
-    doublings = np.arange(len(both)) / (count * np.array(_HALF_LIVES))[:, None]
-    products = 2 ** doublings.clip(max=900)[:, :, None, None] * both[:, :-1, None] * both[:, None]
-    sums = products.cumsum(axis=1)[:, np.arange(len(both)).clip(min=fewest - 1)]
-    gram = sums[..., :-1] + (_RIDGE * sums[..., :-1] + 1e-300) * np.eye(count)
-    slopes = np.linalg.solve(gram, sums[..., -1:])[..., 0]  # (paces, periods, parts), up to each
-    misses = (both[1:, -1] - (slopes[:, :-1] * both[1:, :-1]).sum(axis=2)) ** 2
+    moving = np.repeat([np.ones(parts.shape), relative_levels], len(_HALF_LIVES), axis=0)
+    design, total = (parts * moving)[:, known], total[known]  # (ways, periods, parts)
+    doublings = np.arange(len(total)) / (count * np.tile(_HALF_LIVES, 2))[:, None]
+    weighted, enough = (
+        design * 2 ** doublings.clip(max=900)[..., None],
+        np.arange(len(total)).clip(min=fewest - 1),
+    )
+    gram = (weighted[..., None] * design[:, :, None]).cumsum(axis=1)[:, enough]
+    right = (weighted * total[:, None]).cumsum(axis=1)[:, enough, :, None]
+    slopes = np.linalg.solve(gram + (_RIDGE * gram + 1e-300) * np.eye(count), right)[..., 0]
+    misses = (total[1:] - (slopes[:, :-1] * design[:, 1:]).sum(axis=2)) ** 2
     misses[:, : fewest - 1] = 0.0
-    best = np.append(0, misses.cumsum(axis=1).argmin(axis=0))
     latest = (known.cumsum() - known - 1).clip(min=0)
-    return np.asarray(slopes[best[latest], latest])
+    way = np.append(0, misses.cumsum(axis=1).argmin(axis=0))[latest]
+    return np.asarray(slopes[way, latest] * moving[way, np.arange(len(way))])
