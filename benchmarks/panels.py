@@ -34,10 +34,14 @@ def require_reference() -> None:
         raise SystemExit("This needs the reference data: set NOWCAST_REFERENCE_DATA.")
 
 
-def variant(config: str, data: Path, workdir: Path | None = None, **sections: Any) -> Project:
+def variant(
+    config: str, data: Path | list[Path], workdir: Path | None = None, **sections: Any
+) -> Project:
     """A spec from configs/ on other data, with some sections replaced."""
     spec = yaml.safe_load((ROOT / "configs" / f"{config}.yaml").read_text(encoding="utf-8"))
-    spec["data"] = spec.get("data", {}) | {"vintages": str(data)}
+    spec["data"] = spec.get("data", {}) | {
+        "vintages": [*map(str, data)] if isinstance(data, list) else str(data)
+    }
     return project_of(spec | sections, workdir)
 
 

@@ -2,7 +2,8 @@ from benchmarks.accuracy.drafts import drafted_transforms, drafts
 from benchmarks.accuracy.germany import germany, reestimation
 from benchmarks.accuracy.league import league, monthly_gdp, parts, rivals
 from benchmarks.accuracy.published import checks, seasonal
-from benchmarks.accuracy.us import real_time, us_choices
+from benchmarks.accuracy.totals import declared_parts, unions
+from benchmarks.accuracy.us import inflation, real_time, us_choices
 from benchmarks.output import run
 
 if __name__ == "__main__":
@@ -13,6 +14,9 @@ if __name__ == "__main__":
         reestimation,
         real_time,
         us_choices,
+        inflation,
+        unions,
+        declared_parts,
         seasonal,
         checks,
         drafts,

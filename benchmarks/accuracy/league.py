@@ -18,6 +18,7 @@ from nowcast_cli.backtest.workers import window
 from nowcast_cli.models.auto import written_out
 from nowcast_cli.models.parts import hyperparameters
 from nowcast_cli.models.parts.hyperparameters import Hyperparameters, shipped
+from nowcast_cli.spec.models.auto import AutoSpec
 
 LEAGUES = ("league", "league_small")
 WINDOWS = {
@@ -170,7 +171,7 @@ def monthly_gdp() -> None:
 
 def parts() -> None:
     """What each part of `auto` adds. No economy here has so many series that its VAR differs."""
-    whole = written_out(economy(economies()[0], AUTO).spec, shipped())
+    whole = written_out(economy(economies()[0], AUTO).spec, AutoSpec(kind="auto"), shipped())
     whole = whole.model_dump(mode="json", exclude_defaults=True)
     switches = [key for key, value in whole.items() if value is True]
     models = {f"without {key}": whole | {key: False} for key in switches}

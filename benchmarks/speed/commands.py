@@ -64,7 +64,8 @@ def start_up() -> None:
         ("`report`", _command(nyfed, "report"), "`update`", update),
     ]
     if REFERENCE.is_dir():
-        projects = [variant(name, REFERENCE / "us_weekly/vintages.csv") for name in ("us", "nyfed")]
+        data = [REFERENCE / name / "vintages.csv" for name in ("us_weekly", "us_parts")]
+        projects = [variant("us", data), variant("nyfed", data[0])]
         for project in projects:
             project.update("2019-05-03")
         flagship, plain = (_command(one, "update", "--vintage", "2019-05-17") for one in projects)
