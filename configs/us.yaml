@@ -1,5 +1,6 @@
 # yaml-language-server: $schema=nowcast.schema.json
-# The most accurate US spec: GDP's accounting identity, with missing months filled by a Bayesian VAR.
+# US GDP by expenditure. Each part has an equation on its own source data, a VAR fills in their
+# missing months, and the parts' sum is reconciled with an equation for GDP itself.
 # It ships no data. With a FRED key in FRED_API_KEY: `nowcast update --fetch --vintage today`.
 name: us
 target: [GDPC1, PCECC96, PNFIC1, PRFIC1, GCEC1, EXPGSC1, IMPGSC1]
@@ -19,9 +20,70 @@ totals:
       GCEC1: A822RE1Q156NBEA
       EXPGSC1: B020RE1Q156NBEA
       IMPGSC1: B021RE1Q156NBEA
-      A014RE1Q156NBEA: 1
+      A014RE1Q156NBEA: 1    # inventories are a share of GDP, and contribute its change
 model:
   kind: auto
+  # A prior is 4 times an elasticity, since growth is at an annual rate. A nominal source has its
+  # prices beside it, with the other sign. `ridge` is large where a source fits its part loosely.
+  equations:
+    PCECC96:
+      ridge: 0.1
+      regressors: [{series: PCEC96, prior: 4}]
+    PNFIC1:
+      ridge: 1
+      regressors:
+        - {series: AMDMVS, prior: 1}        # equipment, made at home
+        - {series: INDPRO, prior: 0.5}
+        - {series: BOPTIMP, prior: 0.4}     # and imported
+        - {series: IR, prior: -0.4}
+        - {series: TTLCONS, prior: 0.6}     # structures
+        - {series: PPIFIS, prior: -1.6}
+    PRFIC1:
+      ridge: 1
+      regressors:
+        - {series: HOUST, prior: 0.5}       # a house takes two quarters to build
+        - {series: HOUST, lag: 1, prior: 0.2}
+        - {series: PERMIT, prior: 0.5}
+        - {series: HSN1F, prior: 0.4}       # brokers' fees
+        - {series: PCEC96, prior: 1}        # improvements
+        - {series: TTLCONS, prior: 1.6}
+        - {series: PPIFIS, prior: -2}
+    GCEC1:
+      ridge: 0.3
+      regressors: [{series: GCEC1, lag: 1, prior: 0.2}, {series: TTLCONS, prior: 0.2}]
+    EXPGSC1:
+      ridge: 0.1
+      regressors: [{series: BOPTEXP, prior: 4}, {series: IQ, prior: -3}]
+    IMPGSC1:
+      ridge: 0.1
+      regressors: [{series: BOPTIMP, prior: 4}, {series: IR, prior: -3}]
+    A014RE1Q156NBEA:    # stocks are about 0.4 of a quarter's GDP, and its share is not annualized
+      ridge: 0.1
+      passing_shocks: true
+      regressors:
+        - {series: BUSINV, aggregation: sum, difference: true, prior: 0.4}
+        - {series: IR, aggregation: sum, difference: true, prior: -0.05}    # gains from prices
+        - {series: BOPTIMP, prior: 0.03}    # a fifth of a rise in imports goes into stock
+        - {series: IR, prior: -0.03}
+    GDPC1.rest:         # rounding and chain-linking, which nothing foresees
+      ridge: 0.1
+      regressors: [PCEC96]
+    GDPC1:              # each source at 4 times its share of GDP, and broad signs of the cycle
+      ridge: 0.1
+      passing_shocks: true
+      regressors:
+        - {series: PCEC96, prior: 2.7}
+        - {series: TTLCONS, prior: 0.28}
+        - {series: AMDMVS, prior: 0.25}
+        - {series: BOPTEXP, prior: 0.5}
+        - {series: IQ, prior: -0.5}
+        - {series: BOPTIMP, prior: -0.6}
+        - {series: IR, prior: 0.6}
+        - {series: BUSINV, aggregation: sum, difference: true, prior: 1.6}
+        - INDPRO
+        - PAYEMS
+        - HOUST
+        - GACDFSA066MSFRBPHI
 estimation:
   refit: quarterly
 holidays: US
@@ -50,8 +112,8 @@ series:
     release: national_accounts, source: {fred: EXPGSC1}}
   IMPGSC1: {name: Imports, frequency: quarterly, transform: pct_annualized, group: National accounts,
     release: national_accounts, source: {fred: IMPGSC1}}
-  A014RE1Q156NBEA: {name: Inventories, frequency: quarterly, transform: level, unit: "% of GDP", group: National accounts,
-    release: national_accounts, source: {fred: A014RE1Q156NBEA}}
+  A014RE1Q156NBEA: {name: Inventories, frequency: quarterly, transform: diff, unit: "% of GDP",
+    group: National accounts, release: national_accounts, source: {fred: A014RE1Q156NBEA}}
   DSPIC96: {name: Real disposable income, frequency: monthly, transform: log_diff, group: National accounts,
     release: income_and_outlays, source: {fred: DSPIC96}}
   PAYEMS: {name: Payrolls, frequency: monthly, transform: diff, group: Labor,
@@ -84,8 +146,10 @@ series:
     release: income_and_outlays, source: {fred: PCEC96}}
   HOUST: {name: Housing starts, frequency: monthly, transform: log_diff, group: Construction,
     release: housing, source: {fred: HOUST}}
-  PERMIT: {name: Building permits, frequency: monthly, transform: diff, group: Construction,
-    unit: thousand homes, release: housing, source: {fred: PERMIT}}
+  PERMIT: {name: Building permits, frequency: monthly, transform: log_diff, group: Construction,
+    release: housing, source: {fred: PERMIT}}
+  HSN1F: {name: New home sales, frequency: monthly, transform: log_diff, group: Construction,
+    release: {months_after: 1, day: 25}, source: {fred: HSN1F}}
   TTLCONS: {name: Construction spending, frequency: monthly, transform: log_diff, group: Construction,
     release: {months_after: 2, business_day: 1}, source: {fred: TTLCONS}}
   BOPTEXP: {name: Monthly exports, frequency: monthly, transform: log_diff, group: Trade,
@@ -100,6 +164,8 @@ series:
     release: consumer_prices, source: {fred: CPIAUCSL}}
   CPILFESL: {name: Core consumer prices, frequency: monthly, transform: log_diff, group: Prices,
     release: consumer_prices, source: {fred: CPILFESL}}
+  PPIFIS: {name: Producer prices, frequency: monthly, transform: log_diff, group: Prices,
+    release: {months_after: 1, day: 13}, source: {fred: PPIFIS}}
   PCEPI: {name: PCE prices, frequency: monthly, transform: log_diff, group: Prices,
     release: income_and_outlays, source: {fred: PCEPI}}
   PCEPILFE: {name: Core PCE prices, frequency: monthly, transform: log_diff, group: Prices,

@@ -30,7 +30,8 @@ def init(
         option(metavar="CODE", help="A ready spec, such as DE. With --from-data: its holidays."),
     ] = None,
     example: Annotated[
-        str | None, option(metavar="NAME", help="nyfed (default), us, fred_md, daily or levels.")
+        str | None,
+        option(metavar="NAME", help="nyfed (default), us, us_inflation, fred_md, daily or levels."),
     ] = None,
     from_nyfed: Annotated[
         Path | None, option(metavar="FILE", help="A New York Fed spec workbook.")

@@ -20,7 +20,7 @@ _RECENT = 80  # periods on which the weights are judged
 _WHOLE, _NEARLY_WHOLE = 0.03, 0.08  # how near to 1 the weights' sum is
 _SLIPS = (-1.0, 1e2, 1e-2, 1e3, 1e-3, 1e6, 1e-6)  # a wrong sign or unit
 _NOTABLE = 0.15  # a rest's standard deviation, over the total's
-_PLAINLY = 0.45  # what other weights leave of that rest
+_PLAINLY = 0.45  # what other weights leave of that rest, and of the total
 _FIX = "Correct the weights, or check that the parts and the total are in one unit."
 _STALE = 3 * 366  # days by which a share trails the total
 
@@ -113,8 +113,9 @@ def _slip(spec: Spec, name: str, identity: Identity) -> Finding | None:
 
 
 def _misfit(spec: Spec, name: str, identity: Identity, panel: Panel) -> Finding | None:
-    """A rest that other weights would all but remove. Parts that are left out may move with those
-    that are given, so weights that fall short of one are first scaled up together."""
+    """A rest that other weights would all but remove. A large one is no fault in itself, since
+    inventories offset trade. Parts that are left out may move with those that are given, so
+    weights that fall short of one are first scaled up together."""
     parts, rows = identity.contributions, identity.steps - panel.start
     if identity.rest is None or len(rows) < 3 * parts.shape[1] + 6:
         return None
@@ -131,7 +132,7 @@ def _misfit(spec: Spec, name: str, identity: Identity, panel: Panel) -> Finding 
     left = rest - summed * np.clip(summed @ rest / (summed @ summed + 1e-300), 0.0, room)
     slopes = np.linalg.lstsq(parts / (size := parts.std(axis=0) + 1e-300), rest)[0] / size
     least = (rest - parts @ slopes).std(ddof=parts.shape[1])
-    if left.std() <= _NOTABLE * total.std() or least > _PLAINLY * left.std():
+    if left.std() <= _NOTABLE * total.std() or least > _PLAINLY * min(left.std(), total.std()):
         return None
     at = int((np.abs(slopes) * size).argmax())
     weight, better = identity.weights[-1, at] * np.array([1, 1 + slopes[at]])
