@@ -86,7 +86,7 @@ def test_every_piece_of_a_spec_is_valid(page):
         keys = {"transform": "log" if "kind: levels" in block else "log_diff"}
         series = {
             name: keys | {"frequency": "quarterly" if "gdp" in name.lower() else "monthly"}
-            for name in {"GDP", "gdp", "x", *re.findall(r"\b[A-Z][A-Z\d]+\b", block)}
+            for name in {"GDP", "gdp", "x", *re.findall(r"\b[A-Z][A-Z\d_]+\b", block)}
         }
         piece = yaml.safe_load(block)
         whole = (

@@ -200,3 +200,24 @@ def test_a_deleted_file_comes_back(site):
     (site.workdir / "parts.csv").unlink()
     site.project.update()
     assert site.files() == before
+
+
+def test_the_briefing_shows_the_parts(site):
+    set_up(site, days=DAYS[2:]).run("update", "--catch-up", "--report")
+    briefing = site.project.briefing()
+    sums = briefing.parts.groupby("period")["contribution"].sum()
+    assert len(sums) == 10 and np.allclose(sums[:8], [*briefing.history.values()][-8:])
+    page = (site.workdir / f"reports/{DAYS[3]}.html").read_text(encoding="utf-8")
+    assert all(
+        words in page for words in ("2016Q2 by part", 'id="parts"', "Moved by", "Calendar year")
+    )
+
+
+def test_a_part_follows_its_own_indicator(site):
+    """With a firm prior, and with no say for the others once its months are all out."""
+    equations = {"C": {"regressors": [{"series": "sales", "prior": 1.0}], "ridge": 1000}}
+    site = set_up(site, days=DAYS[:1], model={"kind": "auto", "equations": equations}, totals={})
+    site.project.update()
+    slopes = site.project.export("parameters")["coefficients_by_target"]
+    assert slopes["C"] == {"sales": pytest.approx(1.0, abs=0.01)} and len(slopes["I"]) == 4
+    assert "neither a target nor a part" in site.configure(target="GDP").refuses("update")

@@ -165,3 +165,14 @@ def test_a_changed_frequency_needs_the_series_forgotten(site):
     assert "--forget x" in site.only(x="monthly").refuses("export", "data")
     site.run("load", "--forget", "x")
     assert site.raw("x") == {"2016-01": 1, "2016-02": 2}
+
+
+def test_coarse_figures_that_match_by_chance_are_no_shift(site):
+    """Shares with one decimal, of which a revision happens to repeat five, three quarters on."""
+    old = [0.2, 0.1, 0.1, 0.3, 0.2, 0.0, 0.3, 0.4, 0.1]
+    new = [0.3, -0.1, 0.0, 0.2, 0.1, 0.1, 0.2, 0.2, 0.0]
+    site.only(share="quarterly")
+    for day, values in {"2020-04-30": old, "2020-07-31": new}.items():
+        rows = (f"{2018 + k // 4}Q{k % 4 + 1},{value}\n" for k, value in enumerate(values))
+        site.write(f"data/{day}.csv", "date,share\n" + "".join(rows))
+    assert list(site.raw("share").values()) == new
