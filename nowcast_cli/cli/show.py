@@ -81,7 +81,13 @@ def nowcasts(spec: Spec, rows: pd.DataFrame) -> None:
         units.setdefault(unit_of(spec, target).full, []).append(spec.name_of(target))
     for unit, names in units.items():
         if unit:
-            line(f"{listing(names)} {'are' if names[1:] else 'is'} in {unit}.")
+            who = " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+            who = (
+                "All are"
+                if len(units) == 1 and names[2:]
+                else f"{who} {'are' if names[1:] else 'is'}"
+            )
+            line(f"{who} in {unit}.")
 
 
 def parts(spec: Spec, rows: pd.DataFrame) -> None:

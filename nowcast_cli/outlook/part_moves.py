@@ -8,12 +8,7 @@ from nowcast_cli.analysis.parts import part_name
 from nowcast_cli.analysis.percent import Percent
 from nowcast_cli.pipeline.news import News
 from nowcast_cli.spec import Spec
-
-_OTHER_NEWS = {
-    "revision": "Revisions",
-    "withdrawal": "Withdrawals",
-    "reestimation": "Re-estimation",
-}
+from nowcast_cli.spec.totals import REST
 
 
 @dataclass(frozen=True)
@@ -22,7 +17,7 @@ class PartMove:
 
     name: str
     after: float
-    impacts: "pd.Series[float]"  # by cause
+    impacts: "pd.Series[float]"  # by the name of the series
 
     @property
     def change(self) -> float:
@@ -48,17 +43,19 @@ def part_moves(spec: Spec, news: News, target: str, period: str) -> list[PartMov
     move, level = float(percent.slope(before, after)), float(percent.slope(0.0, after))
     return [
         PartMove(
-            part_name(spec, part), own * level, by_cause(spec, rows[rows["part"] == part]) * move
+            part_name(spec, part), own * level, _by_series(spec, rows[rows["part"] == part]) * move
         )
         for part, own in zip(changes["part"], changes["nowcast"], strict=True)
     ]
 
 
-def by_cause(spec: Spec, rows: pd.DataFrame) -> "pd.Series[float]":
-    """The impacts of each series' releases, and of each other kind of news."""
-    pairs = zip(rows["kind"], rows["series"], strict=True)
-    names = [_OTHER_NEWS.get(kind) or spec.name_of(name) for kind, name in pairs]
-    return rows["impact"].groupby(pd.Series(names, rows.index, dtype=str)).sum()
+def _by_series(spec: Spec, rows: pd.DataFrame) -> "pd.Series[float]":
+    """The rest is the total less its parts, so their figures offset each other in it."""
+    names = rows["series"].map(lambda name: spec.name_of(name) or "Re-estimation")
+    names = names.mask(
+        (rows["part"] == REST) & rows["series"].isin(spec.members), "Published figures"
+    )
+    return rows["impact"].groupby(names).sum()
 
 
 def largest(parts: "pd.Series[float]", decimals: int, most: int) -> list[tuple[str, float]]:

@@ -11,7 +11,7 @@ from nowcast_cli.analysis.parts import part_name
 from nowcast_cli.analysis.record import Accuracy, last_of_each
 from nowcast_cli.analysis.units import period_word, unit_of
 from nowcast_cli.outlook.briefing import Briefing
-from nowcast_cli.outlook.part_moves import by_cause, largest, part_moves
+from nowcast_cli.outlook.part_moves import largest, part_moves
 from nowcast_cli.report import words
 from nowcast_cli.report.charts import Chart
 from nowcast_cli.report.rendering import render, typeset
@@ -19,6 +19,11 @@ from nowcast_cli.report.style import group_styles, part_style
 from nowcast_cli.text import estimate_decimals
 
 _MOST_ROWS, _MOST_PERIODS = 10, 4
+_OTHER_NEWS = {
+    "revision": "Revisions",
+    "withdrawal": "Withdrawals",
+    "reestimation": "Re-estimation",
+}
 
 
 def render_page(briefing: Briefing, charts: Mapping[str, Chart]) -> str:
@@ -103,7 +108,11 @@ def _story(briefing: Briefing, decimals: int) -> list[dict[str, Any]]:
         track.path["vintage"], track.path["nowcast"], changes, strict=True
     ):
         own = track.news[track.news["vintage"] == day]
-        parts = by_cause(briefing.spec, own)
+        names = [
+            _OTHER_NEWS.get(kind) or briefing.spec.name_of(name)
+            for kind, name in zip(own["kind"], own["series"], strict=True)
+        ]
+        parts = own["impact"].groupby(pd.Series(names, own.index, dtype=str)).sum()
         released = dict.fromkeys(own["series"][own["kind"] == "release"].map(briefing.spec.name_of))
         text = _main(parts, decimals) or ", ".join([*released][:3]) or "No releases"
         text = text if rows else "The first estimate"

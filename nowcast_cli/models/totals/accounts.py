@@ -73,9 +73,9 @@ class Accounts:
         for name, one in self.identities.items():
             if one.rest is not None:
                 at, step = self._at(one.total), steps[self.calendar.row(self.first)]
-                own = self.blend(int(step), unknown).nowcasts[at, at]
+                own = self.blend(int(step), unknown).nowcasts[at, at].clip(0, 1)
                 found.append(
-                    f"{name} is {1 - own:.0%} the sum of its parts and {own:.0%} its own nowcast."
+                    f"{name} is about {1 - own:.0%} the sum of its parts and {own:.0%} its own nowcast."
                 )
         return found
 
@@ -144,9 +144,7 @@ def _accounts(
     past = np.nan_to_num(panel.values[:, columns] ** 2).sum(axis=0) / observed.sum(axis=0).clip(
         min=1
     )
-    is_direct = np.isin(columns, [one.total for one in every if one.rest is not None])
-    # A total's own nowcast and its parts' sum err so alike that chance would decide between them.
-    kept = 1 - shrinkage * (is_direct[:, None] | is_direct) * (1 - np.eye(len(columns)))
+    kept = 1 - shrinkage * (1 - np.eye(len(columns)))
 
     @cache
     def covariance(step: int) -> Floats:

@@ -27,7 +27,9 @@ from nowcast_cli.vintages.panel.totals import with_totals
 
 _ROUNDING = 0.02  # of a total's standard deviation; a smaller rest is not worth a model
 _AMPLE = 3.0  # times such a rest's size, so that rounding is never flagged as an outlier
-_SHRINKAGE = 0.5  # of the correlations of a total's own nowcast, toward zero
+# Of the errors' correlations, toward zero. A total's own nowcast and its parts' sum err so alike
+# that chance would otherwise decide between them.
+_SHRINKAGE = 0.2
 _ROUNDS = 3  # in which the slopes and the reconciled means settle on each other
 
 
