@@ -40,7 +40,6 @@ class Curve(Quantity):
 
     @property
     def is_anchored(self) -> bool:
-        """Whether it starts from published levels, which are no cells."""
         return self._lag > 0
 
     def terms(self, panel: Panel, period: int) -> list[Term]:

@@ -11,7 +11,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from nowcast_cli.analysis.curves import Curve
 from nowcast_cli.analysis.questions import Question, are_plain, conditioned, pose, straightened
 from nowcast_cli.arrays import Bools, Floats
 from nowcast_cli.models.protocol import Discounts, Model, Posterior, Targets
@@ -68,7 +67,7 @@ def explain(model: Model, old: Panel, new: Panel, questions: Sequence[Question])
     }
     table |= dict(zip((*FIGURES, *_EXTRA), figures.reshape(len(figures), -1), strict=True))
     change = Change(before, after, targets.wholly_published(new), pd.DataFrame(table))
-    anchored = [isinstance(q.quantity, Curve) and q.quantity.is_anchored for q in questions]
+    anchored = [one.quantity.is_anchored for one in questions]
     if not any(anchored):
         return change
     moved = (estimates(model, new, questions) - end.mean(targets)) * anchored
@@ -192,8 +191,9 @@ def _arrival(
     reconciled = on_cells(given.unreconciled(targets)[1]) * adjustment
     impact = weight * (actual - filled) + direct * (filled - predicted + adjustment) - reconciled
     expected = np.where(direct != 0, predicted - adjustment, filled)
-    expected += np.divide(reconciled, weight, out=0 * weight, where=np.abs(weight) > _NO_WEIGHT)
-    standard_errors = (actual - expected) / np.sqrt(without.variance(each) + 1e-300)
+    counts = np.abs(weight) > _NO_WEIGHT
+    expected = np.where(counts, expected + reconciled / np.where(counts, weight, 1.0), predicted)
+    standard_errors = (actual - predicted) / np.sqrt(without.variance(each) + 1e-300)
     return np.stack(
         np.broadcast_arrays(expected, actual, actual - expected, weight, impact, standard_errors)
     )

@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from nowcast_cli.analysis.curves import Level
 from nowcast_cli.analysis.questions import Question, conditioned, quantity_of
 from nowcast_cli.models.protocol import Model
 from nowcast_cli.spec import Spec
@@ -19,11 +18,12 @@ TEXT, NUMBERS = ["vintage", "target", "period", "part"], ["growth", "std", "weig
 
 
 def by_part(spec: Spec, questions: Sequence[Question]) -> list[Question]:
-    """What each part contributes, for the questions about a total or its derived growth."""
+    """What each part contributes, for the questions about a total or its derived growth. What
+    starts from the total's published levels cannot be shared out."""
     return [
         replace(one, part=part)
         for one in questions
-        if (name := one.quantity.series) in spec.totals and not isinstance(one.quantity, Level)
+        if (name := one.quantity.series) in spec.totals and not one.quantity.is_anchored
         for part in (*spec.totals[name].parts, *[REST] * (not spec.is_made(name)))
     ]
 

@@ -20,6 +20,11 @@ class Quantity:
     weights: tuple[float, ...] = (1.0,)  # on the series' last period, the one before, ...
     ahead: int = 1
 
+    @property
+    def is_anchored(self) -> bool:
+        """Whether it starts from published levels, which are no cells."""
+        return False
+
     def terms(self, panel: Panel, period: int) -> list[Term]:
         column = panel.column(self.series)
         own = panel.frequencies[column]

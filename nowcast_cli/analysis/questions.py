@@ -50,6 +50,8 @@ def quantity_of(spec: Spec, name: str) -> Quantity:
     transform, form = TRANSFORMS[spec.series[series].transform], target_form(spec, name)
     if kind == "level":
         return Level(*about, transform=transform, own_frequency=own)
+    if transform.yearly and kind == "year_on_year":
+        return Quantity(*about)
     count = periods.PER_YEAR[own]
     later, earlier = _compared(kind, count)
     if transform.base == "growth" or (transform.base == "log" and len(earlier) > 1):

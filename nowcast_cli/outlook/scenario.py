@@ -21,6 +21,7 @@ from nowcast_cli.pipeline.news import News, tabulate, view
 from nowcast_cli.spec import Series, Spec
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.panel import Panel, build_panel
+from nowcast_cli.vintages.panel.totals import with_totals
 from nowcast_cli.vintages.readers.records import Records
 from nowcast_cli.workdir.session import Session
 
@@ -107,7 +108,10 @@ def scenario(
         session, saved.spec, vintage, [one for one in assumptions if one.in_levels]
     )
     assumed = assumed.keeping(~_dropped(spec, assumed, without))
-    assumed = _with_cells(spec, assumed, vintage, [one for one in assumptions if not one.in_levels])
+    cells = [one for one in assumptions if not one.in_levels]
+    assumed = _with_cells(spec, assumed, vintage, [k for k in cells if not spec.is_made(k.series)])
+    assumed = with_totals(spec, assumed)[0]
+    assumed = _with_cells(spec, assumed, vintage, [k for k in cells if spec.is_made(k.series)])
 
     wanted, model = quantities(spec, actual), session.model_on(saved, actual)
     questions = asked_for(wanted, period) if period else open_questions(wanted, actual, vintage)
@@ -160,6 +164,11 @@ def _with_cells(spec: Spec, panel: Panel, vintage: int, assumptions: Sequence[As
             raise NowcastError(
                 f"{one.where}: {name} has no such period in use. Name a week by its last day."
             )
+        if spec.is_made(name) and panel.observed[step - panel.start, column]:
+            raise NowcastError(
+                f"{one.where}: {name} follows from figures that are all out or assumed. Assume one "
+                "of its total's parts instead."
+            )
         values = panel.values.copy()
         values[step - panel.start, column] = one.value
         bridged = tuple(cell for cell in panel.bridged if cell != (step, column))
@@ -192,6 +201,8 @@ def _dropped(spec: Spec, panel: Panel, without: Sequence[str]) -> Bools:
     dropped, targets = set(), set(spec.explained)
     for name in without:
         members = {one for one in spec.series if spec.group_of(one).lower() == name.lower()}
+        if name in spec.members:
+            raise NowcastError(f"--without: {name} is in a total, which cannot add up without it.")
         if name in spec.series:
             dropped.add(name)
         elif members:

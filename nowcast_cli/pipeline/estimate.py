@@ -15,7 +15,7 @@ from nowcast_cli.analysis.questions import open_questions, quantities
 from nowcast_cli.errors import NowcastError
 from nowcast_cli.models.kinds import fit_model
 from nowcast_cli.pipeline.bands import with_backtest_bands
-from nowcast_cli.pipeline.former import issued_nowcasts
+from nowcast_cli.pipeline.former import is_outdated, issued_nowcasts
 from nowcast_cli.results import Result
 from nowcast_cli.spec import Spec
 from nowcast_cli.vintages import periods
@@ -124,8 +124,8 @@ def parts(session: Session, saved: SavedModel, vintage: int) -> pd.DataFrame:
 
 
 def growth(session: Session, saved: SavedModel, vintage: int) -> pd.DataFrame:
-    """Empty for a model whose method has changed, since it would not agree with what was issued."""
-    if saved.is_former:
+    """Empty where a method has changed, since it would not agree with what was issued."""
+    if is_outdated(session, View(vintage, saved)):
         return pd.DataFrame(columns=GROWTH_COLUMNS)
     panel = session.panel(saved.spec, vintage)
     return growth_table(session.spec, session.model_on(saved, panel), panel, vintage)

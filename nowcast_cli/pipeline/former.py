@@ -1,6 +1,6 @@
-"""Results of a model whose method has changed since it was saved.
+"""Results whose method has changed since they were issued: that of a model, or of derived growth.
 
-Such a model cannot be computed again as it was. So what it issued is read back from the workdir,
+They cannot be computed again as they were. So what was issued is read back from the workdir,
 and the step from there to today's method is booked as re-estimation.
 """
 
@@ -13,7 +13,7 @@ import pandas as pd
 
 from nowcast_cli.analysis.curves import Growth
 from nowcast_cli.analysis.news import FIGURES, Change
-from nowcast_cli.analysis.questions import Question
+from nowcast_cli.analysis.questions import Question, quantity_of
 from nowcast_cli.arrays import Floats
 from nowcast_cli.pipeline.issued import read_nowcasts
 from nowcast_cli.vintages import periods
@@ -27,10 +27,6 @@ log = logging.getLogger(__name__)
 
 def issued_nowcasts(session: Session, view: View) -> pd.DataFrame | None:
     """None unless a former method issued them."""
-    return _issued(session, view) if view.saved.is_former else None
-
-
-def _issued(session: Session, view: View) -> pd.DataFrame | None:
     if (entry := _entry(session, view)) and (table := read_nowcasts(session)) is not None:
         rows = table[table["vintage"] == entry.vintage].reset_index(drop=True)
         return rows if len(rows) else None
@@ -43,24 +39,13 @@ def between_issued(
     """The change with each end as it was issued."""
 
     def end(view: View, computed: Floats) -> Floats:
-        # Before 0.3.0, derived growth was a sum of growth rates, whatever the model.
-        changed = [
-            view.saved.is_former or (view.saved.is_older and isinstance(one.quantity, Growth))
-            for one in questions
-        ]
-        if not any(changed) or (rows := _issued(session, view)) is None:
+        if (rows := issued_nowcasts(session, view)) is None:
             return computed
         issued = rows.set_index(["target", "period"])["nowcast"].to_dict()
         found = np.array([issued.get((one.quantity.name, one.label), np.nan) for one in questions])
-        return np.where(changed & (np.abs(found - computed) > 1e-10), found, computed)
+        return np.where(np.abs(found - computed) > 1e-10, found, computed)
 
-    # The new end of an update that is being written is what will be issued.
-    before = end(old, change.before)
-    after = (
-        end(new, change.after)
-        if new.saved.is_former or old.vintage == new.vintage
-        else change.after
-    )
+    before, after = end(old, change.before), end(new, change.after)
     step, rows = (after - change.after) - (before - change.before), change.rows
     is_step = rows["kind"] == "reestimation"
     if len(lacking := np.setdiff1d(np.flatnonzero(step), rows["question"][is_step])):
@@ -79,7 +64,7 @@ def between_issued(
 def issued_news(session: Session, old: View, new: View) -> pd.DataFrame | None:
     """None unless a former method wrote a news file for just this step."""
     entry, name = _entry(session, new), f"news/{periods.iso(new.vintage)}.csv"
-    if not new.saved.is_former or not entry or entry.previous_vintage != periods.iso(old.vintage):
+    if not entry or entry.previous_vintage != periods.iso(old.vintage):
         return None
     if not (content := session.workdir.read(name)):
         return None
@@ -98,6 +83,15 @@ def warn_if_former(view: View) -> None:
         )  # fmt: skip
 
 
+def is_outdated(session: Session, view: View) -> bool:
+    return view.saved.is_former or _entry(session, view) is not None
+
+
 def _entry(session: Session, view: View) -> Entry | None:
-    entry = session.journal.entries.get(periods.iso(view.vintage))
+    """Before 0.3.0, derived growth was a sum of growth rates, whatever the model."""
+    spec, day = session.spec, periods.iso(view.vintage)
+    was_summed = day in session.journal.older and any(
+        isinstance(quantity_of(spec, name), Growth) for name in spec.target
+    )
+    entry = session.journal.entries.get(day) if view.saved.is_former or was_summed else None
     return entry if entry and entry.model == view.saved.file else None

@@ -26,8 +26,10 @@ from nowcast_cli.pipeline.former import between_issued, issued_news
 from nowcast_cli.pipeline.issued import has_same_unit, recomputed
 from nowcast_cli.results import Result
 from nowcast_cli.spec import Spec
+from nowcast_cli.spec.totals import is_growth
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.panel import Panel
+from nowcast_cli.vintages.panel.bases import factors_of
 from nowcast_cli.workdir.saved import SavedModel, View
 from nowcast_cli.workdir.session import Session, When
 
@@ -49,7 +51,9 @@ class News(Result):
     def flagged(self) -> pd.DataFrame:
         """One row for each figure that was far from what was expected, or was discounted."""
         is_odd = (self.news["flag"] != "") | (self.news["note"] != "")
-        return self.news[is_odd].drop_duplicates(["series", "period"])
+        rows = self.news[is_odd]  # a target's own row has the nowcast that was issued for it
+        is_own = (rows["target"] == rows["series"]) & (rows["target_period"] == rows["period"])
+        return pd.concat([rows[is_own], rows]).drop_duplicates(["series", "period"]).sort_index()
 
 
 def lately_discounted(session: Session, view: View) -> pd.DataFrame:
@@ -178,7 +182,10 @@ def _restated(
 ) -> Panel:
     """The old data on the new data's base years, so that only true revisions are booked."""
     factors = {name: now.get(name, 1.0) / was.get(name, 1.0) for name in was | now}
-    panel = session.panel(old.saved.spec, old.vintage, factors)
+    spec = old.saved.spec  # a total's flows are weighed by the levels of its other members
+    weighing = (name for name in spec.members if is_growth(spec.series[name]))
+    factors |= factors_of(weighing, session.panel(spec, old.vintage), new)
+    panel = session.panel(spec, old.vintage, factors)
     alike = new.since(panel.start).spanning(panel.start, panel.stop).values[: len(panel.values)]
     rounding = np.isclose(panel.values, alike, rtol=1e-11, atol=1e-11)
     return replace(panel, values=np.where(rounding, alike, panel.values))

@@ -282,6 +282,7 @@ class _Results:
                 "The news of %s books that as re-estimation.",
                 old.saved.document["nowcast_version"], day,
             )  # fmt: skip
+        session.journal.older.discard(day)
         self.written[day] = news, _ = self.compute(old, new)
         session.journal.entries[day] = entry
         self._write_news(day, to_csv(news.news).encode())

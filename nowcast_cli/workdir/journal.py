@@ -24,12 +24,14 @@ class Journal:
         self._workdir = workdir
         self.entries: dict[str, Entry] = {}
         self.targets: dict[str, str] = {}  # what each target of the updates is made of
+        self.older: set[str] = set()  # the updates that a version before 0.3.0 issued
         if content := workdir.read(FILE):
             try:
                 saved = json.loads(content)
                 require_format(str(workdir.path / FILE), saved["format_version"], FORMAT)
                 self.entries = {entry["vintage"]: Entry(**entry) for entry in saved["updates"]}
                 self.targets = saved.get("targets", {})
+                self.older = set(saved.get("older", self.entries))
             except (ValueError, KeyError, TypeError):
                 raise NowcastError(
                     f"{workdir.path / FILE} is damaged. Restore it, or delete it and run "
@@ -54,5 +56,8 @@ class Journal:
         if self.entries or self._workdir.read(FILE):
             updates = [asdict(entry) for _, entry in sorted(self.entries.items())]
             targets = {"targets": self.targets} if self.targets else {}
-            text = json.dumps({"format_version": FORMAT, "updates": updates} | targets, indent=1)
+            older = {"older": sorted(self.older & self.entries.keys())}
+            text = json.dumps(
+                {"format_version": FORMAT, "updates": updates} | targets | older, indent=1
+            )
             self._workdir.write(FILE, text.encode() + b"\n")

@@ -69,11 +69,6 @@ class SavedModel:
         """Whether its method has changed since it was saved."""
         return not isinstance(self.restored, Model)
 
-    @property
-    def is_older(self) -> bool:
-        """Whether a version before 0.3.0 saved it."""
-        return bool(self.document.get("method", 1) < METHOD)
-
     @cached_property
     def model(self) -> Model:
         own = self.restored

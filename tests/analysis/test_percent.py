@@ -1,5 +1,6 @@
 """Growth as offices print it, across a slump."""
 
+import json
 import re
 
 import numpy as np
@@ -74,3 +75,16 @@ def test_the_terminal_and_the_page_show_percent_that_adds_up(site):
     assert sum(impacts) == pytest.approx(change, abs=3e-3) == after - before
     page = (site.workdir / f"reports/{DAYS[1]}.html").read_text(encoding="utf-8")
     assert f"2016Q2 was published at −{-fall:.2f}%" in page
+
+
+def test_growth_that_an_earlier_version_summed_stays_as_it_was_issued(site):
+    slump(site, "pct", kinds=["calendar_year"], target="calendar_year").project.update(DAYS[0])
+    journal = json.loads((site.workdir / "updates.json").read_text())
+    del journal["older"]
+    (site.workdir / "updates.json").write_text(json.dumps(journal))
+    issued = site.table("nowcasts.csv").drop(columns="percent").eval("nowcast = nowcast + 0.25")
+    issued.to_csv(site.workdir / "nowcasts.csv", index=False)
+    assert np.allclose(site.project.update(DAYS[0]).nowcasts["nowcast"], issued["nowcast"])
+    result = site.project.update(DAYS[1])
+    assert np.allclose(result.news.query("kind == 'reestimation'")["impact"], -0.25)
+    assert np.allclose(result.changes["previous"], issued["nowcast"])

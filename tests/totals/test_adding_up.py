@@ -221,3 +221,47 @@ def test_a_part_follows_its_own_indicator(site):
     slopes = site.project.export("parameters")["coefficients_by_target"]
     assert slopes["C"] == {"sales": pytest.approx(1.0, abs=0.01)} and len(slopes["I"]) == 4
     assert "neither a target nor a part" in site.configure(target="GDP").refuses("update")
+
+
+def test_a_total_in_yearly_rates(site):
+    derived = {kind: {"series": "GDP", "kind": kind} for kind in ("year_on_year", "calendar_year")}
+    set_up(site, "yoy_pct", derived=derived, target=["GDP", *derived], model={"kind": "bvar"})
+    site.project.update(catch_up=True)
+    assert_parts_add_up(site)
+    assert_news_adds_up(site)
+    assert set(site.table("parts.csv")["target"]) == {"GDP", "year_on_year"}
+
+
+def test_a_new_base_is_no_news(site):
+    set_up(site, days=DAYS[:1])
+    site.publish(
+        "2016-04-20",
+        known_on(DAYS[0]).pipe(lambda t: t.assign(**1.5 * t[["GDP", "stocks", *SIZES]])),
+    )
+    result = site.project.update(catch_up=True)
+    assert set(result.news["kind"]) == {"reestimation"} and np.allclose(
+        result.news["impact"], 0, atol=1e-8
+    )
+
+
+def test_a_scenario_on_a_published_period(site):
+    totals = {"GDP": PARTS, "domestic": {"add": ["C", "I", "G"]}}
+    set_up(site, "pct", DAYS[3:], totals=totals, model={"kind": "bvar"})
+    level = 1.01 * truth()["C"]["2015-12"]
+    given = (
+        site.project.scenario("C:2016Q1=1"),
+        site.project.scenario(f"C:2016Q1={level}", levels=True),
+    )
+    assert np.allclose(*(one.nowcasts["nowcast"] for one in given), atol=0.01)
+    assert all("GDP.rest" in set(one.news["series"]) for one in given)
+    assert "Assume one of" in site.refuses("scenario", "--set", "domestic:2016Q1=5")
+    assert "G is in a total" in site.refuses("scenario", "--without", "G")
+    assert "GDP has no figures" in site.configure(totals={}, model={"kind": "auto"}).refuses(
+        "scenario", "--without", "GDP"
+    )
+
+
+def test_a_part_that_comes_as_foreseen_is_no_outlier(site):
+    """Its indicator fits it closely, so it is far from its average in its own standard errors."""
+    news = set_up(site, days=DAYS[2:]).project.update(catch_up=True).news.query("series == 'I'")
+    assert news["standard_errors"].nunique() == 1 and set(news["flag"]) == {""}

@@ -113,6 +113,22 @@ def test_a_total_that_cannot_be(site, totals, words):
     assert words in set_up(site, days=DAYS[3:], totals=totals).refuses("update")
 
 
+@pytest.mark.parametrize(
+    ("total", "factor", "words"),
+    [
+        ({"add": [*"CIG"]}, 1000, "times the size"),
+        ({"add": [*"CIG"], "transform": "diff"}, 0.001, "times the size"),
+        ({"add": "GDP", "subtract": "G"}, 1, "never nears zero"),
+        ({"add": [*"CG"], "weights": {"C": 3, "G": 1}}, 1, "add up to 4"),
+    ],
+)
+def test_a_slip_in_a_total_that_is_no_series(site, total, factor, words):
+    set_up(
+        site, days=DAYS[3:], table=truth().assign(G=factor * truth()["G"]), totals={"sum": total}
+    )
+    assert words in " ".join(site.run("check").stdout.split())
+
+
 def test_by_part_needs_a_total(economy):
     assert "No target is a total" in economy.refuses("news", "--by", "part")
 

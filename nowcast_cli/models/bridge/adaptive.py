@@ -62,6 +62,13 @@ class AdaptiveBridge(Wrapper):
     def regressions(self, filled: Filled | None = None) -> list[Regression]:
         if self.vintage and not self._regressions:
             filled = filled or Filled(self.regressors, self.inner, self.span, self.vintage)
+            if lacking := [
+                *compress(self.regressors.targets, (np.isnan(one).all() for one in filled.values))
+            ]:
+                raise NowcastError(
+                    f"{listing(lacking)} has no figures here, and this model's equation is run on "
+                    "them at every vintage. Keep its history."
+                )
             data = filled.quarters()
             found = [
                 Regressing(errors, data, values, self.regressors.signs).update(equation)

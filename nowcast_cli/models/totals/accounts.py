@@ -75,7 +75,7 @@ class Accounts:
                 at, step = self._at(one.total), steps[self.calendar.row(self.first)]
                 own = self.blend(int(step), unknown).nowcasts[at, at].clip(0, 1)
                 found.append(
-                    f"{name} is about {1 - own:.0%} the sum of its parts and {own:.0%} its own nowcast."
+                    f"{name} is {1 - own:.0%} the sum of its parts and {own:.0%} its own nowcast."
                 )
         return found
 

@@ -22,6 +22,7 @@ _SLIPS = (-1.0, 1e2, 1e-2, 1e3, 1e-3, 1e6, 1e-6)  # a wrong sign or unit
 _NOTABLE = 0.15  # a rest's standard deviation, over the total's
 _PLAINLY = 0.45  # what other weights leave of that rest, and of the total
 _FIX = "Correct the weights, or check that the parts and the total are in one unit."
+_APART = 300.0  # in size, where no published total could show a wrong unit
 _STALE = 3 * 366  # days by which a share trails the total
 
 
@@ -47,8 +48,11 @@ def _units(spec: Spec, name: str, panel: Panel) -> Iterator[Finding]:
     summed = [part for part in total.parts if total.weight_of(part) == LEVELS]
     units = {k: unit for k in (name, *summed) if (unit := spec.series[k].unit)}
     usual = max(units.values(), key=[*units.values()].count, default="")
+    sizes = {k: panel.levels[k][1][-1] for k in summed if _is_steady(panel.levels[k][1])}
     for part in total.parts:
         one, levels = spec.series[part], panel.levels[part][1]
+        others = [size for k, size in sizes.items() if k != part]
+        times = sizes[part] / np.median(others) if others and part in sizes else 1.0
         if part in units and units[part].casefold() != usual.casefold():
             evidence = f"is in {units[part]}, but is added to figures in {usual} to give {name}."
             fix = "Convert it, or give each part's share under `weights`."
@@ -64,9 +68,22 @@ def _units(spec: Spec, name: str, panel: Panel) -> Iterator[Finding]:
                 "But it looks like a level, which has a growth rate."
             )
             fix = f"Use `transform: {whole.transform}`."
+        elif spec.is_made(name) and not 1 / _APART < times < _APART:
+            evidence = f"is {times:.3g} times the size of the other parts of {name}."
+            fix = "Check that they are all in one unit."
         else:
             continue
         yield Finding(part, "units", "", evidence, fix)
+    is_balance = spec.is_made(name) and not total.transform and not is_growth(whole)
+    growing = [part for part in total.add if is_growth(spec.series[part]) and part in sizes]
+    if (
+        is_balance
+        and growing
+        and (panel.levels[name][1] > 0.2 * panel.levels[growing[0]][1].min()).all()
+    ):
+        evidence = "is taken for a balance, and so is given as a change. But it never nears zero."
+        fix = f"For its growth, give the total `transform: {spec.series[growing[0]].transform}`."
+        yield Finding(growing[0], "units", "", f"is in {name}, which {evidence}", fix)
 
 
 def _is_steady(levels: Floats) -> bool:
@@ -86,13 +103,12 @@ def _slip(spec: Spec, name: str, identity: Identity) -> Finding | None:
     """Weights that are far from adding up to one, and the one wrong sign or unit behind that."""
     total, grows = spec.totals[name], _growing(spec, name)
     weights, is_defined = identity.weights[-1] * grows, identity.rest is None
-    if not is_growth(spec.series[name]) or not grows.any() or total.weights == ESTIMATED:
+    if (
+        not is_growth(spec.series[name])
+        or not grows.any()
+        or total.weights in (ESTIMATED, LEVELS * is_defined)
+    ):
         return None
-    if is_defined and total.weights == LEVELS:
-        if weights.max() < 0.99 * np.abs(weights).sum() or grows.sum() < 2:
-            return None
-        evidence = f"is over 99% of {name}, so it may be in a smaller unit than the other parts."
-        return Finding(total.parts[weights.argmax()], "units", "", evidence, "Convert it.")
     if abs((summed := weights.sum()) - 1) < _NEARLY_WHOLE:
         return None
     said = f"The weights of {listing(total.parts)} add up to {summed:.3g}"

@@ -1,5 +1,7 @@
 """New base years, which multiply a series' whole history by one factor."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from nowcast_cli.spec import Spec
@@ -14,13 +16,16 @@ _REVISED = 0.25  # how much may change beside the base, as a share of what it ch
 
 def new_bases(spec: Spec, old: Panel, new: Panel) -> dict[str, float]:
     """The factors, for the series whose transformed values depend on their base."""
-    found = {
-        name: _factor(old.levels[name], new.levels[name])
+    depends = (
+        name
         for name, series in spec.series.items()
-        if not TRANSFORMS[series.transform].is_relative
-        and series.published != "yoy_pct"
-        and not (name in spec.totals and spec.is_made(name))
-    }
+        if not TRANSFORMS[series.transform].is_relative and series.published != "yoy_pct"
+    )
+    return factors_of((k for k in depends if not (k in spec.totals and spec.is_made(k))), old, new)
+
+
+def factors_of(names: Iterable[str], old: Panel, new: Panel) -> dict[str, float]:
+    found = {name: _factor(old.levels[name], new.levels[name]) for name in names}
     return {name: factor for name, factor in found.items() if factor != 1}
 
 

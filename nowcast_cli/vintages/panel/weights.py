@@ -20,7 +20,9 @@ def as_fractions(weights: Floats, rules: Sequence[Weight], grows: Bools) -> Floa
     series = grows & ~numbers & [rule not in (LEVELS, ESTIMATED) for rule in rules]
     counted = weights[-1] * (grows & [rule != ESTIMATED for rule in rules])
     choices = [first**numbers * second**series for first, second in product(_SCALES, _SCALES)]
-    return np.asarray(weights / min(choices, key=lambda one: abs((counted / one).sum() - 1)))
+    return np.asarray(
+        weights / min(choices, key=lambda one: abs(np.log(abs((counted / one).sum()) + 1e-9)))
+    )
 
 
 def fewest_periods(count: int) -> int:
