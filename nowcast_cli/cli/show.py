@@ -60,7 +60,7 @@ def nowcasts(spec: Spec, rows: pd.DataFrame) -> None:
     from nowcast_cli.analysis.units import unit_of
 
     def cells(row: dict[Any, Any]) -> list[str]:
-        decimals = estimate_decimals(row["std"])
+        decimals = estimate_decimals(row["std"] if row["std"] > 1e-6 else abs(row["nowcast"]))
         shown = {
             key: number(value, decimals) for key, value in row.items() if isinstance(value, float)
         }
@@ -156,6 +156,8 @@ def news(
         )
         line(f"No news: {result.vintage} {since}.")
         return
+    if by == "part" and result.part_changes.empty:
+        line("The totals have changed between these two days, so the news is by series.\n")
     told = news_in_percent(spec, result.news, result.changes)
     for change in changes_in_percent(spec, result.changes).to_dict("records"):
         target, period = change["target"], change["target_period"]

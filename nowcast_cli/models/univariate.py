@@ -80,7 +80,7 @@ class UnivariatePosterior(LinearPosterior):
         cell = (terms.step - self.panel.start) * len(self.panel.series) + terms.column
         count = len(cell)
         picked = matrix(
-            np.where(terms.common, 0.0, 1.0),
+            1.0 * (terms.view == 0),  # it knows no common part, and no months of a quarter
             np.arange(count),
             self._unknown[cell],
             (count, len(self.unknowns)),

@@ -208,7 +208,9 @@ def _dropped(spec: Spec, panel: Panel, without: Sequence[str]) -> Bools:
         elif members:
             dropped |= members - targets
             if members & targets:
-                log.warning("%s is kept, as a target.", listing(sorted(members & targets)))
+                log.warning(
+                    "%s is kept, as a target or a part of one.", listing(sorted(members & targets))
+                )
         else:
             valid = dict.fromkeys([*map(spec.group_of, spec.series), *spec.series])
             raise NowcastError(f"--without: no group or series '{name}'. {suggest(name, valid)}")

@@ -16,7 +16,7 @@ from nowcast_cli.analysis.fitted import (
 )
 from nowcast_cli.analysis.growth import growth_table
 from nowcast_cli.analysis.parts import NO_TOTAL, parts_table
-from nowcast_cli.analysis.questions import open_questions, pose, quantities
+from nowcast_cli.analysis.questions import Question, open_questions, pose, quantities, quantity_of
 from nowcast_cli.errors import NowcastError, listing, suggest
 from nowcast_cli.models.protocol import Posterior
 from nowcast_cli.pipeline.former import warn_if_former
@@ -66,6 +66,7 @@ def export(session: Session, what: str, vintage: int, raw: bool) -> pd.DataFrame
     if what == "contributions":
         return contribution_table(model, panel, questions)
     if what == "parts":
+        questions = _until_all_are_out(session.spec, panel, vintage)
         if (table := parts_table(session.spec, model, panel, questions, vintage)).empty:
             raise NowcastError(NO_TOTAL)
         return table
@@ -88,6 +89,17 @@ def export(session: Session, what: str, vintage: int, raw: bool) -> pd.DataFrame
         months = _in_a_var(session, saved.spec, vintage, panel)
     fitted = fitted_table(posterior, panel, months)
     return with_levels(fitted, logged) if logged else fitted
+
+
+def _until_all_are_out(spec: Spec, panel: Panel, vintage: int) -> list[Question]:
+    """A total's open periods, after any in which it is out and one of its parts is not."""
+    found = []
+    for one in quantities(spec, panel):
+        parts = spec.totals[one.name].parts if one.name in spec.totals else ()
+        each = [one, *(quantity_of(spec, part) for part in parts)]
+        numbers = {period for own in each for period in own.open_periods(panel, vintage)}
+        found += [Question(one, period) for period in sorted(numbers)]
+    return found
 
 
 def _in_a_var(session: Session, spec: Spec, vintage: int, panel: Panel) -> Posterior | None:

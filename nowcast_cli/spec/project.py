@@ -156,8 +156,13 @@ class Spec(Section):
 
     @property
     def members(self) -> list[str]:
-        """The series of all totals: each total, its parts and its rest."""
-        found = (k for name, one in self.totals.items() for k in (name, *one.parts, rest_of(name)))
+        """The series of all totals: each total, its parts and its rest. Their order is that of
+        a saved model, whatever the order of the totals in the spec."""
+        found = (
+            k
+            for name, one in sorted(self.totals.items())
+            for k in (name, *one.parts, rest_of(name))
+        )
         return [name for name in dict.fromkeys(found) if name in self.series]
 
     @property

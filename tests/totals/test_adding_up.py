@@ -20,6 +20,13 @@ def figures(table, period, key="nowcast", by="target"):
     return table[table["period"] == period].set_index(by)[key]
 
 
+def assert_a_backtest_agrees(site):
+    replayed = site.project.backtest(DAYS[0], jobs=1).forecasts.query("model == 'main'")
+    both = site.table("nowcasts.csv").merge(replayed, on=["vintage", "target", "period"])
+    assert len(both) == len(replayed) and np.allclose(both["nowcast_x"], both["nowcast_y"])
+    assert np.allclose(both["std_x"], both["std_y"])
+
+
 @pytest.mark.parametrize("model", MODELS)
 def test_with_every_kind_of_model(site, model):
     transform = "pct_annualized" if model in ("own equations", "factors") else "log_diff"
@@ -31,9 +38,7 @@ def test_with_every_kind_of_model(site, model):
     site.project.update(catch_up=True)
     assert_parts_add_up(site)
     assert_news_adds_up(site)
-    replayed = site.project.backtest(DAYS[0], jobs=1).forecasts.query("model == 'main'")
-    both = site.table("nowcasts.csv").merge(replayed, on=["vintage", "target", "period"])
-    assert len(both) == len(replayed) and np.allclose(both["nowcast_x"], both["nowcast_y"])
+    assert_a_backtest_agrees(site)
 
 
 @pytest.mark.parametrize("transform", ["pct", "log_diff", "pct_annualized"])
@@ -265,3 +270,46 @@ def test_a_part_that_comes_as_foreseen_is_no_outlier(site):
     """Its indicator fits it closely, so it is far from its average in its own standard errors."""
     news = set_up(site, days=DAYS[2:]).project.update(catch_up=True).news.query("series == 'I'")
     assert news["standard_errors"].nunique() == 1 and set(news["flag"]) == {""}
+
+
+NESTED = {
+    "GDP": {"add": ["domestic", "NX", "stocks"]},
+    "domestic": {"add": [*"CIG"]},
+    "NX": {"add": "X", "subtract": "M"},
+}
+
+
+def test_grouping_the_parts_changes_nothing(site):
+    flat = set_up(site, "pct", DAYS[:1], target="GDP").project.backtest(DAYS[0], jobs=1).forecasts
+    nested = site.configure(totals=NESTED).project.update().nowcasts
+    assert np.allclose(
+        nested[["nowcast", "std"]], flat.query("model == 'main'")[["nowcast", "std"]]
+    )
+    assert_a_backtest_agrees(site)
+
+
+@pytest.mark.parametrize("model", ["auto", "factors"])
+def test_the_exports(site, model):
+    """With a rest of zero, on the day of the flash estimate."""
+    set_up(site, "pct", DAYS[1:2], truth(0.0), totals=NESTED, model=MODELS[model]).project.update()
+    fitted = site.project.export("fitted").set_index(["series", "period"])["value"]
+    parts = (
+        site.project.export("parts")
+        .query("target == 'GDP'")
+        .groupby("period")["contribution"]
+        .sum()
+    )
+    assert list(parts.index) == ["2016Q1", "2016Q2", "2016Q3"]
+    assert np.allclose(parts, fitted["GDP"][parts.index])
+    for what in ("contributions", "diagnostics", "outliers", "factors", "parameters", "growth"):
+        site.run("export", what)
+
+
+def test_a_gap_in_a_part_is_no_rest(site):
+    table = truth(0.0).copy()
+    table.loc["2015-09":"2015-12", "I"] = np.nan
+    result = set_up(site, days=DAYS[2:], table=table, model={"kind": "ar"}).project.update(
+        catch_up=True
+    )
+    assert_parts_add_up(site)
+    assert "GDP.rest" not in set(result.flagged["series"])

@@ -36,8 +36,18 @@ def draft_totals(entries: Sequence[Entry], target: Entry) -> tuple[dict[str, Any
                 grows = one.offer.values.min() > 0
                 one.keys["transform"] = whole.keys["transform"] if grows else "level"
             free, waiting = [one for one in free if one not in parts], waiting + parts
+    _adjust_alike([one for one in entries if one not in free and _is_plain(one)] * bool(totals))
     notes = [f"{_said(name, one)}, so it is drafted as a total." for name, one in totals.items()]
     return totals, notes + list(_other_sums(free))
+
+
+def _adjust_alike(members: Sequence[Entry]) -> None:
+    """Adjusted and unadjusted series do not add up. The model follows monthly seasons by itself."""
+    if any("seasonal" in one.keys for one in members):
+        for one in members:
+            one.keys["seasonal"] = "adjust"
+            if one.frequency == "monthly":
+                del one.keys["seasonal"]
 
 
 def _is_plain(entry: Entry) -> bool:

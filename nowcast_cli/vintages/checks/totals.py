@@ -23,6 +23,7 @@ _NOTABLE = 0.15  # a rest's standard deviation, over the total's
 _PLAINLY = 0.45  # what other weights leave of that rest, and of the total
 _FIX = "Correct the weights, or check that the parts and the total are in one unit."
 _APART = 300.0  # in size, where no published total could show a wrong unit
+_NEAR_ZERO = 0.3  # a balance, over what it adds
 _STALE = 3 * 366  # days by which a share trails the total
 
 
@@ -33,6 +34,7 @@ def of_totals(spec: Spec, known: Known) -> Iterator[Finding]:
     panel, identities = with_totals(own, build_panel(own, known))
     for name, identity in identities.items():
         yield from _units(own, name, panel)
+        yield from _no_balance(own, name, panel)
         yield from _stale_shares(own, name, panel)
         complete = ~np.isnan(identity.contributions).any(axis=1)
         complete &= panel.observed[identity.steps - panel.start, identity.total]
@@ -49,6 +51,10 @@ def _units(spec: Spec, name: str, panel: Panel) -> Iterator[Finding]:
     units = {k: unit for k in (name, *summed) if (unit := spec.series[k].unit)}
     usual = max(units.values(), key=[*units.values()].count, default="")
     sizes = {k: panel.levels[k][1][-1] for k in summed if _is_steady(panel.levels[k][1])}
+    growing = [k for k in total.parts if is_growth(spec.series[k])]
+    other_forms = [
+        k for k in growing if is_growth(whole) and form_of(spec.series[k]) != form_of(whole)
+    ]
     for part in total.parts:
         one, levels = spec.series[part], panel.levels[part][1]
         others = [size for k, size in sizes.items() if k != part]
@@ -56,12 +62,12 @@ def _units(spec: Spec, name: str, panel: Panel) -> Iterator[Finding]:
         if part in units and units[part].casefold() != usual.casefold():
             evidence = f"is in {units[part]}, but is added to figures in {usual} to give {name}."
             fix = "Convert it, or give each part's share under `weights`."
-        elif is_growth(whole) and is_growth(one) and form_of(one) != form_of(whole):
+        elif part in other_forms[:1]:
             evidence = (
                 f"is in {one.transform} and {name} in {whole.transform}. Its contribution is "
                 "converted, but its own figures are not comparable with the total's."
             )
-            fix = f"Use `transform: {whole.transform}`."
+            fix = f"Give {listing([*other_forms, name])} the same transform."
         elif is_growth(whole) and not is_growth(one) and _is_steady(levels):
             evidence = (
                 f"is in {one.transform}, so it counts in {name} as a flow that may change sign. "
@@ -74,16 +80,18 @@ def _units(spec: Spec, name: str, panel: Panel) -> Iterator[Finding]:
         else:
             continue
         yield Finding(part, "units", "", evidence, fix)
-    is_balance = spec.is_made(name) and not total.transform and not is_growth(whole)
-    growing = [part for part in total.add if is_growth(spec.series[part]) and part in sizes]
-    if (
-        is_balance
-        and growing
-        and (panel.levels[name][1] > 0.2 * panel.levels[growing[0]][1].min()).all()
-    ):
-        evidence = "is taken for a balance, and so is given as a change. But it never nears zero."
-        fix = f"For its growth, give the total `transform: {spec.series[growing[0]].transform}`."
-        yield Finding(growing[0], "units", "", f"is in {name}, which {evidence}", fix)
+
+
+def _no_balance(spec: Spec, name: str, panel: Panel) -> Iterator[Finding]:
+    """A total that is taken for a balance, such as GDP less government, but could have growth."""
+    total, first = spec.totals[name], spec.totals[name].add[0]
+    is_open = spec.is_made(name) and not total.transform and not is_growth(spec.series[name])
+    if is_open and is_growth(spec.series[first]) and _is_steady(panel.levels[name][1]):
+        (known, levels), (when, added) = panel.levels[name], panel.levels[first]
+        if (levels > _NEAR_ZERO * added[when.searchsorted(known)]).all():
+            evidence = f"is in {name}, which is given as a change but never nears zero."
+            fix = f"For its growth, give the total `transform: {spec.series[first].transform}`."
+            yield Finding(first, "units", "", evidence, fix)
 
 
 def _is_steady(levels: Floats) -> bool:
@@ -122,8 +130,8 @@ def _slip(spec: Spec, name: str, identity: Identity) -> Finding | None:
             f"this one were {weights[part] * _SLIPS[slip]:.3g}."
         )
         return Finding(total.parts[part], "weights", "", evidence, fix)
-    if is_defined or not 0.05 < summed < 3:
-        evidence = f"is the largest part of {name}. {said}, where a whole would have 1."
+    if is_defined or not 0.005 < summed < 3:
+        evidence = f"is a part of {name}. {said}, and not to 1."
         return Finding(total.parts[weights.argmax()], "weights", "", evidence, _FIX)
     return None
 

@@ -58,7 +58,8 @@ def with_totals(
         if identity.rest is None:
             values[rows, identity.total], levels[name] = summed, adding.made_levels(summed)
         else:
-            values[rows, identity.rest] = rest = values[rows, identity.total] - summed
+            rest = np.where(adding.is_bridged, np.nan, values[rows, identity.total] - summed)
+            values[rows, identity.rest] = rest
             levels[rest_of(name)] = adding.period[rest == rest], rest[rest == rest]
     return filled, found
 
@@ -79,8 +80,11 @@ class _Adding:
         self.grows = np.array([form.is_growth for form in self.forms])
         self.differenced = np.array([is_plain(spec.series[part]) for part in parts])
         self.differenced &= not is_plain(spec.series[name])
-        own = published.observed[self.rows][:, [panel.column(name), *self.columns]]
-        self.is_published = own.all(axis=1)
+        members = [panel.column(name), *self.columns]
+        self.is_bridged = (published.observed & ~published.published)[self.rows][:, members].any(
+            axis=1
+        )
+        self.is_published = published.published[self.rows][:, members].all(axis=1)
         self.levels = [*map(self._levels, parts)]
 
     def identity(self) -> Identity:
