@@ -4,7 +4,9 @@ import re
 
 import pandas as pd
 import pytest
-from support import assert_news_adds_up
+import yaml
+from accounts import assert_parts_add_up
+from support import ROOT, assert_news_adds_up
 from typer.testing import CliRunner
 
 from nowcast_cli.cli.app import app
@@ -98,3 +100,20 @@ def test_the_new_york_feds_workbook(site, reference):
     wanted = listed(site, reference / "nyfed_2016/series.csv", []).project.spec
     found = load_spec(site.folder / "new/nowcast.yaml")
     assert (found.series, found.model, found.target) == (wanted.series, wanted.model, wanted.target)
+
+
+@pytest.mark.parametrize(
+    ("example", "folders", "period", "outcome", "miss"),
+    [
+        ("us", ["us_weekly", "us_parts"], "2019Q3", 1.9, 1.0),
+        ("us_inflation", ["us_prices"], "2019-10", 1.76, 0.2),
+    ],
+)
+def test_the_us_specs_run_on_their_files(site, reference, example, folders, period, outcome, miss):
+    spec = yaml.safe_load((ROOT / f"configs/{example}.yaml").read_text(encoding="utf-8"))
+    data = {"vintages": [str(reference / one / "vintages.csv") for one in folders]}
+    site.configure(**spec | {"data": data, "workdir": "runs/toy"})
+    first = site.json("update", "--vintage", "2019-10-25")["nowcasts"][0]
+    assert first["period"] == period and abs(first["percent"] - outcome) < miss
+    assert_parts_add_up(site)
+    assert not {"weights", "units", "seasonal"} & set(site.project.check().findings["check"])

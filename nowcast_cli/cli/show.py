@@ -82,12 +82,8 @@ def nowcasts(spec: Spec, rows: pd.DataFrame) -> None:
     for unit, names in units.items():
         if unit:
             who = " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
-            who = (
-                "All are"
-                if len(units) == 1 and names[2:]
-                else f"{who} {'are' if names[1:] else 'is'}"
-            )
-            line(f"{who} in {unit}.")
+            who = "All" if len(units) == 1 and names[2:] else who
+            line(f"{who} {'are' if names[1:] else 'is'} in {unit}.")
 
 
 def parts(spec: Spec, rows: pd.DataFrame) -> None:
@@ -96,16 +92,14 @@ def parts(spec: Spec, rows: pd.DataFrame) -> None:
     from nowcast_cli.analysis.percent import parts_in_percent
     from nowcast_cli.analysis.units import unit_of
 
-    for target, own in (
-        parts_in_percent(spec, rows).groupby("target", sort=False) if len(rows) else ()
-    ):
+    if rows.empty:
+        return
+    for target, own in parts_in_percent(spec, rows).groupby("target", sort=False):
         labels = list(own["period"].unique()[:_MOST_PERIODS])
         wide = own.pivot(index="part", columns="period", values="contribution")
         wide = wide.loc[own["part"].unique(), labels]
-        decimals, unit = (
-            estimate_decimals(wide.abs().sum().max()),
-            unit_of(spec, str(target)).of_moves,
-        )
+        decimals = estimate_decimals(wide.abs().sum().max())
+        unit = unit_of(spec, str(target)).of_moves
         line(f"\nContributions to {spec.name_of(str(target))}{f', in {unit}' * bool(unit)}")
         weights = own.drop_duplicates("part").set_index("part")["weight"]
         cells = [

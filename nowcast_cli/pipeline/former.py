@@ -49,14 +49,8 @@ def between_issued(
     step, rows = (after - change.after) - (before - change.before), change.rows
     is_step = rows["kind"] == "reestimation"
     if len(lacking := np.setdiff1d(np.flatnonzero(step), rows["question"][is_step])):
-        more = {
-            "question": lacking,
-            "kind": "reestimation",
-            "series": "",
-            "period": "",
-            "impact": 0.0,
-        }
-        rows = pd.concat([rows, pd.DataFrame(more)])
+        blank = {"kind": "reestimation", "series": "", "period": "", "impact": 0.0}
+        rows = pd.concat([rows, pd.DataFrame({"question": lacking} | blank)])
     impact = rows["impact"] + step[rows["question"].astype(int)] * (rows["kind"] == "reestimation")
     return replace(change, before=before, after=after, rows=rows.assign(impact=impact))
 

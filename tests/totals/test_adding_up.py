@@ -313,3 +313,11 @@ def test_a_gap_in_a_part_is_no_rest(site):
     )
     assert_parts_add_up(site)
     assert "GDP.rest" not in set(result.flagged["series"])
+
+
+def test_choosing_series_and_factors_keeps_the_totals(site):
+    project = set_up(site, days=DAYS[3:], totals=NESTED, model={"kind": "ar"}).project
+    chosen = project.select("2015-06", pseudo=True, series=True, jobs=1)
+    assert set(chosen.series["series"]) == {"sales", "orders", "trade"}
+    assert "stocks:" in chosen.paste and "rest" not in chosen.paste
+    site.run("select", "--factors", "1..2", "--lags", "1")

@@ -42,6 +42,13 @@ def test_each_way_to_give_weights(site, weights):
     assert result["warnings"] == []
 
 
+def test_a_total_among_the_parts_gets_an_estimated_weight(site):
+    others = {"add": ["food", "energy"], "weights": {"food": 0.6, "energy": 0.4}}
+    totals = {"CPI": {"add": ["core", "others"], "weights": "estimated"}, "others": others}
+    parts = basket(site, SHARES).configure(totals=totals).project.update().parts
+    assert list(parts["weight"][:2]) == pytest.approx([0.75, 0.25], abs=0.01)
+
+
 def test_estimated_weights_use_only_the_past(site):
     """So a new figure never revises the rest of earlier periods."""
     basket(site, "estimated")
@@ -70,6 +77,7 @@ def test_weights_that_miss_the_total(site, weights, words):
         ({"G": 1000}, PARTS, {}, ["G has a weight", "unit"]),
         ({"I": 0.001}, PARTS, {}, ["I has a weight", "unit"]),
         ({}, PARTS, {"X": {"transform": "pct_annualized"}}, ["X is in pct_annualized"]),
+        ({}, PARTS, {"stocks": {"unit": "% of GDP"}}, ["stocks is in % of GDP", "the weight 1"]),
         ({}, PARTS, {"I": {"transform": "diff"}}, ["I is in diff", "looks like a level"]),
         (
             {},

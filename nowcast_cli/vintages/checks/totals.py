@@ -62,6 +62,11 @@ def _units(spec: Spec, name: str, panel: Panel) -> Iterator[Finding]:
         if part in units and units[part].casefold() != usual.casefold():
             evidence = f"is in {units[part]}, but is added to figures in {usual} to give {name}."
             fix = "Convert it, or give each part's share under `weights`."
+        elif units.get(part, "").startswith("%") and is_growth(whole) and not is_growth(one):
+            evidence = (
+                f"is in {units[part]}, but `levels` divides its change by the level of {name}."
+            )
+            fix = "If it is a share of the total, give it the weight 1, and the others `levels`."
         elif part in other_forms[:1]:
             evidence = (
                 f"is in {one.transform} and {name} in {whole.transform}. Its contribution is "

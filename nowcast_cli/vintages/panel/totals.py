@@ -52,11 +52,13 @@ def with_totals(
     values = (panel.values if estimates is None else estimates).copy()
     filled, found = replace(panel, values=values, levels=(levels := dict(panel.levels))), {}
     for name in inside_out(spec.totals):
-        adding = _Adding(spec, name, filled, panel)
+        adding = _Adding(spec, name, filled, filled if estimates is None else panel)
         found[name] = identity = adding.identity()
         rows, summed = identity.steps - panel.start, identity.contributions.sum(axis=1)
         if identity.rest is None:
             values[rows, identity.total], levels[name] = summed, adding.made_levels(summed)
+            shared = [(step, identity.total) for step in identity.steps[adding.is_bridged].tolist()]
+            filled = replace(filled, bridged=(*filled.bridged, *shared))
         else:
             rest = np.where(adding.is_bridged, np.nan, values[rows, identity.total] - summed)
             values[rows, identity.rest] = rest
@@ -81,9 +83,8 @@ class _Adding:
         self.differenced = np.array([is_plain(spec.series[part]) for part in parts])
         self.differenced &= not is_plain(spec.series[name])
         members = [panel.column(name), *self.columns]
-        self.is_bridged = (published.observed & ~published.published)[self.rows][:, members].any(
-            axis=1
-        )
+        in_gaps = panel.observed & ~panel.published  # which hold only a share of a change
+        self.is_bridged = in_gaps[self.rows][:, members].any(axis=1)
         self.is_published = published.published[self.rows][:, members].all(axis=1)
         self.levels = [*map(self._levels, parts)]
 
@@ -170,9 +171,8 @@ class _Adding:
             whole = before @ self.signs
         else:
             whole = _latest(self._levels(self.name), self.period - self.lag)
-        if (
-            wrong := (whole <= 0) & self.panel.observed[self.rows][:, self.columns].all(axis=1)
-        ).any():
+        has_parts = self.panel.observed[self.rows][:, self.columns].all(axis=1)
+        if (wrong := (whole <= 0) & has_parts).any():
             label = periods.label(self.frequency, self.period[wrong.argmax()] - self.lag)
             raise NowcastError(
                 f"totals.{self.name}: the sum of {listing(self.total.parts)} is not positive in "
