@@ -127,7 +127,7 @@ class Contribution(NamedTuple):
     """What one part contributes to some targets that are made of a total."""
 
     terms: Targets
-    weight: Floats  # (targets,) in the last period of each
+    weight: Floats  # (targets,) in the first period of each
 
 
 class Posterior(ABC):

@@ -42,15 +42,15 @@ class Reconciled(Translated):
         (one,) = (own.identities[total] for own in self.accounts if total in own.identities)
         rows = np.array([*map(one.row, targets.step.tolist())], dtype=np.int64)
         terms, found = replace(targets, constant=np.zeros(len(targets))), {}
-        last = np.zeros(len(targets), dtype=np.int64)
-        np.maximum.at(last, targets.target, rows)
+        first = np.full(len(targets), len(one.steps) - 1)
+        np.minimum.at(first, targets.target, rows)
         for k, column in enumerate(one.parts.tolist()):
             coefficient = terms.coefficient * one.slopes[rows, k]
             own = replace(terms, column=np.full(len(rows), column), coefficient=coefficient)
             if one.differenced[k]:
                 before = replace(own, step=one.earlier[rows], coefficient=-coefficient)
                 own += before.terms(before.step >= self.panel.start)
-            found[self.panel.series[column]] = Contribution(own, one.weights[last, k])
+            found[self.panel.series[column]] = Contribution(own, one.weights[first, k])
         if one.rest is not None:
             for own, _ in list(found.values()):
                 terms += replace(own, coefficient=-own.coefficient)
