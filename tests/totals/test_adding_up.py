@@ -313,6 +313,7 @@ def test_a_gap_in_a_part_is_no_rest(site):
     )
     assert_parts_add_up(site)
     assert "GDP.rest" not in set(result.flagged["series"])
+    assert site.project.check().findings.empty
 
 
 def test_choosing_series_and_factors_keeps_the_totals(site):

@@ -37,7 +37,8 @@ def of_totals(spec: Spec, known: Known) -> Iterator[Finding]:
         yield from _no_balance(own, name, panel)
         yield from _stale_shares(own, name, panel)
         complete = ~np.isnan(identity.contributions).any(axis=1)
-        complete &= panel.observed[identity.steps - panel.start, identity.total]
+        made = identity.total if identity.rest is None else identity.rest
+        complete &= panel.observed[identity.steps - panel.start, made]
         if len(rows := np.flatnonzero(complete)[-_RECENT:]):
             keys = ("steps", "weights", "contributions")
             recent = replace(identity, **{key: getattr(identity, key)[rows] for key in keys})
