@@ -35,7 +35,7 @@ def growth_table(spec: Spec, model: Model, panel: Panel, vintage: int) -> pd.Dat
     them. Each measure is a kind of derived target."""
     derived = {
         f"{name} {kind}": Derived.model_construct(series=name, kind=kind)
-        for name in dict.fromkeys(map(spec.series_behind, spec.target))
+        for name in spec.target_series
         if name in panel.series and _has_levels(spec, name)
         for kind in _MEASURES.get(spec.frequency_of(name), ())
     }

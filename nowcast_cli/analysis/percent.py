@@ -64,6 +64,12 @@ def nowcasts_in_percent(spec: Spec, table: pd.DataFrame) -> pd.DataFrame:
     return figures_in_percent(Percent(spec, table["target"]), table)
 
 
+def releases_in_percent(spec: Spec, coming: pd.DataFrame) -> pd.DataFrame:
+    """Rows of the calendar, each under the model's series that it feeds, if it feeds one."""
+    fed = [next(iter(spec.fed_by(name)), name) for name in coming["series"]]
+    return figures_in_percent(Percent(spec, fed), coming, "expected").assign(series=fed)
+
+
 def changes_in_percent(spec: Spec, changes: pd.DataFrame) -> pd.DataFrame:
     percent = Percent(spec, changes["target"])
     before, after = percent(changes["previous"]), percent(changes["nowcast"])

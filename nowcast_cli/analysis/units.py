@@ -109,8 +109,7 @@ def _transformed(form: Transform, period: str, published: str) -> Unit:
     if form.is_relative and form.scale == 100:
         return Unit("%", basis, f"% {code}", True)
     if form.is_relative:
-        what = "change in growth" if form.base == "growth" else "change in the logarithm"
-        return Unit("", f"{what} {basis}", what.replace("the logarithm", "log"), form.base == "log")
+        return Unit("", f"change in growth {basis}", "change in growth")
     symbol = POINTS if is_percent else published
     return Unit(
         symbol, f"change {basis}", ", ".join(filter(None, [f"change {code}", _short(symbol)])), True

@@ -85,9 +85,7 @@ class Archive:
     def outcomes(self, spec: Spec, since: int) -> pd.DataFrame:
         """target, period, released, first, latest: for what was published after `since`."""
         found: dict[tuple[str, str], list[object]] = {}
-        for name in dict.fromkeys(map(spec.series_behind, spec.target)):
-            if name not in spec.series:
-                continue
+        for name in spec.target_series:
             own = spec.limited_to([name])
             parts = [self.store.histories[part].vintages for part in own.as_stored().series]
             changes = np.unique(np.concatenate(parts))

@@ -79,10 +79,7 @@ def backtest(
 ) -> Backtest:
     outcomes = read_outcomes(spec, archive, days, scoring)
     outside = read_forecasts(scoring.compare, spec, (MAIN, *BENCHMARKS))
-    series = [
-        name for name in dict.fromkeys(map(spec.series_behind, spec.target)) if name in spec.series
-    ]
-    series = [name for name in series if spec.frequency_of(name) in periods.MONTHS_IN]
+    series = [name for name in spec.target_series if spec.frequency_of(name) in periods.MONTHS_IN]
     models = {MAIN: spec} | {kind: univariate(spec, kind, series) for kind in BENCHMARKS if series}
     replayed = run_replays(models, archive, days, folder, workers, status)
 

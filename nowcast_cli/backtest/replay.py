@@ -11,10 +11,10 @@ from nowcast_cli.analysis.nowcasts import horizon_of, nowcast_rows
 from nowcast_cli.analysis.questions import open_questions, quantities
 from nowcast_cli.backtest.archive import Archive
 from nowcast_cli.errors import NowcastError, without_model_warnings
+from nowcast_cli.models.adapters.rebased import on_new_bases
 from nowcast_cli.models.kinds import fit_model
 from nowcast_cli.models.parts.scaling import has_history
 from nowcast_cli.models.protocol import Model
-from nowcast_cli.models.rebased import on_new_bases
 from nowcast_cli.spec import Spec
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.panel import Panel

@@ -203,7 +203,7 @@ def news(
 def require_parts(spec: Spec, by: str) -> None:
     from nowcast_cli.analysis.parts import NO_TOTAL
 
-    if by == "part" and not spec.totals.keys() & map(spec.series_behind, spec.target):
+    if by == "part" and not spec.has_total_as_target:
         raise NowcastError(f"--by part: {NO_TOTAL}")
 
 

@@ -13,7 +13,6 @@ from nowcast_cli.models.parts import hyperparameters
 from nowcast_cli.models.parts.records import restored
 from nowcast_cli.models.parts.task import Task
 from nowcast_cli.models.protocol import Fit, Model, Progress
-from nowcast_cli.models.totals import model as totals
 from nowcast_cli.spec import Spec
 from nowcast_cli.spec.models import ModelSpec
 from nowcast_cli.spec.size import require_feasible
@@ -37,6 +36,8 @@ _MONTHS_AND_QUARTERS = ("dfm", "bvar", "levels")
 def fit_model(spec: Spec, panel: Panel, progress: Progress | None = None) -> Fit:
     require_feasible(spec, [spec.model], len(panel.values))
     if spec.totals:
+        from nowcast_cli.models.totals import model as totals
+
         return totals.fit(spec, panel, partial(fit_model, progress=progress))
     if columns := spec.yearly_columns():
         changes = yearly.as_changes(panel, columns, yearly.sums_in(panel, columns))
@@ -60,6 +61,8 @@ def _fit_sample(spec: Spec, panel: Panel, progress: Progress | None) -> Fit:
 
 def restore_model(spec: Spec, saved: dict[str, Any]) -> Model:
     if spec.totals:
+        from nowcast_cli.models.totals import model as totals
+
         return totals.restore(spec, saved, restore_model)
     if "yearly_as_changes" in saved and (columns := spec.yearly_columns()):
         return yearly.Yearly(restore_model(yearly.in_changes(spec, columns), saved), columns)

@@ -72,6 +72,12 @@ class Targets:
         parts = (self.target, self.column, self.step, self.coefficient, self.view)
         return Targets(self.constant, *(part[chosen] for part in parts))  # type: ignore[arg-type]
 
+    def emptied(self) -> "Targets":
+        """As many targets, each of them zero."""
+        return replace(
+            self.terms(np.zeros(len(self.step), dtype=bool)), constant=np.zeros(len(self))
+        )
+
     def merged(self) -> "Targets":
         """With one term for each cell of a target."""
         keys = np.array([self.target, self.column, self.step, self.view])
@@ -156,7 +162,7 @@ class Posterior(ABC):
     def unreconciled(self, targets: Targets) -> tuple[Targets, Targets]:
         """Each target as two sums of cells that are not reconciled. The second holds the published
         figures to which it is reconciled. Only a model with totals has any."""
-        return targets, replace(targets.terms(targets.view < 0), constant=np.zeros(len(targets)))
+        return targets, targets.emptied()
 
     def adjustment(self, cells: Targets) -> Floats:
         """What reconciling has added to their means."""

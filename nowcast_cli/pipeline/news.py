@@ -20,7 +20,7 @@ from nowcast_cli.analysis.parts import by_part
 from nowcast_cli.analysis.quantities import Index, Quantity
 from nowcast_cli.analysis.questions import Question, asked_for, quantities
 from nowcast_cli.errors import NowcastError
-from nowcast_cli.models.rebased import on_new_bases
+from nowcast_cli.models.adapters.rebased import on_new_bases
 from nowcast_cli.pipeline.estimate import fit
 from nowcast_cli.pipeline.former import between_issued, issued_news
 from nowcast_cli.pipeline.issued import has_same_unit, recomputed
@@ -209,7 +209,7 @@ def tabulate(
     )
     rows = change.rows.iloc[np.lexsort((-change.rows["impact"].abs(), change.rows["question"]))]
     # A total that its parts define is no release, unless a scenario assumes it.
-    defined = [name for name in spec.totals if spec.is_made(name)]
+    defined = [*filter(spec.is_defined, spec.totals)]
     rows = rows[~rows["series"].isin(defined) | (rows["impact"] != 0)]
     discounted = rows["discount"].abs() > 0
     groups = {name: spec.group_of(name) for name in {*rows["series"]}} | {"": ""}

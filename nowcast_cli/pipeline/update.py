@@ -341,7 +341,7 @@ class _Results:
         session, old = self.session, read_parts(self.session)
         tables = [] if old is None else [old[~old["vintage"].isin([*self.written, *self._dropped])]]
         present = {day for table in tables for day in table["vintage"]}
-        if session.spec.totals.keys() & map(session.spec.series_behind, session.spec.target):
+        if session.spec.has_total_as_target:
             tables += map(self.parts_of, session.journal.entries.keys() - present)
         if tables := [table for table in tables if len(table)]:
             table = pd.concat(tables).sort_values("vintage", kind="stable")

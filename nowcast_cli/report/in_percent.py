@@ -11,6 +11,7 @@ from nowcast_cli.analysis.percent import (
     news_in_percent,
     nowcasts_in_percent,
     parts_in_percent,
+    releases_in_percent,
 )
 from nowcast_cli.outlook.briefing import Briefing
 from nowcast_cli.outlook.track import Track
@@ -21,9 +22,9 @@ def in_percent(briefing: Briefing) -> Briefing:
     spec, news, record, watch = briefing.spec, briefing.news, briefing.record, briefing.watch
     percent, now = Percent(spec, briefing.target), briefing.change["nowcast"]
     if len(watch):
-        fed = [next(iter(spec.fed_by(name)), name) for name in watch["series"]]
-        watch = figures_in_percent(Percent(spec, fed), watch, "expected")
-        watch = watch.assign(series=fed, move=watch["move"] * percent.slope(now, now))
+        watch = releases_in_percent(spec, watch).assign(
+            move=watch["move"] * percent.slope(now, now)
+        )
     if record:
         rows, alike = (figures_in_percent(percent, one) for one in (record.rows, record.alike))
         record = replace(record, rows=rows, alike=alike)

@@ -16,7 +16,7 @@ from nowcast_cli.spec.models.daily import DailySpec
 from nowcast_cli.spec.models.dfm import FactorModelSpec
 from nowcast_cli.spec.models.levels import LevelsSpec
 from nowcast_cli.spec.release import Release
-from nowcast_cli.spec.series import DAILY_KEYS, IN_OWN_UNIT, PUBLISHED_KEYS, Series
+from nowcast_cli.spec.series import CHANGES, DAILY_KEYS, IN_OWN_UNIT, PUBLISHED_KEYS, Series
 from nowcast_cli.spec.services import KNOWN, Services
 from nowcast_cli.spec.totals import Made, Total, made_by, rest_of
 
@@ -143,16 +143,26 @@ class Spec(Section):
         )
 
     @property
-    def quarterly_targets(self) -> list[str]:
-        """The quarterly series behind the targets."""
-        names = dict.fromkeys(map(self.series_behind, self.target))
-        return [k for k in names if k in self.series and self.series[k].frequency == "quarterly"]
+    def target_series(self) -> list[str]:
+        """The series behind the targets, each once."""
+        return [k for k in dict.fromkeys(map(self.series_behind, self.target)) if k in self.series]
 
     @property
-    def follows_seasons(self) -> bool:
-        """Whether the model finds the monthly series' seasons, as it does for a monthly target."""
-        is_monthly = any(self.frequency_of(name) == "monthly" for name in self.explained)
-        return is_monthly and any(part.follows_seasons for part in self.model.parts())
+    def quarterly_targets(self) -> list[str]:
+        return [name for name in self.target_series if self.series[name].frequency == "quarterly"]
+
+    @property
+    def has_total_as_target(self) -> bool:
+        return any(name in self.totals for name in self.target_series)
+
+    def follows_seasons(self, series: str) -> bool:
+        """Whether the model finds a series' seasons by itself, as it does with a monthly target."""
+        return (
+            any(part.follows_seasons for part in self.model.parts())
+            and self.series[series].transform in CHANGES
+            and self.frequency_of(series) == "monthly"
+            and "monthly" in map(self.frequency_of, self.explained)
+        )
 
     @property
     def members(self) -> list[str]:
@@ -168,8 +178,7 @@ class Spec(Section):
     @property
     def explained(self) -> list[str]:
         """The series that are nowcast, and are not mere indicators."""
-        names = dict.fromkeys([*map(self.series_behind, self.target), *self.members])
-        return [name for name in names if name in self.series]
+        return [*dict.fromkeys([*self.target_series, *self.members])]
 
     @property
     def shares(self) -> list[str]:
@@ -178,6 +187,10 @@ class Spec(Section):
     def is_made(self, name: str) -> bool:
         """Whether a total makes this series, so that it has no data of its own."""
         return isinstance(self.series.get(name), Made)
+
+    def is_defined(self, name: str) -> bool:
+        """Whether it is a total that nobody publishes, so that its parts define it."""
+        return name in self.totals and self.is_made(name)
 
     @property
     def annual(self) -> list[str]:
@@ -342,11 +355,7 @@ class Spec(Section):
         for part in self.model.parts():
             for name in part.mentions():
                 require_known("series", name, self.series, "model")
-            nowcast = {
-                k: self.frequency_of(k)
-                for k in self.explained
-                if k not in self.totals or not self.is_made(k)
-            }
+            nowcast = {k: self.frequency_of(k) for k in self.explained if not self.is_defined(k)}
             check_equations(part, nowcast)
         # A model of another kind may ignore the blocks, so that the series need no editing.
         in_blocks = [

@@ -13,9 +13,9 @@ from pathlib import Path
 from threadpoolctl import threadpool_limits
 
 from nowcast_cli.errors import NowcastError, listing, without_model_warnings
+from nowcast_cli.models.adapters.rebased import on_new_bases
 from nowcast_cli.models.kinds import fit_model
 from nowcast_cli.models.protocol import Model
-from nowcast_cli.models.rebased import on_new_bases
 from nowcast_cli.spec import Spec
 from nowcast_cli.version import __version__
 from nowcast_cli.vintages import periods

@@ -17,7 +17,7 @@ def test_a_kind_is_imported_only_when_it_is_used(economy):
     economy.configure(model={"kind": "ar"})
     loaded = economy.spawn("update", "--quiet", prelude=prelude).communicate()[0].split()
     kinds = {name.split(".")[2] for name in loaded if name.startswith("nowcast_cli.models.")}
-    assert kinds == {"protocol", "adapters", "kinds", "parts", "rebased", "totals", "univariate"}
+    assert kinds == {"protocol", "adapters", "kinds", "parts", "univariate"}
 
 
 def test_the_shell_completes_commands():

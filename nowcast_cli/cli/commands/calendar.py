@@ -44,7 +44,7 @@ def calendar(
 
 
 def _show(spec: "Spec", rows: "pd.DataFrame") -> None:
-    from nowcast_cli.analysis.percent import Percent, figures_in_percent
+    from nowcast_cli.analysis.percent import releases_in_percent
     from nowcast_cli.analysis.units import error_unit
 
     if rows.empty:
@@ -55,8 +55,7 @@ def _show(spec: "Spec", rows: "pd.DataFrame") -> None:
         table(headings, rows[keys].to_numpy(), 4)
         line("\nWith a model (`nowcast estimate`), this also shows what each release would do.")
         return
-    fed = [next(iter(spec.fed_by(name)), name) for name in rows["series"]]
-    rows = figures_in_percent(Percent(spec, fed), rows, "expected").assign(series=fed)
+    rows = releases_in_percent(spec, rows)
     decimals = decimals_for(rows["move"].abs().max(), 2) + 1
     cells = (
         [

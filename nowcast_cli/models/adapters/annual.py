@@ -28,7 +28,8 @@ _OWN_PAST = UnivariateSpec(kind="ar")
 
 def fit(model: ModelSpec, task: Task) -> Fit:
     spec, sample = task.spec, task.sample
-    annual, targets = np.isin(sample.series, spec.annual), _targets(spec)
+    annual = np.isin(sample.series, spec.annual)
+    targets = [name for name in spec.annual if name in spec.target_series]
     if annual.all():
         found = task.fit(_OWN_PAST)
         if len(targets) < 2:  # several need their errors' correlation
@@ -54,7 +55,3 @@ def restore(spec: Spec, model: ModelSpec, saved: dict[str, Any], inner: Restore)
         return inner(spec, _OWN_PAST, saved)
     half_life, equations = saved["hyperparameters"]["half_life"], spec.model.own_equations()
     return inner(spec, adaptive_bridge([*saved["equations"]], model, half_life, equations), saved)
-
-
-def _targets(spec: Spec) -> list[str]:
-    return [name for name in spec.annual if name in spec.explained]

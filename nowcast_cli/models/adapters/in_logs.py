@@ -13,14 +13,14 @@ from nowcast_cli.arrays import Bools, Floats
 from nowcast_cli.models.parts.translated import Rescaled
 from nowcast_cli.models.protocol import Discounts, Posterior, Targets, Wrapper
 from nowcast_cli.vintages.panel import Panel
+from nowcast_cli.vintages.panel.transforms import TRANSFORMS
 
 _AHEAD = {"monthly": 36, "daily": 366}  # steps that have a line of their own
-_LEAST_RATIO = 1e-6
 
 
 def in_logs(panel: Panel, columns: Bools) -> Panel:
     values = panel.values.copy()
-    values[:, columns] = 100 * np.log((1 + values[:, columns] / 100).clip(min=_LEAST_RATIO))
+    values[:, columns] = TRANSFORMS["log_diff"].growth(1 + values[:, columns] / 100, 1)
     return replace(panel, values=values)
 
 

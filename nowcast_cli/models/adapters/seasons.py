@@ -17,7 +17,6 @@ from nowcast_cli.models.parts import robust
 from nowcast_cli.models.parts.translated import Rescaled
 from nowcast_cli.models.protocol import Discounts, Posterior, Wrapper
 from nowcast_cli.spec import Spec
-from nowcast_cli.spec.series import CHANGES
 from nowcast_cli.vintages.panel import Panel
 
 _YEARS, _HALF_LIFE = 10, 3.0  # that a season looks back over, and in which a year's weight halves
@@ -84,8 +83,7 @@ class Seasonal(Wrapper):
 
 def strength_in(spec: Spec, panel: Panel) -> Floats:
     """(series,) The slope of each one's changes on the seasons foreseen, less what chance gives."""
-    tried = np.array([spec.series[name].transform in CHANGES for name in panel.series])
-    tried &= (np.array(panel.frequencies) == "monthly") & spec.follows_seasons
+    tried = np.array([*map(spec.follows_seasons, panel.series)])
     found = np.zeros(len(tried))
     if tried.any():
         changes = _beyond_trend(_whole_years(panel.excluding(spec.sample.exclude)).values[:, tried])

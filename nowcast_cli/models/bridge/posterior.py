@@ -23,7 +23,7 @@ class BridgePosterior(Posterior):
 
     def _past(self, bridged: Targets) -> Targets:
         """What the published quarters add to that."""
-        return bridged.terms(np.zeros(len(bridged.step), dtype=bool))
+        return bridged.emptied()
 
     @abstractmethod
     def _components(self, bridged: Targets) -> dict[str, Floats]: ...

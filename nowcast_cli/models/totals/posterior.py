@@ -20,7 +20,7 @@ class Reconciled(Translated):
     accounts: Sequence[Accounts]
 
     def _asked(self, targets: Targets) -> Targets:
-        nowcasts, published = self._blended(targets)
+        nowcasts, published = self.unreconciled(targets)
         return nowcasts + published
 
     def weights(self, targets: Targets) -> Floats:
@@ -28,9 +28,6 @@ class Reconciled(Translated):
 
     def outright(self, targets: Targets) -> Targets:
         return self.inner.outright(self._asked(targets))
-
-    def unreconciled(self, targets: Targets) -> tuple[Targets, Targets]:
-        return self._blended(targets)
 
     def adjustment(self, cells: Targets) -> Floats:
         return self.mean(cells) - self.inner.mean(cells)
@@ -57,9 +54,9 @@ class Reconciled(Translated):
             found[REST] = Contribution(terms, np.ones(len(targets)))
         return found
 
-    def _blended(self, targets: Targets) -> tuple[Targets, Targets]:
+    def unreconciled(self, targets: Targets) -> tuple[Targets, Targets]:
         """The terms on the inner model's nowcasts, and those on figures that are out."""
-        nothing = replace(targets.terms(targets.view < 0), constant=np.zeros(len(targets)))
+        nothing = targets.emptied()
         nowcasts, published = targets, nothing
         for accounts in self.accounts:
             waiting, nowcasts = nowcasts, replace(nothing, constant=targets.constant)

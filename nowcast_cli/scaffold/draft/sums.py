@@ -1,7 +1,7 @@
 """Series that add up to another, as the parts of GDP or of a price index do."""
 
 from collections.abc import Iterator, Sequence
-from itertools import product
+from itertools import islice, product
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from nowcast_cli.arrays import Floats, Ints
 from nowcast_cli.scaffold.draft.entry import Entry
 from nowcast_cli.spec.series import GROWTH_RATES
 from nowcast_cli.vintages import periods
+from nowcast_cli.vintages.checks.selection import forward_selection
 
 _RECENT, _FEWEST = 60, 16  # periods
 _MOST_PARTS = 10  # every choice of their signs is tried
@@ -152,14 +153,8 @@ def _averaged(total: Floats, levels: Floats) -> tuple[list[int], float]:
 
 def _forward(values: Floats, columns: Floats) -> tuple[list[int], Floats]:
     """The columns in the order in which they explain most, and the error after each."""
-    order, errors, sizes = [], [], (columns**2).sum(axis=0)
-    for _ in range(min(_MOST_PARTS, columns.shape[1])):
-        squares = (columns**2).sum(axis=0)
-        if not (is_new := squares > 1e-14 * sizes).any():
-            break
-        gains = np.where(is_new, (values @ columns) ** 2 / (squares + 1e-300), -1.0)
-        unit = columns[:, (best := int(gains.argmax()))] / np.sqrt(squares[best])
-        values, columns = values - unit * (unit @ values), columns - np.outer(unit, unit @ columns)
-        order.append(best)
-        errors.append(np.sqrt(np.mean(values**2)))
-    return order, np.array(errors)
+    both = np.column_stack([values, columns])
+    both /= np.linalg.norm(both, axis=0) + 1e-300
+    steps = [*islice(forward_selection(0, both.T @ both), _MOST_PARTS)]
+    left = np.array([share for _, share in steps]).clip(min=0.0)
+    return [best - 1 for best, _ in steps], np.sqrt(left * np.mean(values**2))

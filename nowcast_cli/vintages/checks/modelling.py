@@ -1,6 +1,7 @@
 """Sound data that mislead those kinds of model which do not cope with them by themselves."""
 
 from collections.abc import Iterator, Sequence
+from itertools import islice
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from nowcast_cli.spec.models.dfm import FactorModelSpec
 from nowcast_cli.spec.models.univariate import UnivariateSpec
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.checks.finding import Finding, Subject
+from nowcast_cli.vintages.checks.selection import forward_selection
 from nowcast_cli.vintages.panel import Panel
 from nowcast_cli.vintages.panel.build import Known, build_panel
 from nowcast_cli.vintages.panel.transforms import TRANSFORMS
@@ -80,19 +82,10 @@ def sums(spec: Spec, subjects: Sequence[Subject]) -> Iterator[Finding]:
 
 
 def _parts_of(total: int, products: Floats) -> list[int]:
-    """By forward selection on the series' cross products, each of which has length 1."""
     chosen: list[int] = []
-    basis = np.zeros((0, len(products)))
-    for _ in range(_MOST_PARTS):
-        shared = products[total] - basis[:, total] @ basis
-        left = 1 - (basis**2).sum(axis=0)
-        gain = shared**2 / np.where(left > 1e-6, left, np.inf)
-        gain[total] = 0
-        if not gain[best := int(gain.argmax())] > 0:
-            return []
+    for best, left in islice(forward_selection(total, products), _MOST_PARTS):
         chosen.append(best)
-        basis = np.vstack([basis, (products[best] - basis[:, best] @ basis) / np.sqrt(left[best])])
-        if left[total] - gain[best] < _EXACT:
+        if left < _EXACT:
             weights = np.linalg.solve(products[np.ix_(chosen, chosen)], products[total, chosen])
             parts = sorted(k for k, weight in zip(chosen, weights, strict=True) if weight > 0.02)
             return parts if len(parts) > 1 and weights.min() > -0.02 else []
@@ -103,8 +96,7 @@ def in_the_sample(spec: Spec, known: Known) -> Iterator[Finding]:
     if any(isinstance(part, AutoSpec) for part in spec.model.parts()):
         return
     sample = build_panel(spec, known).excluding(spec.sample.exclude)
-    targets = [name for name in map(spec.series_behind, spec.target) if name in spec.series]
-    for name in dict.fromkeys(targets):
+    for name in (targets := spec.target_series):
         count = int(sample.observed[:, sample.column(name)].sum())
         if 0 < count < _FEWEST.get(periods.PER_YEAR[spec.frequency_of(name)], 24):
             evidence = f"has only {count} values in the sample, so its bands are far too narrow."

@@ -8,7 +8,6 @@ import numpy as np
 
 from nowcast_cli.errors import NowcastError
 from nowcast_cli.spec import Spec
-from nowcast_cli.spec.series import CHANGES
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.checks import breaks, forms, modelling, timing, totals
 from nowcast_cli.vintages.checks.finding import Finding, Subject
@@ -38,7 +37,9 @@ def run_checks(spec: Spec, store: Store, vintage: int, for_model: bool = True) -
         if len(one.period) > 1:
             is_regular = one.frequency in periods.MONTHS_IN
             pattern = forms.seasonal(one) if is_regular else None
-            found += filter(None, [None if _is_followed(spec, name) else pattern, forms.sign(one)])
+            found += filter(
+                None, [None if spec.follows_seasons(name) else pattern, forms.sign(one)]
+            )
             sound += [one] * (is_regular and not pattern)
         elif series.seasonal and name in stored and len(store.as_of(name, vintage)[0]):
             evidence = (
@@ -58,12 +59,6 @@ def run_checks(spec: Spec, store: Store, vintage: int, for_model: bool = True) -
         with suppress(NowcastError):
             found += totals.of_totals(spec, lambda name: store.as_of(name, vintage))
     return sorted(found, key=lambda one: (one.series, one.check))
-
-
-def _is_followed(spec: Spec, name: str) -> bool:
-    """Whether the model follows the series' seasons by itself."""
-    in_changes = spec.frequency_of(name) == "monthly" and spec.series[name].transform in CHANGES
-    return in_changes and spec.follows_seasons
 
 
 def _of_stored(spec: Spec, store: Store, vintage: int) -> Iterator[Finding]:

@@ -21,7 +21,7 @@ def new_bases(spec: Spec, old: Panel, new: Panel) -> dict[str, float]:
         for name, series in spec.series.items()
         if not TRANSFORMS[series.transform].is_relative and series.published != "yoy_pct"
     )
-    return factors_of((k for k in depends if not (k in spec.totals and spec.is_made(k))), old, new)
+    return factors_of((k for k in depends if not spec.is_defined(k)), old, new)
 
 
 def factors_of(names: Iterable[str], old: Panel, new: Panel) -> dict[str, float]:

@@ -7,7 +7,6 @@ import numpy as np
 from nowcast_cli.arrays import Bools, Floats
 from nowcast_cli.models.parts.translated import Rescaled
 from nowcast_cli.models.protocol import Discounts, Model, Posterior, Wrapper
-from nowcast_cli.models.totals.model import Totals
 from nowcast_cli.spec import Spec
 from nowcast_cli.spec.series import LOGS
 from nowcast_cli.vintages.panel import Panel
@@ -16,8 +15,13 @@ from nowcast_cli.vintages.panel import Panel
 def on_new_bases(model: Model, spec: Spec, factors: dict[str, float]) -> Model:
     if not factors:
         return model
-    if isinstance(model, Totals):  # whose weights come from the figures as they now stand
-        return replace(model, inner=on_new_bases(model.inner, spec, factors))
+    if spec.totals:  # they stand outermost, and take their weights from the figures as they are
+        assert isinstance(model, Wrapper)
+        return replace(model, inner=_rebased(model.inner, spec, factors))
+    return _rebased(model, spec, factors)
+
+
+def _rebased(model: Model, spec: Spec, factors: dict[str, float]) -> Model:
     names = sorted(spec.series)
     factor = np.array([factors.get(name, 1.0) for name in names])
     in_logs = np.array([spec.series[name].transform in LOGS for name in names])
