@@ -55,6 +55,6 @@ class Result(Tables):
 
     def plot(self, target: str | None = None, period: str | None = None) -> "Figure":
         """The estimates with their bands, the news of one period, or a backtest's record."""
-        from nowcast_cli.report.plots import plot
+        from nowcast_cli.charts.notebook import plot  # only this needs matplotlib
 
-        return plot(self, target, period)
+        return plot(self.spec, vars(self) | {"history": self.history}, target, period)

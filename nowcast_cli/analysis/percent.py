@@ -60,6 +60,10 @@ def figures_in_percent(
     return table.assign(**found)
 
 
+def history_in_percent(percent: Percent, history: dict[str, float]) -> dict[str, float]:
+    return dict(zip(history, percent(list(history.values())).tolist(), strict=True))
+
+
 def nowcasts_in_percent(spec: Spec, table: pd.DataFrame) -> pd.DataFrame:
     return figures_in_percent(Percent(spec, table["target"]), table)
 

@@ -22,6 +22,17 @@ COLUMNS = [
 
 
 @dataclass(frozen=True)
+class Track:
+    """One period's nowcast through the updates."""
+
+    period: str
+    path: pd.DataFrame  # vintage, nowcast, lower_68, upper_68
+    impacts: pd.DataFrame  # vintage, group, impact; a re-estimation has no group
+    published: tuple[str, float] | None  # the vintage and the figure
+    news: pd.DataFrame  # vintage, kind, series, impact
+
+
+@dataclass(frozen=True)
 class Accuracy:
     periods: int
     error: float  # the root mean squared one

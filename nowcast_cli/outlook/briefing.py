@@ -12,11 +12,12 @@ from nowcast_cli.analysis.fitted import factor_table, monthly_path, recent_score
 from nowcast_cli.analysis.parts import parts_table
 from nowcast_cli.analysis.quantities import Quantity
 from nowcast_cli.analysis.questions import Question, chosen, pose
+from nowcast_cli.analysis.record import Track
 from nowcast_cli.errors import NowcastError, listing
 from nowcast_cli.outlook.calendar import coming_releases, with_outlook
 from nowcast_cli.outlook.record import Record, track_record
 from nowcast_cli.outlook.status import status
-from nowcast_cli.outlook.track import Track, Tracker
+from nowcast_cli.outlook.track import Tracker
 from nowcast_cli.pipeline.bands import stored_backtest
 from nowcast_cli.pipeline.check import findings
 from nowcast_cli.pipeline.estimate import growth, nowcasts

@@ -1,9 +1,8 @@
 """One period's nowcast through the updates, from the workdir's records."""
 
-from dataclasses import dataclass
-
 import pandas as pd
 
+from nowcast_cli.analysis.record import Track
 from nowcast_cli.pipeline.issued import days_in_another_unit, read_nowcasts
 from nowcast_cli.pipeline.news import News
 from nowcast_cli.workdir.session import Session
@@ -11,17 +10,6 @@ from nowcast_cli.workdir.tables import from_csv
 
 _PATH = ["vintage", "nowcast", "lower_68", "upper_68"]
 _NEWS = ["vintage", "kind", "series", "impact"]
-
-
-@dataclass(frozen=True)
-class Track:
-    """One period's nowcast through the updates."""
-
-    period: str
-    path: pd.DataFrame  # vintage, nowcast, lower_68, upper_68
-    impacts: pd.DataFrame  # vintage, group, impact; a re-estimation has no group
-    published: tuple[str, float] | None  # the vintage and the figure
-    news: pd.DataFrame  # vintage, kind, series, impact
 
 
 class Tracker:

@@ -10,9 +10,9 @@ from nowcast_cli.analysis.scores import MAIN
 from nowcast_cli.analysis.units import error_unit, unit_of
 from nowcast_cli.analysis.verdict import MODEL_NAMES, verdict
 from nowcast_cli.backtest.backtest import Backtest
+from nowcast_cli.charts.style import styled
 from nowcast_cli.report.charts import Chart, accuracy_chart, record_chart
 from nowcast_cli.report.rendering import render
-from nowcast_cli.report.style import styled
 from nowcast_cli.spec import Spec
 from nowcast_cli.text import estimate_decimals
 

@@ -7,11 +7,11 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from nowcast_cli.analysis.units import Unit, error_unit, unit_of
+from nowcast_cli.charts import grids, lines
+from nowcast_cli.charts.path import path_chart
+from nowcast_cli.charts.stacks import parts_chart
+from nowcast_cli.charts.style import styled
 from nowcast_cli.outlook.briefing import Briefing
-from nowcast_cli.report import grids, lines
-from nowcast_cli.report.path import path_chart
-from nowcast_cli.report.stacks import parts_chart
-from nowcast_cli.report.style import styled
 from nowcast_cli.spec.series import LOGS
 
 MOST_FACTORS, MOST_SERIES = 6, 25

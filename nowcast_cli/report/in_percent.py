@@ -8,13 +8,14 @@ from nowcast_cli.analysis.percent import (
     Percent,
     changes_in_percent,
     figures_in_percent,
+    history_in_percent,
     news_in_percent,
     nowcasts_in_percent,
     parts_in_percent,
     releases_in_percent,
 )
+from nowcast_cli.analysis.record import Track
 from nowcast_cli.outlook.briefing import Briefing
-from nowcast_cli.outlook.track import Track
 
 
 def in_percent(briefing: Briefing) -> Briefing:
@@ -45,10 +46,6 @@ def in_percent(briefing: Briefing) -> Briefing:
         record=record,
         parts=parts_in_percent(spec, briefing.parts) if len(briefing.parts) else briefing.parts,
     )
-
-
-def history_in_percent(percent: Percent, history: dict[str, float]) -> dict[str, float]:
-    return dict(zip(history, percent(list(history.values())).tolist(), strict=True))
 
 
 def _track(percent: Percent, track: Track) -> Track:

@@ -10,12 +10,12 @@ from nowcast_cli.analysis.news import condensed
 from nowcast_cli.analysis.parts import part_name
 from nowcast_cli.analysis.record import Accuracy, last_of_each
 from nowcast_cli.analysis.units import period_word, unit_of
+from nowcast_cli.charts.style import group_styles, part_style
 from nowcast_cli.outlook.briefing import Briefing
 from nowcast_cli.outlook.part_moves import largest, part_moves
 from nowcast_cli.report import words
 from nowcast_cli.report.charts import Chart
 from nowcast_cli.report.rendering import render, typeset
-from nowcast_cli.report.style import group_styles, part_style
 from nowcast_cli.text import estimate_decimals
 
 _MOST_ROWS, _MOST_PERIODS = 10, 4

@@ -7,7 +7,7 @@ import jinja2
 from matplotlib.figure import Figure
 
 from nowcast_cli.analysis.units import unit_of
-from nowcast_cli.report.style import as_image
+from nowcast_cli.charts.style import as_image
 from nowcast_cli.report.words import spoken
 from nowcast_cli.spec import Spec
 from nowcast_cli.text import alike, estimate_decimals, number, printable

@@ -4,12 +4,12 @@ import io
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from nowcast_cli.charts.style import as_image
 from nowcast_cli.errors import NowcastError
 from nowcast_cli.outlook.briefing import Briefing
 from nowcast_cli.report.charts import draw_charts
 from nowcast_cli.report.in_percent import in_percent
 from nowcast_cli.report.page import render_page
-from nowcast_cli.report.style import as_image
 from nowcast_cli.text import File, write_file
 
 if TYPE_CHECKING:

@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from nowcast_cli.report.style import MUTED, shortened
+from nowcast_cli.charts.style import MUTED, shortened
 from nowcast_cli.spec import Spec
 
 _ROW = 0.165  # inches

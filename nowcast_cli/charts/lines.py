@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from nowcast_cli.analysis.predictive import BANDS
 from nowcast_cli.analysis.verdict import MODEL_NAMES
-from nowcast_cli.report.style import ACCENT, COLOURS, INK, MUTED, WARM, shortened
+from nowcast_cli.charts.style import ACCENT, COLOURS, INK, MUTED, WARM, shortened
 from nowcast_cli.vintages import periods
 
 _RECENT = 18  # published periods in the fan chart

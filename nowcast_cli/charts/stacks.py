@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from nowcast_cli.analysis.parts import part_name
-from nowcast_cli.report.style import INK, MUTED, PALE, part_style, shortened
+from nowcast_cli.charts.style import INK, MUTED, PALE, part_style, shortened
 from nowcast_cli.spec import Spec
 
 

@@ -7,10 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from nowcast_cli.analysis.record import Track
 from nowcast_cli.analysis.units import Unit
-from nowcast_cli.outlook.track import Track
-from nowcast_cli.report.stacks import stack
-from nowcast_cli.report.style import ACCENT, WARM, group_styles, shortened
+from nowcast_cli.charts.stacks import stack
+from nowcast_cli.charts.style import ACCENT, WARM, group_styles, shortened
 from nowcast_cli.spec import Spec
 from nowcast_cli.text import decimals_for, number
 

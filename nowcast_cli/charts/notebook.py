@@ -5,31 +5,35 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from nowcast_cli.analysis.percent import Percent, figures_in_percent, news_in_percent
+from nowcast_cli.analysis.percent import (
+    Percent,
+    figures_in_percent,
+    history_in_percent,
+    news_in_percent,
+)
 from nowcast_cli.analysis.record import last_of_each, record_in
 from nowcast_cli.analysis.units import unit_of
+from nowcast_cli.charts import lines
+from nowcast_cli.charts.style import as_image, styled
 from nowcast_cli.errors import NowcastError, suggest
-from nowcast_cli.report import lines
-from nowcast_cli.report.in_percent import history_in_percent
-from nowcast_cli.report.style import as_image, styled
-from nowcast_cli.results import Result
+from nowcast_cli.spec import Spec
 
 
-def plot(result: Result, target: str | None, period: str | None) -> Figure:
-    spec, tables = result.spec, vars(result)
+def plot(spec: Spec, tables: dict[str, Any], target: str | None, period: str | None) -> Figure:
+    """From a result's fields, and the targets' `history`."""
     target = target or spec.target[0]
     if target not in spec.target:
         hint = suggest(target, spec.target)
         raise NowcastError(f"'{target}' is not among the spec's targets. {hint}")
     with styled():
-        figure = _draw(result, tables, target, period)
+        figure = _draw(spec, tables, target, period)
     # A notebook shows a figure by itself only once pyplot has been set up.
     figure._repr_png_ = lambda: as_image(figure, "png")  # type: ignore[attr-defined]
     return figure
 
 
-def _draw(result: Result, tables: dict[str, Any], target: str, period: str | None) -> Figure:
-    spec, unit = result.spec, unit_of(result.spec, target)
+def _draw(spec: Spec, tables: dict[str, Any], target: str, period: str | None) -> Figure:
+    unit = unit_of(spec, target)
     name, percent = spec.name_of(target), Percent(spec, target)
     if "forecasts" in tables and len(record := record_in(tables["forecasts"], target)):
         figure = lines.outcome_chart(
@@ -48,7 +52,7 @@ def _draw(result: Result, tables: dict[str, Any], target: str, period: str | Non
     if "nowcasts" in tables:
         ahead = tables["nowcasts"][tables["nowcasts"]["target"] == target]
         ahead = figures_in_percent(percent, ahead)
-        history = history_in_percent(percent, result.history.get(target, {}))
+        history = history_in_percent(percent, tables["history"].get(target, {}))
         return _titled(
             lines.fan_chart(history, ahead, unit.brief), f"{name}, with 68% and 90% bands"
         )

@@ -1,0 +1,1 @@
+"""Tables drawn as figures. Nothing else imports matplotlib."""
