@@ -5,13 +5,14 @@ import os
 import shutil
 import tempfile
 import weakref
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 import pandas as pd
+from threadpoolctl import threadpool_limits
 
 from nowcast_cli.errors import NowcastError, SourceError, failure_message
 from nowcast_cli.outlook.calendar import calendar
@@ -20,6 +21,7 @@ from nowcast_cli.pipeline.check import Checked, check, warn, warn_on_loading, wa
 from nowcast_cli.pipeline.estimate import Estimated, estimate
 from nowcast_cli.pipeline.export import export, published
 from nowcast_cli.pipeline.given import Data, as_file, contents_of, files_and_frames
+from nowcast_cli.pipeline.judgement import warn_of_idle
 from nowcast_cli.pipeline.load import (
     How,
     Loaded,
@@ -34,16 +36,18 @@ from nowcast_cli.spec import load_spec
 from nowcast_cli.spec.loading import spec_from
 from nowcast_cli.text import File
 from nowcast_cli.vintages import periods
-from nowcast_cli.workdir.files import Workdir
 from nowcast_cli.workdir.session import Session, Status, When
 
 if TYPE_CHECKING:
-    from nowcast_cli.backtest.archive import Archive
     from nowcast_cli.backtest.backtest import Backtest
+    from nowcast_cli.backtest.plan import Plan, Replaying
     from nowcast_cli.backtest.select import Selection
+    from nowcast_cli.outlook.brief import Brief
     from nowcast_cli.outlook.briefing import Briefing
     from nowcast_cli.outlook.scenario import Scenario
     from nowcast_cli.pipeline.fetch import Fetched
+    from nowcast_cli.review.comparison import Comparison
+    from nowcast_cli.review.review import Review
 
 log = logging.getLogger(__name__)
 
@@ -151,6 +155,7 @@ class Project:
     def check(self, vintage: When | None = None) -> Checked:
         """What the data plainly show and the spec does not declare."""
         with self._running("check") as session:
+            warn_of_idle(session, session.vintage(vintage), ahead=True)
             return check(session, session.vintage(vintage))
 
     def estimate(self, vintage: When | None = None) -> Estimated:
@@ -188,16 +193,20 @@ class Project:
             if failures and session.absent(session.spec, periods.today()):
                 raise SourceError(failure_message(failures))
             warn_once(session, session.vintage(when))
-            result = update(session, session.vintage(when), catch_up, when == "today")
+            result = update(session, when, catch_up)
             result = replace(result, failures=failures)
             return result.of(session.spec, published(session, result.vintage))
 
     def news(
-        self, start: When | None = None, end: When | None = None, period: str | None = None
+        self,
+        start: When | None = None,
+        end: When | None = None,
+        period: str | None = None,
+        target: str | None = None,
     ) -> News:
         """Explain the change between two vintages; by default, the last update."""
         with self._running("news") as session:
-            return news(session, start, end, period).of(session.spec)
+            return news(session, start, end, period, target).of(session.spec)
 
     def briefing(
         self,
@@ -211,14 +220,23 @@ class Project:
         from nowcast_cli.outlook.briefing import briefing
 
         with self._running("report") as session:
-            last = session.journal.last()
-            return briefing(
-                session,
-                session.vintage(vintage or (last and last.vintage) or None),
-                target,
-                period,
-                since,
-            )
+            return briefing(session, _reported(session, vintage), target, period, since)
+
+    def brief(
+        self,
+        vintage: When | None = None,
+        target: str | None = None,
+        period: str | None = None,
+        since: When | None = None,
+        commentary: File | None = None,
+    ) -> "Brief":
+        """The one-page brief, for `write_report`. By default its news is all since the last of
+        report.rounds, and its commentary is the file in report.commentary."""
+        from nowcast_cli.outlook.brief import brief
+
+        file = Path(commentary) if commentary else None
+        with self._running("report --brief") as session:
+            return brief(session, _reported(session, vintage), target, period, since, file)
 
     def scenario(
         self,
@@ -236,13 +254,13 @@ class Project:
         given += read_assumptions(self.spec, Path(file), levels) if file else []
         names = [without] if isinstance(without, str) else without
         with self._running("scenario", keep=False) as session:
-            result = scenario(session, session.vintage(vintage), given, names, period)
+            result = scenario(session, session.day(vintage), given, names, period)
             return result.of(session.spec, published(session, result.vintage))
 
     def export(self, what: str, vintage: When | None = None, raw: bool = False) -> Any:
         """A DataFrame, or for "parameters" and "state-space" a dict."""
         with self._running("export") as session:
-            return export(session, what, session.vintage(vintage), raw)
+            return export(session, what, session.day(vintage), raw)
 
     def status(self, date: When = "today") -> State:
         """The ragged edge, what is overdue, and the model's age."""
@@ -278,17 +296,72 @@ class Project:
         scheduler: str | None = None,
     ) -> "Backtest":
         """Replay the vintages between two dates, and score the nowcasts."""
-        from nowcast_cli.backtest.backtest import Scoring, backtest
+        from nowcast_cli.backtest.backtest import backtest
+        from nowcast_cli.backtest.plan import Plan, Scoring
         from nowcast_cli.backtest.workers import Workers
 
-        scoring = Scoring(str(actual), periods, exclude, split, [*map(Path, compare)])
-        with self._replaying("backtest", start, end, pseudo) as (session, archive, days, folder):
-            result = backtest(
-                session.spec, archive, days, scoring, folder, Workers(jobs, scheduler), self._status
-            )
+        plan = Plan.of(start, end, pseudo, Scoring.of(actual, periods, exclude, split, compare))
+        with self._replaying("backtest", plan) as replaying:
+            result = backtest(replaying, Workers(jobs, scheduler))
             if result.failures or not result.converged:
-                session.outcome = "some fits failed or did not converge"
-            return replace(result, pseudo=pseudo).of(session.spec)
+                replaying.session.outcome = "some fits failed or did not converge"
+            return result
+
+    def review(
+        self,
+        start: When | None = None,
+        end: When | None = None,
+        *,
+        target: str | None = None,
+        pseudo: bool = False,
+        periods: Sequence[str] = (),
+        exclude: Sequence[str] = (),
+        jobs: int | None = None,
+        scheduler: str | None = None,
+    ) -> "Review":
+        """What the model leans on and how it has erred, with a verdict, for `write_report`. With no
+        dates or scoring, it follows the last backtest, and reuses what is current of that."""
+        from nowcast_cli.backtest.plan import Plan, Scoring
+        from nowcast_cli.backtest.workers import Workers
+        from nowcast_cli.review.plans import plan_for
+        from nowcast_cli.review.review import review, target_of
+
+        wished = Plan.of(start, end, pseudo, Scoring.of("first", periods, exclude))
+        name = target_of(self.spec, target)
+        with self._replaying(
+            "review", lambda one: plan_for([one], wished), "backtest"
+        ) as replaying:
+            return review(replaying, name, Workers(jobs, scheduler))
+
+    def compare(
+        self,
+        *others: "Project | File | Mapping[str, Any]",
+        start: When | None = None,
+        end: When | None = None,
+        target: str | None = None,
+        pseudo: bool = False,
+        periods: Sequence[str] = (),
+        exclude: Sequence[str] = (),
+        jobs: int | None = None,
+        scheduler: str | None = None,
+    ) -> "Comparison":
+        """Replay this spec and others on the same dates, test the differences, and explain the gap
+        between their nowcasts today."""
+        from nowcast_cli.backtest.plan import Plan, Scoring
+        from nowcast_cli.backtest.workers import Workers
+        from nowcast_cli.review.comparison import compare
+        from nowcast_cli.review.entrants import labelled
+
+        own = (
+            one if isinstance(one, Project) else Project(one, None, self._status) for one in others
+        )
+        projects = [self, *own]  # they hold any temporary workdirs
+        sessions = [one._session() for one in projects]
+        wished = Plan.of(start, end, pseudo, Scoring.of("first", periods, exclude))
+        with sessions[0].logged("compare"):
+            return compare(
+                labelled(sessions), wished, target, Workers(jobs, scheduler), _prepare_to_replay
+            )
 
     def select(
         self,
@@ -308,16 +381,18 @@ class Project:
     ) -> "Selection":
         """Bai and Ng's criteria and, given dates, factor and lag counts ranked by backtest. With
         `series`, the indicators ranked by backtest instead."""
-        from nowcast_cli.backtest.backtest import Scoring
+        from nowcast_cli.backtest.plan import Plan, Scoring
         from nowcast_cli.backtest.select import by_backtest, by_criteria, parse_grid
         from nowcast_cli.backtest.workers import Workers
 
-        scoring, workers = Scoring(str(actual), periods, exclude), Workers(jobs, scheduler)
+        scoring, workers = Scoring.of(actual, periods, exclude), Workers(jobs, scheduler)
         if series:
             from nowcast_cli.backtest.select_series import rank_series
 
-            with self._replaying("select", start, end or vintage, pseudo) as found:
-                return rank_series(found[0].spec, *found[1:], scoring, workers, self._status)
+            with self._replaying(
+                "select", Plan.of(start, end or vintage, pseudo, scoring)
+            ) as found:
+                return rank_series(found, workers)
         grid = parse_grid(factors, lags)
         with self._running("select") as session:
             day = session.vintage(vintage)
@@ -325,32 +400,25 @@ class Project:
             result = by_criteria(session.spec, session.panel(session.spec, day), grid)
         if not (start or end or pseudo):
             return result
-        with self._replaying("select", start, end, pseudo) as (session, archive, days, folder):
-            ranking = by_backtest(
-                session.spec, grid, archive, days, scoring, folder, workers, self._status
-            )
-        return replace(result, ranking=ranking)
+        with self._replaying("select", Plan.of(start, end, pseudo, scoring)) as replaying:
+            return replace(result, ranking=by_backtest(replaying, grid, workers))
 
     @contextmanager
     def _replaying(
-        self, command: str, start: When | None, end: When | None, pseudo: bool
-    ) -> Iterator[tuple[Session, "Archive", list[int], Workdir]]:
+        self, command: str, plan: "Plan | Callable[[Session], Plan]", folder: str | None = None
+    ) -> Iterator["Replaying"]:
         """A long replay works in a folder with its own lock, so that cron is not kept out."""
-        from nowcast_cli.backtest.archive import Archive
-        from nowcast_cli.backtest.workers import window
+        from nowcast_cli.backtest.plan import Replaying
 
-        session, folder = self._session(), Workdir(self.workdir / command)
+        session = self._session()
         with session.logged(command):
             with session.open():
-                load_new_files(session)
-                reconcile(session)
-                session.leave_out_lacking()
-                session.require_series(session.spec, session.vintage(None))
-                archive = (Archive.pseudo if pseudo else Archive.true)(session.spec, session.store)
-                days = window(archive, start, end)
-                warn(session, session.vintage(None))
-            with folder.locked():
-                yield session, archive, days, folder
+                _prepare_to_replay(session)
+                replaying = Replaying.of(
+                    session, plan(session) if callable(plan) else plan, folder or command
+                )
+            with replaying.folder.locked(), threadpool_limits(1):
+                yield replaying
 
     def _session(self) -> Session:
         return Session(self.config, self.spec, self.workdir, self._status)
@@ -362,6 +430,20 @@ class Project:
             reconcile(session)
             session.leave_out_lacking()
             yield session
+
+
+def _reported(session: Session, vintage: When | None) -> int:
+    """By default, the day of the last update."""
+    last = session.journal.last()
+    return session.day(vintage or (last.vintage if last else None))
+
+
+def _prepare_to_replay(session: Session) -> None:
+    load_new_files(session)
+    reconcile(session)
+    session.leave_out_lacking()
+    session.require_series(session.spec, session.vintage(None))
+    warn(session, session.vintage(None))
 
 
 def _fetch(session: Session, force: bool) -> "Fetched":

@@ -5,6 +5,7 @@ import math
 import os
 import re
 import time
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -109,6 +110,16 @@ def printable(text: str) -> str:
     return _CONTROL.sub("\ufffd", text)
 
 
+def shortened(text: str, most: int = 28) -> str:
+    text = " ".join(printable(text).split())
+    return text if len(text) <= most else text[: most - 1].rstrip(" ,.") + "…"
+
+
+def in_a_row(items: Sequence[str]) -> str:
+    """As a sentence lists them: a, b and c."""
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
 def inert(text: str) -> str:
     """With a leading apostrophe where a spreadsheet would take the text for a formula."""
     return "'" + text if text.startswith(("=", "+", "-", "@", "\t", "\r")) else text
@@ -121,6 +132,11 @@ def number(value: float, decimals: int | None = None, sign: str = "") -> str:
     if decimals is None:
         decimals = decimals_for(value, 3) if abs(value) >= 1e-6 else 0
     return f"{value:{sign}z.{decimals}f}"
+
+
+def typeset(value: float, decimals: int | None = None, sign: str = "") -> str:
+    """For a page, with a true minus sign."""
+    return number(value, decimals, sign).replace("-", "−")
 
 
 def alike(*values: float) -> list[str]:

@@ -86,7 +86,8 @@ def spec_keys():
             yield from section(classes[name], keys, f"{here}.", inside or bool(kinds))
 
     def section(model, keys, prefix, inside):
-        for key, field in model.model_fields.items():
+        for name, field in model.model_fields.items():
+            key = field.alias or name
             default = (
                 "required" if field.is_required() else field.get_default(call_default_factory=True)
             )

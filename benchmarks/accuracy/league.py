@@ -13,8 +13,8 @@ from benchmarks.output import table
 from benchmarks.panels import REFERENCE, project_of, pseudo_archive, require_reference
 from nowcast_cli import Project
 from nowcast_cli.analysis.predictive import BANDS, is_within, with_bands
+from nowcast_cli.backtest.plan import window
 from nowcast_cli.backtest.replay import between_refits, replay
-from nowcast_cli.backtest.workers import window
 from nowcast_cli.models.auto import written_out
 from nowcast_cli.models.parts import hyperparameters
 from nowcast_cli.models.parts.hyperparameters import Hyperparameters, shipped

@@ -5,19 +5,19 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from nowcast_cli.analysis.questions import Question, conditioned
-from nowcast_cli.models.protocol import Model
-from nowcast_cli.vintages.panel import Panel
+from nowcast_cli.analysis.assessment import Assessment
+from nowcast_cli.analysis.questions import Question
 
 
-def contribution_table(model: Model, panel: Panel, questions: Sequence[Question]) -> pd.DataFrame:
+def contribution_table(assessment: Assessment, questions: Sequence[Question]) -> pd.DataFrame:
     """Each way of splitting (`by`) sums to the nowcast.
 
     A series contributes through its distance from its average, less any discount. `baseline` is
     the nowcast if every series were at its average. A model with parts of its own, such as
-    regressors, lists those too.
+    regressors, lists those too. Any `judgement` is one more row of each split.
     """
-    targets, panel, posterior = conditioned(model, panel, questions)
+    targets, view = assessment.model.ask(questions)
+    model, panel, posterior = view.model, view.panel, view.posterior
     by_series = np.zeros((len(targets), len(panel.series)))
     for share, part in (parts := model.parts(targets)):
         values = np.nan_to_num(panel.values - part.discounts(panel).total)
@@ -34,6 +34,9 @@ def contribution_table(model: Model, panel: Panel, questions: Sequence[Question]
         "series": [("baseline", baseline), *zip(panel.series, by_series.T, strict=True)],
         "component": list(components.items()),
     }
+    if effects := assessment.effects(questions):
+        for split in filter(None, splits.values()):
+            split.append(("judgement", np.sum([*effects.values()], axis=0)))
     rows = [
         (question.quantity.name, question.label, by, name, own[k])
         for k, question in enumerate(questions)

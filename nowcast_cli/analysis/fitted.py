@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from nowcast_cli.analysis.comovement import in_changes
 from nowcast_cli.analysis.predictive import BANDS
 from nowcast_cli.arrays import Ints
 from nowcast_cli.models.protocol import COMMON, MONTHLY, Posterior, Targets
@@ -19,14 +20,15 @@ def data_table(panel: Panel) -> pd.DataFrame:
 
 
 def factor_table(posterior: Posterior, panel: Panel) -> pd.DataFrame:
+    """The posterior may reach further ahead than the panel."""
     factors = posterior.factors()
     steps = periods.labels(panel.clock, np.arange(panel.start, panel.stop))
     return pd.DataFrame(
         {
             "factor": [name for name in factors.names for _ in steps],
             "period": steps * len(factors.names),
-            "value": factors.mean.T.ravel(),
-            "std": factors.std.T.ravel(),
+            "value": factors.mean[: len(steps)].T.ravel(),
+            "std": factors.std[: len(steps)].T.ravel(),
         }
     )
 
@@ -77,9 +79,7 @@ def recent_scores(
 ) -> pd.DataFrame:
     """(series, months) Each month's figure in standard deviations from the series' average. A
     quarter fills its three months, and days and weeks are averaged."""
-    if changes:
-        earlier = pd.DataFrame(panel.values).ffill().shift().to_numpy()
-        panel = replace(panel, values=panel.values - earlier)
+    panel = in_changes(panel) if changes else panel
     sample = pd.DataFrame(panel.excluding(exclude).values)
     scores = (pd.DataFrame(panel.values) - sample.mean()) / sample.std()
     scores = scores.groupby(panel.period("monthly", np.arange(panel.start, panel.stop))).mean()

@@ -11,9 +11,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from nowcast_cli.analysis.questions import Question, are_plain, conditioned, pose, straightened
+from nowcast_cli.analysis.questions import Conditioned, Question, are_plain, pose, straightened
 from nowcast_cli.arrays import Bools, Floats
 from nowcast_cli.models.protocol import Discounts, Model, Posterior, Targets
+from nowcast_cli.spec import Spec
+from nowcast_cli.spec.judgement import GROUP
 from nowcast_cli.vintages.panel import Panel
 
 FIGURES = ("expected", "actual", "surprise", "weight", "impact")
@@ -36,8 +38,8 @@ def explain(model: Model, old: Panel, new: Panel, questions: Sequence[Question])
     targets, old = pose(questions, old.spanning(new.start, new.stop))
     new = new.spanning(old.start, old.stop)
     if not are_plain(questions):
-        end = model.condition(new)
-        targets = straightened(questions, old, model.condition(old), end)
+        end = Conditioned(model, new)
+        targets = straightened(questions, old, model.condition(old), end.posterior)
     kept = old.observed & new.observed
     changed = {
         "release": new.observed & ~kept,
@@ -70,13 +72,8 @@ def explain(model: Model, old: Panel, new: Panel, questions: Sequence[Question])
     anchored = [one.quantity.is_anchored for one in questions]
     if not any(anchored):
         return change
-    moved = (estimates(model, new, questions) - end.mean(targets)) * anchored
+    moved = (end.means(questions) - end.posterior.mean(targets)) * anchored
     return with_new_level(change, before, after + moved, questions)
-
-
-def estimates(model: Model, panel: Panel, questions: Sequence[Question]) -> Floats:
-    targets, _, posterior = conditioned(model, panel, questions)
-    return posterior.mean(targets)
 
 
 def with_new_level(
@@ -199,23 +196,30 @@ def _arrival(
     )
 
 
-def reestimated(change: Change, model: Model, new: Panel, questions: Sequence[Question]) -> Change:
+def reestimated(change: Change, new: Conditioned, questions: Sequence[Question]) -> Change:
     """The change carried on to new parameters."""
-    targets, new, posterior = conditioned(model, new, questions)
-    after = posterior.mean(targets)
+    targets, new = new.ask(questions)
+    after = new.posterior.mean(targets)
     step = {"question": np.arange(len(after)), "kind": "reestimation", "series": "", "period": ""}
     rows = pd.concat([change.rows, pd.DataFrame(step | {"impact": after - change.after})])
-    return Change(change.before, after, targets.wholly_published(new), rows)
+    return Change(change.before, after, targets.wholly_published(new.panel), rows)
 
 
 def summed(news: pd.DataFrame, by: str) -> pd.DataFrame:
     """Impacts for each target period by `series`, `group` or `part`, largest first."""
     is_named = (news["kind"] != "reestimation") | (by == "part")
-    named = news.assign(**{by: news[by].where(is_named, "reestimation")})
+    is_named &= (news["kind"] != "judgement") | (by != "series")
+    named = news.assign(**{by: news[by].where(is_named, news["kind"])})
     keys = ["target", "target_period", by]
     total = named.groupby(keys, as_index=False)[["impact"]].sum()
     ordered = total.sort_values("impact", key=np.abs, ascending=False, kind="stable")
     return ordered.sort_values(keys[:2], kind="stable", ignore_index=True)
+
+
+def causes(spec: Spec, news: pd.DataFrame) -> "pd.Series[str]":
+    """What a reader calls each row: its series' name, or else what it is."""
+    names = news["series"].map(spec.name_of).mask(news["kind"] == "judgement", GROUP)
+    return names.mask(news["kind"] == "reestimation", "Re-estimation").astype(str)
 
 
 def condensed(news: pd.DataFrame) -> pd.DataFrame:
@@ -225,5 +229,9 @@ def condensed(news: pd.DataFrame) -> pd.DataFrame:
     several &= news["note"] == ""
     groups = news[several].groupby(keys, as_index=False)
     totals = groups.agg(impact=("impact", "sum"), period=("period", lambda p: f"{len(p)} periods"))
-    rows = pd.concat([news[~several], totals.assign(flag="", note="")]) if several.any() else news
+    rows = (
+        pd.concat([news[~several], totals.assign(flag="", note="", reason="")])
+        if several.any()
+        else news
+    )
     return rows.sort_values("impact", key=np.abs, ascending=False, kind="stable")

@@ -8,17 +8,16 @@ import pandas as pd
 
 from nowcast_cli.analysis.percent import Percent
 from nowcast_cli.analysis.predictive import with_bands
-from nowcast_cli.analysis.questions import Question, conditioned
-from nowcast_cli.models.protocol import Model
+from nowcast_cli.analysis.questions import Conditioned, Question
 from nowcast_cli.spec import Spec
 from nowcast_cli.vintages import periods
-from nowcast_cli.vintages.panel import Panel
 
 
 def nowcast_rows(
-    model: Model, panel: Panel, questions: Sequence[Question], vintage: int
+    view: Conditioned, questions: Sequence[Question], vintage: int
 ) -> list[dict[str, Any]]:
-    targets, panel, posterior = conditioned(model, panel, questions)
+    targets, view = view.ask(questions)
+    posterior = view.posterior
     means, variances = posterior.mean(targets).tolist(), posterior.variance(targets).tolist()
     return [
         {
@@ -28,15 +27,17 @@ def nowcast_rows(
             "horizon": horizon_of(question.quantity.frequency, question.period, vintage),
             "nowcast": mean,
             "std": variance**0.5,
-            "degrees": model.degrees,
+            "degrees": view.model.degrees,
         }
         for question, mean, variance in zip(questions, means, variances, strict=True)
     ]
 
 
 def nowcast_table(spec: Spec, rows: pd.DataFrame) -> pd.DataFrame:
-    """Those rows as users get them."""
-    return with_percent(spec, with_bands(rows).drop(columns="degrees"))
+    """An assessment's rows as users get them."""
+    table = with_percent(spec, with_bands(rows))
+    table["model_nowcast"] = table.pop("model_nowcast")
+    return table.drop(columns=["degrees", "model_std"])
 
 
 def with_percent(spec: Spec, table: pd.DataFrame) -> pd.DataFrame:

@@ -6,12 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from nowcast_cli.analysis.questions import Question, conditioned, quantity_of
-from nowcast_cli.models.protocol import Model
+from nowcast_cli.analysis.questions import Conditioned, Question, quantity_of
 from nowcast_cli.spec import Spec
 from nowcast_cli.spec.totals import REST, is_plain
 from nowcast_cli.vintages import periods
-from nowcast_cli.vintages.panel import Panel
 
 NO_TOTAL = "No target is a total. Describe one under `totals`, and name it under `target`."
 TEXT, NUMBERS = ["vintage", "target", "period", "part"], ["growth", "std", "weight", "contribution"]
@@ -33,7 +31,7 @@ def part_name(spec: Spec, part: str) -> str:
 
 
 def parts_table(
-    spec: Spec, model: Model, panel: Panel, questions: Sequence[Question], vintage: int
+    spec: Spec, view: Conditioned, questions: Sequence[Question], vintage: int
 ) -> pd.DataFrame:
     """The rows of `parts.csv`. A part's `growth` is its own figure, by the same measure as the
     target's. That of the rest is its contribution, at a weight of 1."""
@@ -41,8 +39,8 @@ def parts_table(
         return pd.DataFrame(columns=TEXT + NUMBERS)
     own = [_own_figure(spec, one) for one in shares]
     wholes = [replace(one, part=None) for one in shares]
-    targets, _, posterior = conditioned(model, panel, [*shares, *own, *wholes])
-    count = len(shares)
+    targets, view = view.ask([*shares, *own, *wholes])
+    posterior, count = view.posterior, len(shares)
     contribution, growth, _ = posterior.mean(targets).reshape(3, count)
     std = np.sqrt(posterior.variance(targets.between(count, 2 * count)))
     weight = np.zeros(count)

@@ -53,7 +53,7 @@ def figures_in_percent(
     percent: Percent, table: pd.DataFrame, centre: str = "nowcast"
 ) -> pd.DataFrame:
     """A table of estimates, with any bands, outcomes and standard errors."""
-    keys = [centre, "actual", "benchmark", *BAND_COLUMNS]
+    keys = [centre, "model_nowcast", "actual", "benchmark", *BAND_COLUMNS]
     found = {key: percent(table[key].to_numpy(float)) for key in keys if key in table}
     if "std" in table:
         found["std"] = table["std"].to_numpy(float) * percent.slope(table[centre], table[centre])

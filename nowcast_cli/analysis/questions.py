@@ -153,12 +153,26 @@ def _shared(questions: Sequence[Question], posterior: Posterior, targets: Target
     return found
 
 
-def conditioned(
-    model: Model, panel: Panel, questions: Sequence[Question]
-) -> tuple[Targets, Panel, Posterior]:
-    """The questions as targets, the panel stretched to hold them, and the model's view of it."""
-    targets, panel = pose(questions, panel)
-    posterior = model.condition(panel)
-    if not are_plain(questions):
-        targets = straightened(questions, panel, posterior)
-    return targets, panel, posterior
+class Conditioned:
+    """A model's view of one panel, worked out once for every question within its steps."""
+
+    def __init__(self, model: Model, panel: Panel) -> None:
+        self.model, self.panel, self.posterior = model, panel, model.condition(panel)
+
+    def covering(self, panel: Panel) -> "Conditioned":
+        """On at least the steps of that panel."""
+        if self.panel.start <= panel.start and panel.stop <= self.panel.stop:
+            return self
+        return Conditioned(self.model, self.panel.spanning(panel.start, panel.stop))
+
+    def ask(self, questions: Sequence[Question]) -> tuple[Targets, "Conditioned"]:
+        """The questions as targets, and a view that holds them."""
+        targets, panel = pose(questions, self.panel)
+        view = self.covering(panel)
+        if not are_plain(questions):
+            targets = straightened(questions, view.panel, view.posterior)
+        return targets, view
+
+    def means(self, questions: Sequence[Question]) -> Floats:
+        targets, view = self.ask(questions)
+        return view.posterior.mean(targets)

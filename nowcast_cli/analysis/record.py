@@ -9,6 +9,7 @@ from nowcast_cli.analysis.predictive import BAND_COLUMNS, BANDS, is_within
 from nowcast_cli.analysis.scores import KEYS, MAIN
 
 BENCHMARK = "ar"
+_UNCHANGED = 1e-9
 COLUMNS = [
     "vintage",
     "period",
@@ -18,6 +19,7 @@ COLUMNS = [
     "actual",
     "benchmark",
     *BAND_COLUMNS,
+    "model_nowcast",
 ]
 
 
@@ -45,6 +47,29 @@ class Accuracy:
         coverage = {band: float(is_within(rows, band).mean()) for band in BANDS}
         error, other = (float(np.sqrt((one**2).mean())) for one in (ours, theirs))
         return cls(rows["period"].nunique(), error, other, coverage)
+
+
+@dataclass(frozen=True)
+class JudgementScore:
+    """Of the estimates that judgement changed. Each period counts once."""
+
+    periods: int
+    helped: int  # the periods in which the final figure erred less
+    error: float
+    model_error: float
+    last: pd.DataFrame  # the last such estimate of each period
+
+    @classmethod
+    def of(cls, record: pd.DataFrame) -> "JudgementScore | None":
+        rows = record[(record["nowcast"] - record["model_nowcast"]).abs() > _UNCHANGED]
+        if rows.empty:
+            return None
+        squares = rows[["nowcast", "model_nowcast"]].sub(rows["actual"], axis=0) ** 2
+        final, own = squares.groupby(rows["period"]).mean().to_numpy().T
+        errors = (float(np.sqrt(one.mean())) for one in (final, own))
+        return cls(
+            len(final), int((final < own).sum()), next(errors), next(errors), last_of_each(rows)
+        )
 
 
 def record_in(forecasts: pd.DataFrame, target: str) -> pd.DataFrame:

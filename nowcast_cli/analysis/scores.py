@@ -11,7 +11,7 @@ from nowcast_cli.analysis.predictive import BANDS, Predictive, is_within
 from nowcast_cli.arrays import Floats, Ints
 from nowcast_cli.vintages import periods
 
-MAIN = "main"
+MAIN, ALONE = "main", "without_judgement"
 KEYS = ["vintage", "target", "period"]
 COLUMNS = (
     "target", "by", "group", "model", "count", "rmse", "mae", "bias", "coverage_68",

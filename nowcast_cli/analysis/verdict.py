@@ -2,20 +2,22 @@
 
 import pandas as pd
 
-from nowcast_cli.analysis.record import BENCHMARK
-from nowcast_cli.analysis.scores import MAIN
-from nowcast_cli.analysis.units import error_unit
+from nowcast_cli.analysis.past_errors import FEWEST_PERIODS
+from nowcast_cli.analysis.record import BENCHMARK, JudgementScore
+from nowcast_cli.analysis.scores import ALONE, MAIN
+from nowcast_cli.analysis.units import error_unit, period_word
 from nowcast_cli.spec import Spec
-from nowcast_cli.text import decimals_for, number
+from nowcast_cli.text import decimals_for, estimate_decimals, number
 
 MODEL_NAMES = {
     MAIN: "This model",
+    ALONE: "Without judgement",
     "mean": "Mean",
     "random_walk": "Random walk",
     BENCHMARK: "Autoregression",
 }
 _FEW = 24  # estimates
-_LEVEL, _SIGNIFICANT = 0.03, 0.1
+LEVEL, SIGNIFICANT = 0.03, 0.1  # the gap in errors that is none, and the p-value of a clear one
 
 
 def verdict(spec: Spec, scores: pd.DataFrame, target: str) -> str:
@@ -38,22 +40,44 @@ def verdict(spec: Spec, scores: pd.DataFrame, target: str) -> str:
     sentences = [f"The model's typical error for {name} was {error(main['rmse'])}."]
     if other and other["rmse"] > 0:
         gain = 1 - other["main_rmse"] / other["rmse"]
-        outcome = "beat" if gain > _LEVEL else "lost to" if gain < -_LEVEL else "was level with"
+        outcome = "beat" if gain > LEVEL else "lost to" if gain < -LEVEL else "was level with"
         side = "less" if gain > 0 else "more"
         sentences = [
             f"The model {outcome} an autoregression, which uses only the past of {name}.",
             f"Its typical error was {error(other['main_rmse'])} against "
             f"{number(other['rmse'], decimals)}, or {abs(gain):.0%} {side}.",
         ]
-        if abs(gain) > _LEVEL:
-            is_clear = other["dm_p_value"] < _SIGNIFICANT
+        if abs(gain) > LEVEL:
+            is_clear = other["dm_p_value"] < SIGNIFICANT
             sentences.append(f"That gap {'is unlikely to' if is_clear else 'could'} be chance.")
         sentences += _over_time(scores[scores["target"] == target])
+    if alone := rows.get(ALONE):
+        sentences.append(
+            f"Without the judgement, the error would have been {error(alone['rmse'])}."
+        )
     if main["count"] < _FEW:
         return " ".join([*sentences, f"But {main['count']} estimates are too few to judge by."])
     inside = main["coverage_90"]
-    width = "too narrow" if inside < 0.8 else "on the wide side" if inside > 0.97 else "about right"
+    width = band_width(inside)
     return " ".join([*sentences, f"The 90% band held {inside:.0%} of outcomes, which is {width}."])
+
+
+def band_width(inside: float) -> str:
+    """From the share of outcomes in the 90% band."""
+    return "too narrow" if inside < 0.8 else "on the wide side" if inside > 0.97 else "about right"
+
+
+def on_judgement(spec: Spec, target: str, score: JudgementScore | None, unit: str) -> str:
+    if score is None:
+        return ""
+    decimals, word = estimate_decimals(score.error), period_word(spec.frequency_of(target))
+    ours, theirs = (number(one, decimals) for one in (score.error, score.model_error))
+    few = " That is too few to judge by." * (score.periods < FEWEST_PERIODS)
+    return (
+        f"With judgement, the estimate came nearer than the model in {score.helped} of "
+        f"{score.periods} {word}{'s' * (score.periods > 1)}. Its typical error in them was "
+        f"{f'{ours} {unit}'.strip()}, against {theirs} for the model alone.{few}"
+    )
 
 
 def _over_time(scores: pd.DataFrame) -> list[str]:

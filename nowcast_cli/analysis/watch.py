@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from nowcast_cli.analysis.questions import Conditioned
 from nowcast_cli.arrays import Bools, Floats
-from nowcast_cli.models.protocol import Model, Posterior, Targets
+from nowcast_cli.models.protocol import Targets
 from nowcast_cli.vintages.panel import Panel
 
 FIGURES = ("expected", "std", "weight", "move", "variance_removed")
@@ -15,9 +16,10 @@ FIGURES = ("expected", "std", "weight", "move", "variance_removed")
 class Outlook:
     """A panel that fills up, one day's releases at a time, with the values the model expects."""
 
-    def __init__(self, model: Model, panel: Panel) -> None:
-        self.panel, self._model = panel, model
-        self.posterior: Posterior = model.condition(panel)
+    def __init__(self, today: Conditioned, panel: Panel) -> None:
+        """`panel` has the same data, on the steps that the releases need."""
+        self.panel, self._model = panel, today.model
+        self.posterior = today.covering(panel).posterior
 
     def release(self, cells: Bools, target: Targets) -> Floats:
         """(cells, FIGURES) for a single target, in the order of `np.nonzero`.

@@ -1,7 +1,9 @@
 """What was known on each day of the past, and what was published in the end."""
 
 import hashlib
-from dataclasses import dataclass
+from bisect import bisect_right
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -10,6 +12,7 @@ from nowcast_cli.analysis.questions import quantities
 from nowcast_cli.arrays import Floats, Ints
 from nowcast_cli.errors import NowcastError, listing
 from nowcast_cli.spec import Spec
+from nowcast_cli.spec.judgement import Judgement
 from nowcast_cli.spec.models.levels import LevelsSpec
 from nowcast_cli.spec.models.univariate import UnivariateSpec
 from nowcast_cli.vintages import periods
@@ -26,6 +29,8 @@ class Archive:
     store: Store
     days: list[int]  # those on which a nowcast could be made
     opens: int = -NEVER  # where a replay starts by default
+    between: frozenset[int] = frozenset()  # further days to nowcast on, which bring no data
+    judgement: Mapping[int, tuple[Judgement, ...]] = field(default_factory=dict)  # by day
 
     @classmethod
     def true(cls, spec: Spec, store: Store) -> "Archive":
@@ -61,11 +66,23 @@ class Archive:
         opens = _usual_start(targets, spec.estimation.min_history, int(days.max(initial=first)))
         return cls(Store(histories), days.tolist(), opens)
 
+    @property
+    def every_day(self) -> list[int]:
+        return sorted({*self.days, *self.between})
+
+    def also_on(self, days: Iterable[int]) -> "Archive":
+        further = {day for day in days if self.days and day > self.days[0]} - {*self.days}
+        return replace(self, between=self.between | further)
+
+    def vintage(self, day: int) -> int:
+        """The day whose data that one has."""
+        return self.days[bisect_right(self.days, day) - 1] if day in self.between else day
+
     def known(self, name: str, day: int) -> tuple[Ints, Floats]:
         return self.store.as_of(name, day)
 
-    def panel(self, spec: Spec, day: int) -> Panel:
-        return build_panel(spec, lambda name: self.known(name, day))
+    def panel(self, spec: Spec, day: int, bases: Mapping[str, float] | None = None) -> Panel:
+        return build_panel(spec, lambda name: self.known(name, day), bases)
 
     def changes(self, spec: Spec, day: int) -> list[int]:
         """The same on any two days between which none of the spec's series changed."""

@@ -2,8 +2,7 @@
 
 import json
 import logging
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 
 import numpy as np
@@ -13,18 +12,17 @@ from nowcast_cli.analysis.nowcasts import horizon_of
 from nowcast_cli.analysis.past_errors import months_left, with_past_errors
 from nowcast_cli.analysis.percent import Percent
 from nowcast_cli.analysis.predictive import BAND_COLUMNS, with_bands
-from nowcast_cli.analysis.scores import KEYS, MAIN, score, within
+from nowcast_cli.analysis.scores import ALONE, KEYS, MAIN, score, within
 from nowcast_cli.backtest.archive import Archive, univariate
 from nowcast_cli.backtest.outcomes import outcomes_of, warn_of_holes
 from nowcast_cli.backtest.outside import beside, read_forecasts
+from nowcast_cli.backtest.plan import RUN_FILE, Replaying, Scoring, state_of
 from nowcast_cli.backtest.replay import Replayed
 from nowcast_cli.backtest.workers import Workers, run_replays
 from nowcast_cli.errors import NowcastError, listing
 from nowcast_cli.results import Result
 from nowcast_cli.spec import Spec
 from nowcast_cli.vintages import periods
-from nowcast_cli.workdir.files import Workdir
-from nowcast_cli.workdir.session import Status
 from nowcast_cli.workdir.tables import to_csv
 
 log = logging.getLogger(__name__)
@@ -43,16 +41,8 @@ _COLUMNS = [
     "below_zero",
     "percent",
     "actual_percent",
+    "model_nowcast",
 ]
-
-
-@dataclass(frozen=True)
-class Scoring:
-    actual: str = "first"  # first, latest or a file
-    periods: Sequence[str] = ()  # score only these stretches
-    exclude: Sequence[str] = ()
-    split: Sequence[str] = ()  # where sub-periods start; default: each year
-    compare: Sequence[Path] = ()
 
 
 @dataclass(frozen=True)
@@ -66,25 +56,23 @@ class Backtest(Result):
     converged: bool
     folder: str
     pseudo: bool = False
+    reused: bool = False  # whether the folder held these very results already
 
 
-def backtest(
-    spec: Spec,
-    archive: Archive,
-    days: list[int],
-    scoring: Scoring,
-    folder: Workdir,
-    workers: Workers,
-    status: Status,
-) -> Backtest:
+def backtest(replaying: Replaying, workers: Workers) -> Backtest:
+    spec, archive, days = replaying.spec, replaying.archive, replaying.days
+    scoring, folder = replaying.plan.scoring, replaying.folder
     outcomes = read_outcomes(spec, archive, days, scoring)
-    outside = read_forecasts(scoring.compare, spec, (MAIN, *BENCHMARKS))
+    outside = read_forecasts([*map(Path, scoring.compare)], spec, (MAIN, ALONE, *BENCHMARKS))
     series = [name for name in spec.target_series if spec.frequency_of(name) in periods.MONTHS_IN]
     models = {MAIN: spec} | {kind: univariate(spec, kind, series) for kind in BENCHMARKS if series}
-    replayed = run_replays(models, archive, days, folder, workers, status)
+    replayed = run_replays(models, replaying, workers)
 
     rows = joined(replayed, outcomes, MAIN)
     main = rows[rows["model"] == MAIN]
+    if (main["nowcast"] != main["model_nowcast"]).any():
+        alone = main.assign(model=ALONE, nowcast=main["model_nowcast"], std=main["model_std"])
+        rows = pd.concat([rows, alone], ignore_index=True)
     if unused := [name for name in spec.series if name not in replayed.used]:
         log.warning(
             "%s entered no fit, for lack of %d months of figures in the vintages of these dates. "
@@ -94,8 +82,9 @@ def backtest(
     if scoring.actual == "first":
         warn_of_holes(spec, archive, main[is_chosen(main, scoring)])
     if spec.bands == "backtest":
-        judged = with_past_errors(main, rows, spec.sample.exclude)[0]
-        rows.loc[main.index, ["std", "degrees"]] = judged[["std", "degrees"]]
+        for _, own in rows[rows["model"].isin([MAIN, ALONE])].groupby("model"):
+            banded = with_past_errors(own, own.assign(model=MAIN), spec.sample.exclude)[0]
+            rows.loc[own.index, ["std", "degrees"]] = banded[["std", "degrees"]]
     rows = rows.merge(
         main[[*KEYS, "nowcast"]].rename(columns={"nowcast": "main_nowcast"}), "left", KEYS
     )
@@ -109,13 +98,18 @@ def backtest(
 
     fits = pd.DataFrame(replayed.fits).query("model == @MAIN").drop(columns="model")
     scores = score(scored(rows, scoring), scoring.split)
-    for name, table in (("forecasts", rows[_COLUMNS]), ("scores", scores), ("fits", fits)):
-        folder.write(f"{name}.csv", to_csv(table).encode())
+    tables = {"forecasts.csv": rows[_COLUMNS], "scores.csv": scores, "fits.csv": fits}
+    files = {name: to_csv(table).encode() for name, table in tables.items()}
+    reused = all(folder.read(name) == content for name, content in files.items())
     about = {"spec": spec.model_part(), "failures": replayed.failures}
-    folder.write("run.json", json.dumps(about, indent=1).encode())
+    about |= {"plan": asdict(replaying.plan.from_anywhere()), "models": replayed.models}
+    about |= {"state": state_of(replaying.session)}
+    for name, content in (files | {RUN_FILE: json.dumps(about, indent=1).encode()}).items():
+        folder.write(name, content)
     folder.commit()
-    converged = bool(fits["converged"].all())
-    return Backtest(rows[_COLUMNS], scores, fits, replayed.failures, converged, str(folder.path))
+    converged, pseudo = bool(fits["converged"].all()), replaying.plan.pseudo
+    found = rows[_COLUMNS], scores, fits, replayed.failures, converged, str(folder.path)
+    return Backtest(*found, pseudo, reused).of(spec)
 
 
 def read_outcomes(spec: Spec, archive: Archive, days: list[int], scoring: Scoring) -> pd.DataFrame:
@@ -145,7 +139,7 @@ def joined(replayed: Replayed, outcomes: pd.DataFrame, needed: str | None) -> pd
 def described(spec: Spec, rows: pd.DataFrame, archive: Archive, days: list[int]) -> pd.DataFrame:
     """With each forecast's bands and horizon, and whether it was the last before the release."""
     after = next(
-        (periods.iso(day) for day in archive.days if day > days[-1]), periods.iso(days[-1] + 1)
+        (periods.iso(day) for day in archive.every_day if day > days[-1]), periods.iso(days[-1] + 1)
     )
     frequencies = {name: spec.frequency_of(name).replace("weekly", "daily") for name in spec.target}
     newest = rows.groupby(["model", "target", "period"])["vintage"].transform("max")

@@ -6,14 +6,13 @@ import numpy as np
 import pandas as pd
 
 from nowcast_cli.analysis.scores import score
-from nowcast_cli.backtest.archive import Archive
 from nowcast_cli.backtest.backtest import (
-    Scoring,
     described,
     joined,
     read_outcomes,
     scored,
 )
+from nowcast_cli.backtest.plan import Replaying
 from nowcast_cli.backtest.workers import Workers, run_replays
 from nowcast_cli.errors import NowcastError
 from nowcast_cli.models.parts.components import bai_ng
@@ -23,8 +22,6 @@ from nowcast_cli.spec import Spec
 from nowcast_cli.spec.models.dfm import Block, FactorModelSpec
 from nowcast_cli.spec.models.pool import Grid
 from nowcast_cli.vintages.panel import Panel
-from nowcast_cli.workdir.files import Workdir
-from nowcast_cli.workdir.session import Status
 
 
 @dataclass(frozen=True)
@@ -65,17 +62,10 @@ def by_criteria(spec: Spec, panel: Panel, grid: Grid) -> Selection:
     return Selection(table.reset_index(), best, pd.DataFrame())
 
 
-def by_backtest(
-    spec: Spec,
-    grid: Grid,
-    archive: Archive,
-    days: list[int],
-    scoring: Scoring,
-    folder: Workdir,
-    workers: Workers,
-    status: Status,
-) -> pd.DataFrame:
+def by_backtest(replaying: Replaying, grid: Grid, workers: Workers) -> pd.DataFrame:
     """The spec's factor model with its first block varied, scored on the dates all have."""
+    spec, archive, days = replaying.spec, replaying.archive, replaying.days
+    scoring = replaying.plan.scoring
     base = next(
         (m for m in spec.model.parts() if isinstance(m, FactorModelSpec)), FactorModelSpec()
     )
@@ -86,8 +76,8 @@ def by_backtest(
             model = base.model_copy(update={"blocks": base.blocks | {first: block}})
             models[f"{factors} factors, {lags} lags"] = spec.model_copy(update={"model": model})
     outcomes = read_outcomes(spec, archive, days, scoring)
-    rows = joined(run_replays(models, archive, days, folder, workers, status), outcomes, None)
-    folder.commit()
+    rows = joined(run_replays(models, replaying, workers), outcomes, None)
+    replaying.folder.commit()
     shared = rows.groupby("vintage")["model"].transform("nunique") == rows["model"].nunique()
     rows = described(spec, rows[shared], archive, days).assign(main_nowcast=np.nan)
     scores = score(scored(rows, scoring))

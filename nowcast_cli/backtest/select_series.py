@@ -4,29 +4,21 @@ import numpy as np
 import pandas as pd
 import yaml
 
-from nowcast_cli.backtest.archive import Archive
-from nowcast_cli.backtest.backtest import Scoring, described, joined, read_outcomes, scored
+from nowcast_cli.backtest.backtest import described, joined, read_outcomes, scored
+from nowcast_cli.backtest.plan import Replaying
 from nowcast_cli.backtest.select import Selection
 from nowcast_cli.backtest.workers import Workers, run_replays
 from nowcast_cli.errors import NowcastError
 from nowcast_cli.spec import Spec
-from nowcast_cli.workdir.files import Workdir
-from nowcast_cli.workdir.session import Status
 
 _ALL = "all series"
 _SHARES = (0.25, 0.5, 0.75)  # of the indicators, in the subsets tried
 
 
-def rank_series(
-    spec: Spec,
-    archive: Archive,
-    days: list[int],
-    folder: Workdir,
-    scoring: Scoring,
-    workers: Workers,
-    status: Status,
-) -> Selection:
+def rank_series(replaying: Replaying, workers: Workers) -> Selection:
     """Two near copies each add little beside the other. The subsets show whether both can go."""
+    spec, archive, days = replaying.spec, replaying.archive, replaying.days
+    scoring = replaying.plan.scoring
     targets = set(spec.explained)
     indicators = [name for name in spec.series if name not in targets]
     if len(indicators) < 2:
@@ -36,8 +28,8 @@ def rank_series(
     def squared_errors(subsets: dict[str, list[str]]) -> pd.DataFrame:
         """(nowcasts, subsets) From each period's first day until its release."""
         models = {key: spec.limited_to({*targets, *names}) for key, names in subsets.items()}
-        rows = joined(run_replays(models, archive, days, folder, workers, status), outcomes, None)
-        folder.commit()
+        rows = joined(run_replays(models, replaying, workers), outcomes, None)
+        replaying.folder.commit()
         rows = scored(described(spec, rows, archive, days), scoring).dropna(subset="actual")
         rows = rows[(rows["target"] == spec.target[0]) & (rows["horizon"] != "forecast")]
         rows = rows.assign(square=(rows["nowcast"] - rows["actual"]) ** 2)

@@ -3,13 +3,13 @@
 import hashlib
 import json
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 
 import joblib
 
-from nowcast_cli.backtest.archive import Archive
+from nowcast_cli.backtest.plan import Replaying
 from nowcast_cli.backtest.replay import Replayed, between_refits, replay
 from nowcast_cli.errors import NowcastError
 from nowcast_cli.models.parts.hyperparameters import shipped
@@ -18,7 +18,6 @@ from nowcast_cli.spec.size import require_feasible
 from nowcast_cli.version import __version__
 from nowcast_cli.vintages import periods
 from nowcast_cli.workdir.files import Workdir
-from nowcast_cli.workdir.session import Status, When
 
 _USUAL_MONTHS = 240  # each fit checks its own size again
 _KEEP_EVERY = 1.0  # seconds: the most work that a killed run loses, beyond one fit
@@ -31,34 +30,14 @@ class Workers:
     scheduler: str | None = None  # the address of a Dask cluster
 
 
-def window(archive: Archive, start: When | None, end: When | None) -> list[int]:
-    opening = max(archive.opens, min(archive.days, default=0))
-    first = periods.parse_day(start or periods.iso(opening), first=True)
-    last = periods.parse_day(end or periods.iso(max(archive.days, default=0)))
-    days = [day for day in archive.days if first <= day <= last]
-    if not days and not start and last < opening == archive.opens:
-        raise NowcastError(
-            f"The replay would start on {periods.iso(opening)}. Choose a later --to, or use "
-            "--pseudo with an earlier --from."
-        )
-    if not days:
-        known = " to ".join(periods.iso(day) for day in archive.days[:1] + archive.days[-1:])
-        raise NowcastError(
-            f"There is no vintage from {periods.iso(first)} to {periods.iso(last)}: they run from "
-            f"{known}. Change --from and --to, or use --pseudo with a single vintage."
-        )
-    return days
-
-
-def run_replays(
-    models: dict[str, Spec],
-    archive: Archive,
-    days: list[int],
-    folder: Workdir,
-    workers: Workers,
-    status: Status,
-) -> Replayed:
+def run_replays(models: dict[str, Spec], replaying: Replaying, workers: Workers) -> Replayed:
     """The result does not depend on the workers, nor on what was kept from an earlier run."""
+    archive, days, folder, status = (
+        replaying.archive,
+        replaying.days,
+        replaying.folder,
+        replaying.status,
+    )
     spec = next(iter(models.values()))
     require_feasible(spec, (one.model for one in models.values()), _USUAL_MONTHS)
     recipes = [
@@ -70,10 +49,11 @@ def run_replays(
         for name, spec in models.items()
     ]
     runs = {}
-    for run in between_refits(days, spec.estimation.refit):
-        key = repr((__version__, shipped(), recipes, run, archive.digest(run[-1])))
+    for run in between_refits(days, spec.estimation.refit, archive.vintage):
+        judgement = [archive.judgement.get(day, ()) for day in run]
+        key = repr((__version__, shipped(), recipes, run, archive.digest(run[-1]), judgement))
         runs[f"parts/{hashlib.sha256(key.encode()).hexdigest()[:20]}.json"] = run
-    pending = [file for file in runs if folder.read(file) is None]
+    pending = [file for file in runs if not _is_kept(file, folder, replaying.others)]
 
     status(f"Replaying {len(days)} vintages: {len(runs) - len(pending)} of {len(runs)} fits done")
     kept = -_KEEP_EVERY
@@ -81,6 +61,9 @@ def run_replays(
         at_the_end.callback(folder.commit)
         results = parallel(joblib.delayed(replay)(models, archive, runs[file]) for file in pending)
         for done, (file, result) in enumerate(zip(pending, results, strict=True), 1):
+            for day, text in result.models.items():  # apart, since few are ever read again
+                folder.write(_model_file(file), text.encode())
+                result.models[day] = _model_file(file)
             folder.write(file, json.dumps(vars(result)).encode())
             if time.monotonic() - kept > _KEEP_EVERY:
                 folder.commit()
@@ -90,11 +73,29 @@ def run_replays(
 
     total = Replayed()
     for file in runs:
-        for name, rows in json.loads(folder.read(file) or b"{}").items():
+        part = json.loads(folder.read(file) or b"{}")
+        total.models |= part.pop("models")
+        for name, rows in part.items():
             getattr(total, name).extend(rows)
-    for file in set(folder.names("parts")) - set(runs):
+    for file in set(folder.names("parts")) - {*runs, *total.models.values()}:
         folder.write(file, None)
     return total
+
+
+def _model_file(part: str) -> str:
+    return part.replace(".json", ".model.json")
+
+
+def _is_kept(file: str, folder: Workdir, others: Sequence[Workdir]) -> bool:
+    """A part is named after all that went into it, so one from another folder will do."""
+    if folder.read(file) is not None:
+        return True
+    for other in others:
+        if content := other.read(file):
+            folder.write(file, content)
+            folder.write(_model_file(file), other.read(_model_file(file)))
+            return True
+    return False
 
 
 @contextmanager

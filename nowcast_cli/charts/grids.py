@@ -5,8 +5,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from nowcast_cli.charts.style import MUTED, shortened
+from nowcast_cli.charts.style import MUTED
 from nowcast_cli.spec import Spec
+from nowcast_cli.text import shortened
 
 _ROW = 0.165  # inches
 _WIDTH, _LABELS, _ABOVE, _BELOW = 5.0, 1.95, 0.75, 0.5

@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
+from nowcast_cli.analysis.news import causes
 from nowcast_cli.analysis.percent import (
     Percent,
     figures_in_percent,
@@ -46,8 +47,8 @@ def _draw(spec: Spec, tables: dict[str, Any], target: str, period: str | None) -
         if own.empty or (period and period not in set(own["target_period"])):
             raise NowcastError(f"There is no news of {name} {period or 'to draw'}.")
         period = period or own["target_period"].iloc[0]
-        impacts = own[own["target_period"] == period].groupby("series")["impact"].sum()
-        impacts = impacts.rename(lambda series: spec.name_of(series) or "Re-estimation")
+        own = own[own["target_period"] == period]
+        impacts = own["impact"].groupby(causes(spec, own)).sum()
         return _titled(lines.bar_chart(impacts, unit.of_moves), f"What moved {name}, {period}")
     if "nowcasts" in tables:
         ahead = tables["nowcasts"][tables["nowcasts"]["target"] == target]

@@ -10,8 +10,8 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from nowcast_cli.spec import Spec
+from nowcast_cli.spec.judgement import GROUP
 from nowcast_cli.spec.totals import REST
-from nowcast_cli.text import printable
 
 INK, MUTED, ACCENT, WARM, PALE = "#1c2430", "#5b6573", "#0b5394", "#b34700", "#e3e6ea"
 # Okabe and Ito's colours, then Tol's: both stay distinct for colour-blind readers.
@@ -64,7 +64,8 @@ def group_styles(spec: Spec) -> dict[str, dict[str, Any]]:
     """By the groups' order in the spec, so that each keeps its colour from day to day.
     Re-estimation has the empty name."""
     groups = dict.fromkeys([*map(spec.group_of, spec.series), "Other"])
-    return {group: _style(k) for k, group in enumerate(groups)} | {"": _GREY}
+    own = {group: _style(k) for k, group in enumerate(groups)}
+    return own | {GROUP: {"facecolor": INK, "hatch": None}, "": _GREY}
 
 
 def part_style(place: int, part: str) -> dict[str, Any]:
@@ -76,14 +77,9 @@ def _style(place: int) -> dict[str, Any]:
     return {"facecolor": COLOURS[colour], "hatch": _HATCHES[round_ % len(_HATCHES)]}
 
 
-def shortened(text: str, most: int = 28) -> str:
-    text = printable(text).replace("\n", " ")
-    return text if len(text) <= most else text[: most - 1] + "…"
-
-
-def as_image(figure: Figure, format: str) -> bytes:
+def as_image(figure: Figure, format: str, dpi: int = 160) -> bytes:
     content = io.BytesIO()
     with styled():
         metadata = {"Date": None, "Creator": None} if format == "svg" else None
-        figure.savefig(content, format=format, dpi=160, metadata=metadata)
+        figure.savefig(content, format=format, dpi=dpi, metadata=metadata)
     return content.getvalue()

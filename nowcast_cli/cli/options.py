@@ -1,6 +1,7 @@
 """Options that several commands take."""
 
 from enum import StrEnum
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -25,6 +26,10 @@ FileDate = Annotated[
 ]
 Target = Annotated[str | None, option(metavar="ID", help="One target. Default: the spec's first.")]
 Period = Annotated[str | None, option(metavar="P", help="One target period, such as 2016Q3.")]
+Output = Annotated[
+    Path | None,
+    option("--output", "-o", metavar="FILE", help="Default: in the workdir's reports/."),
+]
 By = Annotated[Grouping, option(help="How to list the news.")]
 Start = Annotated[str | None, option("--from", metavar="DATE", help="The first vintage.")]
 End = Annotated[str | None, option("--to", metavar="DATE", help="The last vintage.")]

@@ -56,6 +56,16 @@ class Run:
             self._spinner.start()
         self._spinner.update(Text(printable(text)))
 
+    def page(self, name: str) -> Path:
+        """Where a page goes by default."""
+        return self.project.workdir / "reports" / f"{name}.html"
+
+    def write(self, result: Any, page: Path, **more: Any) -> list[str]:
+        self.status("Drawing the charts")
+        from nowcast_cli.report.writing import write_report
+
+        return write_report(result, page, **more)
+
     def tell(self, prefix: str, message: str) -> None:
         self._stop_spinner()
         print(f"{prefix}: {printable(message)}", file=sys.stderr)

@@ -5,13 +5,14 @@ from __future__ import annotations
 import os
 import re
 import shlex
+import textwrap
 from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from nowcast_cli.cli.terminal import line, table
 from nowcast_cli.errors import NowcastError, listing
-from nowcast_cli.text import alike, decimals_for, estimate_decimals, number
+from nowcast_cli.text import alike, decimals_for, estimate_decimals, in_a_row, number
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -55,7 +56,14 @@ def report(files: list[str]) -> None:
     line(f"Report: {files[0]}")
 
 
+def verdict(sentences: list[str], page: str) -> None:
+    for sentence in sentences:
+        line(textwrap.fill(sentence, 100))
+    line(f"\nReport: {page}")
+
+
 def nowcasts(spec: Spec, rows: pd.DataFrame) -> None:
+    from nowcast_cli.analysis.change import NO_EFFECT
     from nowcast_cli.analysis.percent import nowcasts_in_percent
     from nowcast_cli.analysis.units import unit_of
 
@@ -72,17 +80,19 @@ def nowcasts(spec: Spec, rows: pd.DataFrame) -> None:
             shown["nowcast"],
             shown["std"],
             *bands,
+            *[shown["model_nowcast"]] * has_judgement,
         ]
 
+    has_judgement = bool((rows["nowcast"] - rows["model_nowcast"]).abs().max() > NO_EFFECT)
     headings = ["Target", "Period", "Horizon", "Estimate", "Std", "68% band", "90% band"]
+    headings += ["Model alone"] * has_judgement
     table(headings, map(cells, nowcasts_in_percent(spec, rows).to_dict("records")), 3)
     units: dict[str, list[str]] = {}
     for target in rows["target"].unique():
         units.setdefault(unit_of(spec, target).full, []).append(spec.name_of(target))
     for unit, names in units.items():
         if unit:
-            who = " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
-            who = "All" if len(units) == 1 and names[2:] else who
+            who = "All" if len(units) == 1 and names[2:] else in_a_row(names)
             line(f"{who} {'are' if names[1:] else 'is'} in {unit}.")
 
 
@@ -112,6 +122,18 @@ def parts(spec: Spec, rows: pd.DataFrame) -> None:
         ]
         total = ["Total", "", *(number(x, decimals) for x in wide.sum())]
         table(["Part", "Weight", *labels], [*cells, total], 1)
+
+
+def judgement(spec: Spec, rows: pd.DataFrame) -> None:
+    """The entries that are at work."""
+    from nowcast_cli.analysis.judgement import in_words
+
+    if len(rows):
+        line("\nJudgement")
+        for row in rows.drop_duplicates(["series", "series_period", "kind", "reason"]).to_dict(
+            "records"
+        ):
+            line(f"{row['reason']}: {in_words(spec, row)}, from {row['from']}.")
 
 
 def growth(spec: Spec, rows: pd.DataFrame) -> None:
@@ -163,6 +185,8 @@ def news(
             continue  # it is no total
         decimals = max(decimals_for(max(abs(change["previous"]), abs(change["nowcast"])), 3), 3)
         before, after = sides or (f"on {result.previous_vintage}", f"on {result.vintage}")
+        if before == after and (rows["kind"] == "judgement").any():
+            before = "by the model alone"
         published = "published as " * (change["published"] and not sides)
         line(
             f"{spec.name_of(target)}, {period}: {number(change['previous'], decimals)} {before}, "
@@ -207,21 +231,27 @@ def require_parts(spec: Spec, by: str) -> None:
         raise NowcastError(f"--by part: {NO_TOTAL}")
 
 
+def _subject(spec: Spec, row: Mapping[Any, Any]) -> str:
+    if row["kind"] == "judgement":
+        return f"{spec.name_of(row['series'])}: {row['reason']}"
+    return with_unit(spec, row["series"]) if row["series"] else "Re-estimation"
+
+
 def _remark(row: Mapping[Any, Any]) -> str:
-    if row["note"]:
+    if row["note"] == "discounted":
         return f" (discounted to {row['counted']:.4g})"
-    return " (outlier!)" * bool(row["flag"])
+    return f" ({row['note']})" if row["note"] else " (outlier!)" * bool(row["flag"])
 
 
 def _news_by_series(spec: Spec, rows: pd.DataFrame, decimals: int) -> None:
     moved = rows[rows["impact"] != 0]
     is_main = moved["impact"].abs() >= 0.5 * 10.0**-decimals
     is_main &= is_main.cumsum() <= _MOST_ROWS
-    is_main |= (moved["flag"] != "") | (moved["note"] != "")
+    is_main |= (moved["flag"] != "") | ~moved["note"].isin(["", "standing"])
     shown, rest = moved[is_main], moved[~is_main]
     cells = [
         [
-            with_unit(spec, row["series"]) if row["series"] else "Re-estimation",
+            _subject(spec, row),
             row["period"],
             row["kind"].replace("reestimation", "") + _remark(row),
             *alike(row["expected"], row["actual"], row["surprise"]),

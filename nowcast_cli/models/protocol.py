@@ -5,7 +5,7 @@ and variance of a *target*, a linear combination of cells, and each observed cel
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
@@ -13,7 +13,7 @@ import numpy as np
 
 from nowcast_cli.arrays import Bools, Floats, Ints
 from nowcast_cli.errors import NowcastError
-from nowcast_cli.vintages.panel import Panel
+from nowcast_cli.vintages.panel import Cell, Panel
 
 Progress = Callable[[str], None]  # is told what a fit is doing now
 
@@ -183,7 +183,7 @@ class Posterior(ABC):
 class Model(ABC):
     """A fitted model."""
 
-    ignored: tuple[tuple[int, int], ...] = ()  # the (step, column) of outliers it disregards
+    ignored: tuple[Cell, ...] = ()  # the outliers that it disregards
 
     @abstractmethod
     def condition(self, panel: Panel) -> Posterior: ...
@@ -222,6 +222,14 @@ class Model(ABC):
         """The models that this one averages, with their shares in each target. Each has its own
         surprises."""
         return [(np.ones(len(targets)), self)]
+
+    def inside(self, wrap: Callable[["Model"], "Model"]) -> "Model":
+        """With an adapter around it, but within any totals, which take the figures as they are."""
+        return wrap(self)
+
+    def footprint(self, panel: Panel, shifts: Mapping[Cell, float]) -> Mapping[Cell, float]:
+        """Those shifts of cells, with the others that keep its totals adding up."""
+        return shifts
 
     def loadings(self) -> dict[str, Floats]:
         """By factor, those of the standardised series."""

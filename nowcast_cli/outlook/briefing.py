@@ -15,6 +15,7 @@ from nowcast_cli.analysis.questions import Question, chosen, pose
 from nowcast_cli.analysis.record import Track
 from nowcast_cli.errors import NowcastError, listing
 from nowcast_cli.outlook.calendar import coming_releases, with_outlook
+from nowcast_cli.outlook.glance import glance
 from nowcast_cli.outlook.record import Record, track_record
 from nowcast_cli.outlook.status import status
 from nowcast_cli.outlook.track import Tracker
@@ -22,7 +23,16 @@ from nowcast_cli.pipeline.bands import stored_backtest
 from nowcast_cli.pipeline.check import findings
 from nowcast_cli.pipeline.estimate import growth, nowcasts
 from nowcast_cli.pipeline.issued import recomputed
-from nowcast_cli.pipeline.news import News, news_between, oddity, preceding, view
+from nowcast_cli.pipeline.judgement import effects, warn_if_unbooked
+from nowcast_cli.pipeline.news import (
+    News,
+    comparable,
+    news_between,
+    oddities,
+    oddity,
+    preceding,
+    view,
+)
 from nowcast_cli.results import Tables
 from nowcast_cli.spec import Spec
 from nowcast_cli.spec.models.levels import LevelsSpec
@@ -38,7 +48,7 @@ _WATCHED_DATES = 12  # each takes a pass of the smoother
 
 @dataclass(frozen=True)
 class Briefing(Tables):
-    _shown = ("nowcasts", "watch")
+    _shown = ("nowcasts", "judgement", "watch")
 
     spec: Spec
     target: str
@@ -62,10 +72,15 @@ class Briefing(Tables):
     record: Record | None
     parts: pd.DataFrame  # of a total, as in parts.csv, from its last published periods on
     growth: pd.DataFrame  # of the series behind the target, by each measure
+    glance: pd.DataFrame  # the current period, the next and the year, in the unit that is shown
+    judgement: pd.DataFrame  # as in judgement.csv
+    caveats: list[str]  # those of the alerts that a reader of the figure alone must know
+    data_vintage: str  # earlier than the news' own day, if only judgement has come since
 
     @property
     def is_first(self) -> bool:
-        return self.news.previous_vintage == self.news.vintage and self.rows.empty
+        is_judgement = self.rows["kind"] == "judgement"
+        return self.news.previous_vintage == self.news.vintage and bool(is_judgement.all())
 
     @property
     def rows(self) -> pd.DataFrame:
@@ -90,28 +105,24 @@ def briefing(
     """Its news is that of the last update, or all since a day."""
     spec, new = session.spec, view(session, vintage)
     new.saved.require_match(spec)
-    panel, old = session.panel(new.saved.spec, vintage), preceding(session, vintage, new.saved)
-    quantity = chosen(spec, panel, target)
+    today, old = session.assess(new), preceding(session, vintage, new.saved)
+    quantity = chosen(spec, panel := today.panel, target)
     number = quantity.parse_period(period) if period else quantity.headline(panel, vintage)
-    label, news = Question(quantity, number).label, news_between(session, old, new)
+    question = Question(quantity, number)
+    label, news = question.label, news_between(session, old, new)
     if not (news.changes["target_period"][news.changes["target"] == quantity.name] == label).any():
         news = news_between(session, old, new, label)
     latest = news
     if since is not None:
-        news = news_between(session, _standing(session, since, new), new, label if period else None)
-    table, history = nowcasts(session, new.saved, vintage), quantity.published(panel)
+        old = _standing(session, since, new)
+        news = news_between(session, old, new, label if period else None)
+    table, history = nowcasts(session, new), quantity.published(panel)
+    before = session.assess(comparable(session, old, new))
 
-    model = session.model_on(new.saved, panel)
-    whole = pose([Question(quantity, number)], panel)[1]
-    posterior, monthly = model.condition(whole), pd.DataFrame()
+    whole = pose([question], panel)[1]
+    posterior, monthly = today.model.covering(whole).posterior, pd.DataFrame()
     if isinstance(spec.model, LevelsSpec):
         monthly = monthly_path(posterior, whole, quantity.series)
-    watch = pd.DataFrame()
-    if any(series.release for series in session.stored.series.values()):
-        coming = coming_releases(session, vintage, vintage + _WATCHED_DAYS)
-        coming = coming[coming["date"].isin(coming["date"].unique()[:_WATCHED_DATES])]
-        watch = with_outlook(session, coming, new.saved, vintage, quantity, None)
-
     tracker = Tracker(session, latest, table, quantity.name)
     earlier = [key for key in list(history)[-1:] if key < label]
     tracks = [tracker.track(key, key in history) for key in (label, *earlier)]
@@ -119,9 +130,11 @@ def briefing(
         key: new.saved.document[key]
         for key in ("vintage", "loglik", "iterations", "converged", "stop_reason")
     }
-    parts = contribution_table(model, panel, [Question(quantity, number)])
+    parts = contribution_table(today, [question])
     by_series = parts["contribution"][parts["by"] == "series"].to_numpy()
-    alerts, measures = _alerts(session, news, fit), growth(session, new.saved, vintage)
+    caveats, measures = _caveats(session, new, news, fit), growth(session, new)
+    alerts = caveats + _odd_figures(session, new, news)
+    recent, judgement = _recent(quantity, panel, vintage, number, history), effects(session, new)
     return Briefing(
         spec=spec,
         target=quantity.name,
@@ -132,22 +145,41 @@ def briefing(
         history=history,
         scores=recent_scores(panel, spec.sample.exclude, vintage, spec.has_trends),
         factors=factor_table(posterior, whole),
-        loadings=pd.DataFrame(model.loadings(), list(panel.series)),
+        loadings=pd.DataFrame(today.model.model.loadings(), list(panel.series)),
         monthly=monthly,
-        watch=watch,
+        watch=_watch(session, new, quantity),
         accuracy=_accuracy(session, quantity.name),
         fit=fit,
         warnings=alerts + _notes(session, vintage),
         alerts=alerts,
         baseline=float(by_series[0]),
-        contributions=pd.Series(by_series[1:], list(panel.series)),
+        contributions=pd.Series(by_series[1:][: len(panel.series)], list(panel.series)),
         comovement=comovement(panel, quantity.series),
         record=track_record(session, quantity.name, label, news.vintage, tracker.nowcasts, history),
-        parts=parts_table(
-            spec, model, panel, _recent(quantity, panel, vintage, number, history), vintage
-        ),
+        parts=parts_table(spec, today.final, recent, vintage),
         growth=measures[measures["target"] == quantity.series],
+        glance=glance(before, today, quantity, table, news.changes),
+        judgement=judgement[judgement["target"] == quantity.name],
+        caveats=caveats,
+        data_vintage=periods.iso(session.vintage(periods.iso(vintage))),
     )
+
+
+def _watch(session: Session, new: View, quantity: Quantity) -> pd.DataFrame:
+    """Without the figures that will be ignored, and with what the team expects of the others."""
+    if not any(series.release for series in session.stored.series.values()):
+        return pd.DataFrame()
+    coming = coming_releases(session, new.vintage, new.vintage + _WATCHED_DAYS)
+    coming = coming[coming["date"].isin(coming["date"].unique()[:_WATCHED_DATES])]
+    watch = with_outlook(session, coming, new, quantity, None)
+    for entry in new.judgement:
+        own = (watch["series"] == entry.name) & (watch["period"] == entry.period)
+        if entry.ignore:
+            watch = watch[~own]
+        else:
+            expected = watch["expected"] + entry.add if entry.add is not None else entry.value
+            watch = watch.assign(expected=watch["expected"].mask(own, expected))
+    return watch
 
 
 def _recent(
@@ -167,7 +199,7 @@ def _standing(session: Session, since: When, new: View) -> View:
             "Choose an earlier day."
         )
     entry = session.journal.before(periods.iso(day + 1))
-    return view(session, session.vintage(entry.vintage if entry else periods.iso(day)))
+    return view(session, session.day(entry.vintage if entry else periods.iso(day)))
 
 
 def _accuracy(session: Session, target: str) -> pd.DataFrame:
@@ -186,13 +218,17 @@ def _notes(session: Session, vintage: int) -> list[str]:
     return found
 
 
-def _alerts(session: Session, news: News, fit: dict[str, Any]) -> list[str]:
-    found = []
+def _caveats(session: Session, new: View, news: News, fit: dict[str, Any]) -> list[str]:
+    found = warn_if_unbooked(session, new)
     if not fit["converged"]:
         found.append(f"The estimation did not converge ({fit['stop_reason'].replace('_', ' ')}).")
     found += filter(None, [recomputed(session, news.changes, news.previous_vintage, news.vintage)])
-    odd = news.flagged.head(10).to_dict("records")
-    found += [oddity(row, session.spec.name_of(row["series"])) for row in odd]
+    return found
+
+
+def _odd_figures(session: Session, new: View, news: News) -> list[str]:
+    odd = oddities(session, new, news.flagged)
+    found = [oddity(row, session.spec.name_of(row["series"])) for row in odd]
     withdrawn = np.unique(news.news["series"][news.news["kind"] == "withdrawal"].to_numpy(str))
     if len(withdrawn):
         found.append(

@@ -11,7 +11,7 @@ from nowcast_cli.errors import NowcastError
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.calendar import following_periods, release_days
 from nowcast_cli.vintages.panel import Panel, build_panel
-from nowcast_cli.workdir.saved import SavedModel
+from nowcast_cli.workdir.saved import SavedModel, View
 from nowcast_cli.workdir.session import Session
 
 _LONGEST_DELAY = 1600  # days; more than any rule allows
@@ -26,7 +26,7 @@ def calendar(
         return _blank(releases, "")
     quantity = chosen(session.spec, session.panel(saved.spec, first), target)
     number = quantity.parse_period(period) if period else None
-    return with_outlook(session, releases, saved, first, quantity, number)
+    return with_outlook(session, releases, View(first, saved), quantity, number)
 
 
 def coming_releases(session: Session, first: int, last: int) -> pd.DataFrame:
@@ -68,8 +68,7 @@ def _blank(releases: pd.DataFrame, target: str) -> pd.DataFrame:
 def with_outlook(
     session: Session,
     releases: pd.DataFrame,
-    saved: SavedModel,
-    day: int,
+    view: View,
     quantity: Quantity,
     period: int | None,
 ) -> pd.DataFrame:
@@ -79,7 +78,8 @@ def with_outlook(
     table = _blank(releases, quantity.name)
     if table.empty:
         return table
-    spec, now = saved.spec, session.panel(saved.spec, day)
+    saved, day, assessment = view.saved, view.vintage, session.assess(view)
+    spec, now = saved.spec, assessment.panel
     known = {name: session.store.as_of(name, day) for name in spec.as_stored().series}
     panels, questions = {}, {}
     before = now
@@ -93,7 +93,7 @@ def with_outlook(
         questions[date] = Question(quantity, asked)
 
     whole = pose(list(questions.values()), now.spanning(before.start, before.stop))[1]
-    outlook = Outlook(session.model_on(saved, now), whole)
+    outlook = Outlook(assessment.model, whole)
     for date, rows in table.groupby("date"):
         cells = panels[date].spanning(whole.start, whole.stop).observed & ~outlook.panel.observed
         if not cells.any():

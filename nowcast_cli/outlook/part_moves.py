@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from nowcast_cli.analysis.news import causes
 from nowcast_cli.analysis.parts import part_name
 from nowcast_cli.analysis.percent import Percent
 from nowcast_cli.pipeline.news import News
@@ -51,10 +52,8 @@ def part_moves(spec: Spec, news: News, target: str, period: str) -> list[PartMov
 
 def _by_series(spec: Spec, rows: pd.DataFrame) -> "pd.Series[float]":
     """The rest is the total less its parts, so their figures offset each other in it."""
-    names = rows["series"].map(lambda name: spec.name_of(name) or "Re-estimation")
-    names = names.mask(
-        (rows["part"] == REST) & rows["series"].isin(spec.members), "Published figures"
-    )
+    offsets = (rows["part"] == REST) & rows["series"].isin(spec.members)
+    names = causes(spec, rows).mask(offsets & (rows["kind"] != "judgement"), "Published figures")
     return rows["impact"].groupby(names).sum()
 
 

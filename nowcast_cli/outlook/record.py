@@ -7,7 +7,7 @@ import pandas as pd
 
 from nowcast_cli.analysis.past_errors import months_left
 from nowcast_cli.analysis.predictive import BAND_COLUMNS, with_bands
-from nowcast_cli.analysis.record import COLUMNS, last_of_each, record_in
+from nowcast_cli.analysis.record import COLUMNS, JudgementScore, last_of_each, record_in
 from nowcast_cli.pipeline.bands import stored_backtest
 from nowcast_cli.workdir.session import Session
 
@@ -20,6 +20,7 @@ class Record:
     rows: pd.DataFrame  # vintage, period, months_left, nowcast, std, actual, benchmark, bands
     alike: pd.DataFrame  # for each period, the estimate made at today's point in it
     is_same_month: bool  # False if `alike` is of the nearest month that has a record
+    judged: pd.DataFrame  # the rows to score judgement by: those issued, if any had some
 
 
 def track_record(
@@ -29,23 +30,31 @@ def track_record(
     """Only of periods that were out by `day`, as `history` has them."""
     text, numbers = ("vintage", "target", "period", "model"), ("nowcast", "std", "actual")
     replayed = stored_backtest(
-        session, "forecasts.csv", text, (*numbers, "months_left"), BAND_COLUMNS
+        session, "forecasts.csv", text, (*numbers, "months_left"), [*BAND_COLUMNS, "model_nowcast"]
     )
-    replayed = replayed if replayed is None else with_bands(replayed)
+    if replayed is not None:
+        replayed = with_bands(replayed).assign(
+            model_nowcast=replayed.get("model_nowcast", replayed["nowcast"])
+        )
     rows = pd.DataFrame(columns=COLUMNS) if replayed is None else record_in(replayed, target)
     rows = rows[rows["period"].isin(history)]
+    own = of_updates(issued, history)
     if not (is_backtest := len(rows) > 0):
-        rows = _of_updates(issued[issued["period"].isin(history)], history)
+        rows = own
     if rows.empty:
         return None
     (now,) = months_left(pd.DataFrame({"period": [period], "vintage": [day]}))
     distance = np.abs(np.array(months_left(rows)) - now + 0.1)
-    return Record(
-        is_backtest, rows, last_of_each(rows[distance == distance.min()]), distance.min() < 0.5
+    alike, judged = (
+        last_of_each(rows[distance == distance.min()]),
+        own if JudgementScore.of(own) else rows,
     )
+    return Record(is_backtest, rows, alike, distance.min() < 0.5, judged)
 
 
-def _of_updates(issued: pd.DataFrame, history: dict[str, float]) -> pd.DataFrame:
+def of_updates(issued: pd.DataFrame, history: dict[str, float]) -> pd.DataFrame:
+    """One target's issued nowcasts, for the periods that are out."""
+    issued = issued[issued["period"].isin(history)]
     outcomes = pd.Series(history, dtype=float)
     average = outcomes.rolling(_AVERAGED, min_periods=1).mean().shift()
     return issued.assign(

@@ -4,24 +4,26 @@ import logging
 import math
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from nowcast_cli.analysis.news import explain, reestimated
-from nowcast_cli.analysis.nowcasts import nowcast_rows, nowcast_table
+from nowcast_cli.analysis.assessment import Assessment
+from nowcast_cli.analysis.change import model_change, with_judgement
+from nowcast_cli.analysis.nowcasts import nowcast_table
 from nowcast_cli.analysis.parts import by_part, parts_table
-from nowcast_cli.analysis.questions import asked_for, open_questions, quantities
+from nowcast_cli.analysis.questions import asked_for
 from nowcast_cli.arrays import Bools, Floats, Ints
 from nowcast_cli.errors import NowcastError, listing, suggest
 from nowcast_cli.pipeline.former import warn_if_former
+from nowcast_cli.pipeline.judgement import warn_if_unbooked
 from nowcast_cli.pipeline.news import News, tabulate, view
 from nowcast_cli.spec import Series, Spec
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.panel import Panel, build_panel
-from nowcast_cli.vintages.panel.totals import with_totals
+from nowcast_cli.vintages.panel.totals import with_figures
 from nowcast_cli.vintages.readers.records import Records
 from nowcast_cli.workdir.session import Session
 
@@ -102,27 +104,21 @@ def scenario(
         )
     saved = (own := view(session, vintage)).saved
     warn_if_former(own)
+    warn_if_unbooked(session, own)
     saved.require_match(spec := session.spec)
-    actual = session.panel(saved.spec, vintage)
-    assumed = _with_levels(
-        session, saved.spec, vintage, [one for one in assumptions if one.in_levels]
-    )
-    assumed = assumed.keeping(~_dropped(spec, assumed, without))
-    cells = [one for one in assumptions if not one.in_levels]
-    assumed = _with_cells(spec, assumed, vintage, [k for k in cells if not spec.is_made(k.series)])
-    assumed = with_totals(spec, assumed)[0]
-    assumed = _with_cells(spec, assumed, vintage, [k for k in cells if spec.is_made(k.series)])
+    panel = _with_levels(session, saved.spec, vintage, [k for k in assumptions if k.in_levels])
+    panel = panel.keeping(~_dropped(spec, panel, without))
+    panel = _with_cells(spec, panel, vintage, [k for k in assumptions if not k.in_levels])
 
-    wanted, model = quantities(spec, actual), session.model_on(saved, actual)
-    questions = asked_for(wanted, period) if period else open_questions(wanted, actual, vintage)
+    actual = session.assess(own)
+    assumed = Assessment(spec, actual.fitted, vintage, actual.judgement, panel)
+    questions = asked_for(actual.quantities, period) if period else actual.questions
     every = [*questions, *by_part(spec, questions)]
-    change = explain(model, actual, assumed, every)
-    if model.adapts:
-        model = model.as_of(assumed)
-        change = reestimated(change, model, assumed, every)
+    change = model_change(actual, assumed, every)
+    change = with_judgement(change, actual, assumed, every, own.judgement)
     news = tabulate(spec, change, every, vintage, vintage)
-    table = nowcast_table(spec, pd.DataFrame(nowcast_rows(model, assumed, questions, vintage)))
-    parts = parts_table(spec, model, assumed, questions, vintage)
+    table = nowcast_table(spec, pd.DataFrame(assumed.rows(questions)))
+    parts = parts_table(spec, assumed.final, questions, vintage)
     return Scenario(**vars(news), nowcasts=table, parts=parts)
 
 
@@ -157,22 +153,23 @@ def _with_levels(
 
 def _with_cells(spec: Spec, panel: Panel, vintage: int, assumptions: Sequence[Assumption]) -> Panel:
     frequencies = dict(zip(panel.series, panel.frequencies, strict=True))
-    for (name, period), one in _by_cell(assumptions, spec.series, frequencies, vintage).items():
-        step, column = panel.step(frequencies[name], period), panel.column(name)
-        panel = panel.spanning(panel.start, step + 1)
-        if step < panel.start or not panel.period_ends[step - panel.start, column]:
+    given = {
+        (panel.step(frequencies[name], period), panel.column(name)): one
+        for (name, period), one in _by_cell(assumptions, spec.series, frequencies, vintage).items()
+    }
+    for (step, column), one in given.items():
+        ends = panel.spanning(panel.start, step + 1).period_ends
+        if step < panel.start or not ends[step - panel.start, column]:
             raise NowcastError(
-                f"{one.where}: {name} has no such period in use. Name a week by its last day."
+                f"{one.where}: {one.series} has no such period in use. Name a week by its last day."
             )
-        if spec.is_made(name) and panel.observed[step - panel.start, column]:
+    panel = with_figures(spec, panel, {cell: one.value for cell, one in given.items()})
+    for (step, column), one in given.items():
+        if panel.values[step - panel.start, column] != one.value:
             raise NowcastError(
-                f"{one.where}: {name} follows from figures that are all out or assumed. Assume one "
-                "of its total's parts instead."
+                f"{one.where}: {one.series} follows from figures that are all out or assumed. "
+                "Assume one of its total's parts instead."
             )
-        values = panel.values.copy()
-        values[step - panel.start, column] = one.value
-        bridged = tuple(cell for cell in panel.bridged if cell != (step, column))
-        panel = replace(panel, values=values, bridged=bridged)
     return panel
 
 

@@ -9,15 +9,15 @@ import pandas as pd
 from nowcast_cli.analysis.fitted import data_table
 from nowcast_cli.analysis.growth import COLUMNS as GROWTH_COLUMNS
 from nowcast_cli.analysis.growth import growth_table
-from nowcast_cli.analysis.nowcasts import nowcast_rows, nowcast_table
+from nowcast_cli.analysis.nowcasts import nowcast_table
 from nowcast_cli.analysis.parts import NUMBERS, TEXT, parts_table
-from nowcast_cli.analysis.questions import open_questions, quantities
 from nowcast_cli.errors import NowcastError
 from nowcast_cli.models.kinds import fit_model
 from nowcast_cli.pipeline.bands import with_backtest_bands
 from nowcast_cli.pipeline.former import is_outdated, issued_nowcasts
 from nowcast_cli.results import Result
 from nowcast_cli.spec import Spec
+from nowcast_cli.spec.judgement import in_force
 from nowcast_cli.vintages import periods
 from nowcast_cli.workdir.saved import SavedModel, View
 from nowcast_cli.workdir.session import Session
@@ -43,17 +43,17 @@ class Estimated(Result):
 def estimate(session: Session, vintage: int) -> Estimated:
     saved, seconds = fit(session, session.spec, vintage)
     keep(session, saved)
-    panel = session.panel(saved.spec, vintage)
-    sample = panel.excluding(saved.spec.sample.exclude)
+    assessment = session.assess(view := session.view(vintage, saved))
+    sample = assessment.panel.excluding(saved.spec.sample.exclude)
     report = ("loglik", "iterations", "e_steps", "converged", "stop_reason")
     return Estimated(
         vintage=periods.iso(vintage),
         file=str(session.workdir.path / saved.file),
         **{key: saved.document[key] for key in report},
         seconds=seconds,
-        nowcasts=nowcasts(session, saved, vintage),
+        nowcasts=nowcasts(session, view),
         outliers=data_table(sample.keeping(saved.model.outliers(sample))),
-        summary=tuple(saved.model.as_of(panel).summary()),
+        summary=tuple(assessment.model.model.summary()),
     )
 
 
@@ -100,32 +100,41 @@ def is_refit_due(refit: str, fitted: int, vintage: int) -> bool:
     return periods.containing(refit, fitted) != periods.containing(refit, vintage)
 
 
-def nowcasts(session: Session, saved: SavedModel, vintage: int) -> pd.DataFrame:
-    if (issued := issued_nowcasts(session, View(vintage, saved))) is not None:
+def as_an_update_would(session: Session, day: int) -> View:
+    """With the model in force, or with a fit that is not kept if that is due or another spec's."""
+    vintage, spec = session.vintage(periods.iso(day)), session.spec
+    saved = session.model_in_force(day)
+    if (
+        not saved
+        or saved.spec.model_part() != spec.model_part()
+        or is_refit_due(spec.estimation.refit, saved.vintage, vintage)
+    ):
+        saved = fit(session, spec, vintage)[0]
+    return View(day, saved, in_force(spec.entries, periods.iso(day)))
+
+
+def nowcasts(session: Session, view: View) -> pd.DataFrame:
+    if (issued := issued_nowcasts(session, view)) is not None:
         return issued
-    panel = session.panel(saved.spec, vintage)
-    questions = open_questions(quantities(session.spec, panel), panel, vintage)
-    table = pd.DataFrame(nowcast_rows(session.model_on(saved, panel), panel, questions, vintage))
+    assessment = session.assess(view)
+    table = pd.DataFrame(assessment.rows(assessment.questions))
     if session.spec.bands == "backtest":
         table = with_backtest_bands(session, table)
     table = nowcast_table(session.spec, table)
-    table.insert(list(table).index("below_zero"), "model", periods.iso(saved.vintage))
+    table.insert(list(table).index("below_zero"), "model", periods.iso(view.saved.vintage))
     return table
 
 
-def parts(session: Session, saved: SavedModel, vintage: int) -> pd.DataFrame:
+def parts(session: Session, view: View) -> pd.DataFrame:
     """Empty unless a target is a total of that model."""
-    spec = session.spec
-    if not saved.has_totals_of(spec):
+    if not view.saved.has_totals_of(session.spec):
         return pd.DataFrame(columns=[*TEXT, *NUMBERS])
-    panel = session.panel(saved.spec, vintage)
-    questions = open_questions(quantities(spec, panel), panel, vintage)
-    return parts_table(spec, session.model_on(saved, panel), panel, questions, vintage)
+    assessment = session.assess(view)
+    return parts_table(session.spec, assessment.final, assessment.questions, view.vintage)
 
 
-def growth(session: Session, saved: SavedModel, vintage: int) -> pd.DataFrame:
+def growth(session: Session, view: View) -> pd.DataFrame:
     """Empty where a method has changed, since it would not agree with what was issued."""
-    if is_outdated(session, View(vintage, saved)):
+    if is_outdated(session, view):
         return pd.DataFrame(columns=GROWTH_COLUMNS)
-    panel = session.panel(saved.spec, vintage)
-    return growth_table(session.spec, session.model_on(saved, panel), panel, vintage)
+    return growth_table(session.assess(view))

@@ -16,7 +16,7 @@ from nowcast_cli.analysis.fitted import (
 )
 from nowcast_cli.analysis.growth import growth_table
 from nowcast_cli.analysis.parts import NO_TOTAL, parts_table
-from nowcast_cli.analysis.questions import Question, open_questions, pose, quantities, quantity_of
+from nowcast_cli.analysis.questions import Question, pose, quantities, quantity_of
 from nowcast_cli.errors import NowcastError, listing, suggest
 from nowcast_cli.models.protocol import Posterior
 from nowcast_cli.pipeline.former import warn_if_former
@@ -28,7 +28,7 @@ from nowcast_cli.spec.models.univariate import UnivariateSpec
 from nowcast_cli.spec.series import LOGS
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.panel import Panel
-from nowcast_cli.workdir.saved import SavedModel, View
+from nowcast_cli.workdir.saved import SavedModel
 from nowcast_cli.workdir.session import Session
 
 log = logging.getLogger(__name__)
@@ -55,23 +55,22 @@ def export(session: Session, what: str, vintage: int, raw: bool) -> pd.DataFrame
         return _data(session, vintage, raw)
     saved = current_model(session, vintage)
     about = {"vintage": periods.iso(saved.vintage), "loglik": saved.document["loglik"]}
-    warn_if_former(View(vintage, saved))
+    warn_if_former(view := session.view(vintage, saved))
     if what == "state-space":
         return about | saved.model.state_space()
-    panel = session.panel(saved.spec, vintage)
-    model = session.model_on(saved, panel)
+    assessment = session.assess(view)
+    panel, model, questions = assessment.panel, assessment.model.model, assessment.questions
     if what == "parameters":
         return about | model.to_json()
-    questions = open_questions(quantities(session.spec, panel), panel, vintage)
     if what == "contributions":
-        return contribution_table(model, panel, questions)
+        return contribution_table(assessment, questions)
     if what == "parts":
         questions = _until_all_are_out(session.spec, panel, vintage)
-        if (table := parts_table(session.spec, model, panel, questions, vintage)).empty:
+        if (table := parts_table(session.spec, assessment.final, questions, vintage)).empty:
             raise NowcastError(NO_TOTAL)
         return table
     if what == "growth":
-        return growth_table(session.spec, model, panel, vintage)
+        return growth_table(assessment)
     if what == "outliers":
         return data_table(panel.keeping(model.outliers(panel) | (model.discounts(panel).own != 0)))
     if what == "diagnostics":

@@ -64,7 +64,7 @@ def issued_news(session: Session, old: View, new: View) -> pd.DataFrame | None:
         return None
     text = ["vintage", "previous_vintage", "target", "target_period", "kind", "series", "group"]
     table = from_csv(content, name, [*text, "period", "flag"], [*FIGURES, "standard_errors"])
-    return table.assign(counted=np.nan, note="")
+    return table.assign(counted=np.nan, note="", reason="")
 
 
 def warn_if_former(view: View) -> None:

@@ -1,10 +1,10 @@
 """The nowcasts that have been issued, and whether today's figures still agree with them."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import pandas as pd
 
-from nowcast_cli.analysis import parts
 from nowcast_cli.analysis.nowcasts import with_percent
 from nowcast_cli.analysis.predictive import BAND_COLUMNS, with_bands
 from nowcast_cli.errors import NowcastError
@@ -15,24 +15,27 @@ from nowcast_cli.workdir import superseded
 from nowcast_cli.workdir.session import Session
 from nowcast_cli.workdir.tables import from_csv
 
-NOWCASTS_FILE, PARTS_FILE = "nowcasts.csv", "parts.csv"
+NOWCASTS_FILE, PARTS_FILE, JUDGEMENT_FILE = "nowcasts.csv", "parts.csv", "judgement.csv"
 _TEXT = ("vintage", "target", "period", "horizon", "model")
 _NUMBERS = ("nowcast", "std", *BAND_COLUMNS)
+_ADDED = ("below_zero", "percent", "model_nowcast")  # since version 0.2.0
 
 
 def read_nowcasts(session: Session, name: str = NOWCASTS_FILE) -> pd.DataFrame | None:
     content, path = session.workdir.read(name), session.workdir.path / name
     if not content:
         return None
-    table = from_csv(content, str(path), _TEXT, _NUMBERS, ["below_zero", "percent"])
-    return with_percent(session.spec, with_bands(_dated(table, path)))
+    table = from_csv(content, str(path), _TEXT, _NUMBERS, _ADDED)
+    table = with_percent(session.spec, with_bands(_dated(table, path)))
+    return table.assign(model_nowcast=table.get("model_nowcast", table["nowcast"]))
 
 
-def read_parts(session: Session) -> pd.DataFrame | None:
-    content, path = session.workdir.read(PARTS_FILE), session.workdir.path / PARTS_FILE
-    return (
-        _dated(from_csv(content, str(path), parts.TEXT, parts.NUMBERS), path) if content else None
-    )
+def read_table(
+    session: Session, name: str, text: Sequence[str], numbers: Sequence[str]
+) -> pd.DataFrame | None:
+    """Another file that has rows for each update."""
+    content, path = session.workdir.read(name), session.workdir.path / name
+    return _dated(from_csv(content, str(path), text, numbers), path) if content else None
 
 
 def _dated(table: pd.DataFrame, path: Path) -> pd.DataFrame:

@@ -67,7 +67,7 @@ class How:
 def load_new_files(session: Session, force: bool = False, but: Sequence[Path] = ()) -> Loaded:
     """The files under data.vintages that have not been read for every series."""
     base, skipped = (
-        session.config.parent if session.config else Path(),
+        session.folder,
         {file.resolve() for file in but},
     )
     files = []

@@ -3,38 +3,31 @@
 import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import islice
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from nowcast_cli.analysis.news import (
-    FIGURES,
-    Change,
-    estimates,
-    explain,
-    reestimated,
-    with_new_level,
-)
+from nowcast_cli.analysis.change import model_change, with_judgement
+from nowcast_cli.analysis.news import FIGURES, Change
 from nowcast_cli.analysis.parts import by_part
 from nowcast_cli.analysis.quantities import Index, Quantity
-from nowcast_cli.analysis.questions import Question, asked_for, quantities
+from nowcast_cli.analysis.questions import Question, asked_for, chosen
 from nowcast_cli.errors import NowcastError
-from nowcast_cli.models.adapters.rebased import on_new_bases
 from nowcast_cli.pipeline.estimate import fit
 from nowcast_cli.pipeline.former import between_issued, issued_news
 from nowcast_cli.pipeline.issued import has_same_unit, recomputed
 from nowcast_cli.results import Result
 from nowcast_cli.spec import Spec
-from nowcast_cli.spec.totals import is_growth
+from nowcast_cli.spec.judgement import GROUP
 from nowcast_cli.vintages import periods
-from nowcast_cli.vintages.panel import Panel
-from nowcast_cli.vintages.panel.bases import factors_of
 from nowcast_cli.workdir.saved import SavedModel, View
 from nowcast_cli.workdir.session import Session, When
 
 log = logging.getLogger(__name__)
 _LATELY = 6  # months
+_MOST_ODDITIES = 10
 
 
 @dataclass(frozen=True)
@@ -50,7 +43,7 @@ class News(Result):
     @property
     def flagged(self) -> pd.DataFrame:
         """One row for each figure that was far from what was expected, or was discounted."""
-        is_odd = (self.news["flag"] != "") | (self.news["note"] != "")
+        is_odd = (self.news["flag"] != "") | (self.news["note"] == "discounted")
         rows = self.news[is_odd]  # a target's own row has the nowcast that was issued for it
         is_own = (rows["target"] == rows["series"]) & (rows["target_period"] == rows["period"])
         return pd.concat([rows[is_own], rows]).drop_duplicates(["series", "period"]).sort_index()
@@ -58,13 +51,20 @@ class News(Result):
 
 def lately_discounted(session: Session, view: View) -> pd.DataFrame:
     """The wild figures of the last months, as rows for `oddity`."""
-    panel = session.panel(view.saved.spec, view.vintage)
-    cuts = session.model_on(view.saved, panel).discounts(panel).own
+    panel = (assessment := session.assess(view)).panel
+    cuts = assessment.model.model.discounts(panel).own
     cuts[: max(len(cuts) - _LATELY, 0)] = 0.0
     row, column = at = np.nonzero(cuts)
     cells = {"series": np.array(panel.series)[column], "period": panel.labels(row, column)}
     figures = {"actual": panel.values[at], "counted": (panel.values - cuts)[at]}
     return pd.DataFrame(cells | figures).assign(flag="", note="discounted")
+
+
+def oddities(session: Session, view: View, rows: pd.DataFrame) -> list[dict[Any, Any]]:
+    """The first few, but for those that the team has dealt with."""
+    ignores = session.assess(view).ignores
+    found = (row for row in rows.to_dict("records") if not ignores(row["series"], row["period"]))
+    return [*islice(found, _MOST_ODDITIES)]
 
 
 def oddity(row: Mapping[Any, Any], name: str) -> str:
@@ -83,7 +83,9 @@ def oddity(row: Mapping[Any, Any], name: str) -> str:
     return f"{said}. Check it."
 
 
-def news(session: Session, start: When | None, end: When | None, period: str | None) -> News:
+def news(
+    session: Session, start: When | None, end: When | None, period: str | None, target: str | None
+) -> News:
     """By default the last update; with only an end, the change since the update before it."""
     last = session.journal.last()
     if start is None and end is None and last is None:
@@ -93,18 +95,18 @@ def news(session: Session, start: When | None, end: When | None, period: str | N
     if (
         end is None
         and last
-        and (start is None or session.vintage(start) < periods.parse_day(last.vintage))
+        and (start is None or session.day(start) < periods.parse_day(last.vintage))
     ):
         end = last.vintage
-    new = view(session, session.vintage(end))
+    new = view(session, session.day(end))
     new.saved.require_match(session.spec)
     if start is not None:
-        old = view(session, session.vintage(start))
+        old = view(session, session.day(start))
     else:
         old = preceding(session, new.vintage, new.saved)
     if old.vintage > new.vintage:
         raise NowcastError(f"--from {start} is after --to {periods.iso(new.vintage)}. Swap them.")
-    result = news_between(session, old, new, period)
+    result = news_between(session, old, new, period, target)
     if note := recomputed(session, result.changes, result.previous_vintage, result.vintage):
         log.warning("%s", note)
     return result
@@ -116,30 +118,37 @@ def view(session: Session, vintage: int) -> View:
         current = session.model_in_force(vintage)
         used = session.model(entry.model)
         stands = current is None or used.spec.model_part() == session.spec.model_part()
-        return View(vintage, used if stands or current is None else current)
-    return View(vintage, session.model_in_force(vintage) or fit(session, session.spec, vintage)[0])
+        return session.view(vintage, used if stands or current is None else current)
+    data = session.vintage(periods.iso(vintage))
+    return session.view(
+        vintage, session.model_in_force(vintage) or fit(session, session.spec, data)[0]
+    )
 
 
 def preceding(session: Session, vintage: int, model: SavedModel) -> View:
     """What a vintage's news is measured against: the update before, or a model's own vintage."""
     day = periods.iso(vintage)
     if entry := session.journal.before(day):
-        return View(periods.parse_day(entry.vintage), session.model(entry.model))
+        return issued(session, entry.vintage)
     own = session.journal.entries.get(day)
     if own and session.workdir.read(own.previous_model):
         model = session.model(own.previous_model)
-    return View(model.vintage, model)
+    return View(model.vintage, model)  # nothing was issued then, so all judgement is still news
 
 
-def news_between(session: Session, old: View, new: View, period: str | None = None) -> News:
-    spec = session.spec
-    latest = session.panel(new.saved.spec, new.vintage)
-    wanted = quantities(spec, latest)
-    if not all(_means_the_same(one, old.saved, new.saved) for one in wanted):
-        old = View(old.vintage, new.saved)  # the old model has no comparable figure
-    first = session.panel(old.saved.spec, old.vintage)
+def issued(session: Session, day: str) -> View:
+    """That of an update."""
+    return session.view(periods.parse_day(day), session.model(session.journal.entries[day].model))
+
+
+def news_between(
+    session: Session, old: View, new: View, period: str | None = None, target: str | None = None
+) -> News:
+    spec, last = session.spec, session.assess(new)
+    first = session.assess(old := comparable(session, old, new))
+    wanted = [chosen(spec, last.panel, target)] if target else last.quantities
     if period is None:
-        ends = (first, old.vintage), (latest, new.vintage)
+        ends = (first.panel, old.vintage), (last.panel, new.vintage)
         questions = [
             Question(one, number) for one in wanted for number in one.periods_between(*ends)
         ]
@@ -148,25 +157,24 @@ def news_between(session: Session, old: View, new: View, period: str | None = No
     if old.saved.has_totals_of(spec) and new.saved.has_totals_of(spec):
         questions += by_part(spec, questions)
 
-    models = session.model_on(old.saved, first), session.model_on(new.saved, latest)
-    second = session.panel(old.saved.spec, new.vintage)
-    bases = session.new_bases(old.saved, first), session.new_bases(old.saved, second)
-    if bases[0] == bases[1]:
-        change = explain(models[0], first, second, questions)
-    else:
-        restated = _restated(session, old, second, *bases)
-        model = on_new_bases(old.saved.model, old.saved.spec, bases[1]).as_of(restated)
-        change = explain(model, restated, second, questions)
-        issued = estimates(models[0], first, questions)
-        change = with_new_level(change, issued, change.after, questions)
-    adapted = models[0].adapts and old.vintage != new.vintage
-    adapted |= models[0].ignored != models[1].ignored
-    if adapted or old.saved.fingerprint != new.saved.fingerprint:
-        change = reestimated(change, models[1], latest, questions)
+    same_data = session.vintage(periods.iso(new.vintage)) <= old.vintage
+    change = model_change(first, last, questions, same_data)
+    change = with_judgement(change, first, last, questions, new.judgement)
     change = between_issued(session, change, questions, old, new)
     found = tabulate(spec, change, questions, old.vintage, new.vintage)
     rows = issued_news(session, old, new) if period is None else None
-    return found if rows is None else _with_rows(found, rows)
+    return (
+        found
+        if rows is None
+        else _with_rows(found, rows[rows["target"].isin([one.name for one in wanted])])
+    )
+
+
+def comparable(session: Session, old: View, new: View) -> View:
+    """The old day through the new model, if its own has no figure that means the same."""
+    wanted = session.assess(new).quantities
+    is_same = all(_means_the_same(one, old.saved, new.saved) for one in wanted)
+    return old if is_same else replace(old, saved=new.saved)
 
 
 def _with_rows(news: News, rows: pd.DataFrame) -> News:
@@ -175,20 +183,6 @@ def _with_rows(news: News, rows: pd.DataFrame) -> News:
     change = news.changes.merge(totals, "left", keys)["impact"].fillna(0.0)
     changes = news.changes.assign(previous=news.changes["nowcast"] - change, change=change)
     return replace(news, changes=changes, news=rows)
-
-
-def _restated(
-    session: Session, old: View, new: Panel, was: dict[str, float], now: dict[str, float]
-) -> Panel:
-    """The old data on the new data's base years, so that only true revisions are booked."""
-    factors = {name: now.get(name, 1.0) / was.get(name, 1.0) for name in was | now}
-    spec = old.saved.spec  # a total's flows are weighed by the levels of its other members
-    weighing = (name for name in spec.members if is_growth(spec.series[name]))
-    factors |= factors_of(weighing, session.panel(spec, old.vintage), new)
-    panel = session.panel(spec, old.vintage, factors)
-    alike = new.since(panel.start).spanning(panel.start, panel.stop).values[: len(panel.values)]
-    rounding = np.isclose(panel.values, alike, rtol=1e-11, atol=1e-11)
-    return replace(panel, values=np.where(rounding, alike, panel.values))
 
 
 def tabulate(
@@ -211,18 +205,20 @@ def tabulate(
     # A total that its parts define is no release, unless a scenario assumes it.
     defined = [*filter(spec.is_defined, spec.totals)]
     rows = rows[~rows["series"].isin(defined) | (rows["impact"] != 0)]
-    discounted = rows["discount"].abs() > 0
+    discounted, is_judgement = rows["discount"].abs() > 0, rows["kind"] == "judgement"
+    words = rows.reindex(columns=["note", "reason"]).astype(object).fillna("")
     groups = {name: spec.group_of(name) for name in {*rows["series"]}} | {"": ""}
     days = {"vintage": periods.iso(vintage), "previous_vintage": periods.iso(before)}
     table = pd.DataFrame(
         days
         | {key: asked[key].to_numpy()[rows["question"]] for key in ("target", "target_period")}
         | {key: rows[key].to_numpy() for key in ("kind", "series")}
-        | {"group": [groups[name] for name in rows["series"]]}
+        | {"group": np.where(is_judgement, GROUP, [groups[name] for name in rows["series"]])}
         | {key: rows[key].to_numpy() for key in ("period", *FIGURES, "standard_errors")}
         | {"flag": np.where(rows["standard_errors"].abs() > spec.data.flag_above, "outlier", "")}
         | {"counted": (rows["actual"] - rows["discount"]).where(discounted).to_numpy()}
-        | {"note": np.where(discounted, "discounted", "")}
+        | {"note": np.where(discounted, "discounted", words["note"].to_numpy(str))}
+        | {"reason": words["reason"].to_numpy(str)}
         | {"part": asked["part"].to_numpy()[rows["question"]]}
     )
     (changes, part_changes), (table, part_news) = map(_by_part, (changes, table))

@@ -2,24 +2,39 @@
 
 import hashlib
 import logging
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import dropwhile
+from typing import NamedTuple
 
 import pandas as pd
 
+from nowcast_cli.analysis.parts import NUMBERS, TEXT
 from nowcast_cli.errors import NowcastError, listing
+from nowcast_cli.pipeline import judgement as on_record
 from nowcast_cli.pipeline.estimate import fit, growth, is_refit_due, keep, nowcasts, parts
 from nowcast_cli.pipeline.issued import (
+    JUDGEMENT_FILE,
     NOWCASTS_FILE,
     PARTS_FILE,
     days_in_another_unit,
     definitions,
     has_same_unit,
     read_nowcasts,
-    read_parts,
+    read_table,
 )
-from nowcast_cli.pipeline.news import News, lately_discounted, news_between, oddity, preceding
+from nowcast_cli.pipeline.judgement import booking, is_unbooked, warn_of_idle
+from nowcast_cli.pipeline.news import (
+    News,
+    issued,
+    lately_discounted,
+    news_between,
+    oddities,
+    oddity,
+    preceding,
+)
 from nowcast_cli.spec import Spec
+from nowcast_cli.spec.judgement import Judgement
 from nowcast_cli.vintages import periods
 from nowcast_cli.workdir import superseded
 from nowcast_cli.workdir.journal import Entry
@@ -31,11 +46,28 @@ log = logging.getLogger(__name__)
 _KEPT = "What was issued before is kept in the workdir, under superseded/."
 
 
+class _File(NamedTuple):
+    """One that has rows for each update, beside its nowcasts."""
+
+    text: Sequence[str]
+    numbers: Sequence[str]
+    rows: Callable[[Session, View], pd.DataFrame]
+    is_due: Callable[[Spec, Entry], bool]  # whether an update may have any, known without its model
+
+
+_BY_UPDATE = {
+    PARTS_FILE: _File(TEXT, NUMBERS, parts, lambda spec, _: spec.has_total_as_target),
+    JUDGEMENT_FILE: _File(
+        on_record.TEXT, on_record.NUMBERS, on_record.effects, lambda _, entry: bool(entry.judgement)
+    ),
+}
+
+
 @dataclass(frozen=True)
 class Updated(News):
     """The last of the vintages asked for, whether or not it had been done before."""
 
-    _shown = ("nowcasts", "parts", "changes", "news")
+    _shown = ("nowcasts", "judgement", "parts", "changes", "news")
 
     nowcasts: pd.DataFrame
     updated: list[str]  # the vintages that this run did
@@ -44,20 +76,24 @@ class Updated(News):
     failures: dict[str, str] = field(default_factory=dict)  # of sources, by series
     parts: pd.DataFrame = field(default_factory=pd.DataFrame)  # the rows of parts.csv
     growth: pd.DataFrame = field(default_factory=pd.DataFrame)  # by each measure
+    judgement: pd.DataFrame = field(default_factory=pd.DataFrame)  # the rows of judgement.csv
 
 
-def update(session: Session, vintage: int, catch_up: bool, only_if_changed: bool) -> Updated:
-    spec, last = session.spec, session.journal.last()
-    if only_if_changed and last and not catch_up:
+def update(session: Session, when: str | None, catch_up: bool) -> Updated:
+    spec, last, vintage = session.spec, session.journal.last(), session.day(when)
+    if when == "today" and last and not catch_up:
         done = periods.parse_day(last.vintage)
-        if done < vintage and session.digest(spec, done) == session.digest(spec, vintage):
+        is_same = session.digest(spec, done) == session.digest(spec, vintage)
+        if done < vintage and is_same and not is_unbooked(session, vintage):
             vintage = done
+    vintage, judgement = booking(session, vintage, when)
     _restate(session, vintage)
     results = _Results(session)
     earlier = _not_yet_done(session, vintage) if catch_up else []
     try:
-        for day in [*earlier, vintage]:
-            results.update(day)
+        for day in earlier:
+            results.update(day, session.judgement_on(day))
+        results.update(vintage, judgement)
     except NowcastError:
         if results.written:  # one bad vintage does not undo those before it
             results.finish()
@@ -69,7 +105,7 @@ def update(session: Session, vintage: int, catch_up: bool, only_if_changed: bool
     updated = sorted(results.written.keys() | session.redone & {periods.iso(vintage)})
 
     entry = session.journal.entries[periods.iso(vintage)]
-    new = View(vintage, session.model(entry.model))
+    new = issued(session, entry.vintage)
     if not new.saved.document["converged"] and not results.refitted:
         log.warning("The model in use, %s, did not converge.", new.saved.file)
     if not updated:
@@ -83,8 +119,9 @@ def update(session: Session, vintage: int, catch_up: bool, only_if_changed: bool
         updated=updated,
         refitted=results.refitted,
         converged=results.converged,
-        parts=results.parts_of(entry.vintage),
-        growth=growth(session, new.saved, vintage),
+        parts=results.rows_of(PARTS_FILE, entry.vintage),
+        growth=growth(session, new),
+        judgement=results.rows_of(JUDGEMENT_FILE, entry.vintage),
     )
 
 
@@ -98,8 +135,8 @@ def reconcile(session: Session) -> None:
     for file in session.model_files() + session.workdir.names("models/superseded"):
         if file.endswith(".json") and file.rpartition("/")[2] >= periods.iso(since):
             results.refresh_model(file, stored)
-    for day in list(session.journal.entries):
-        if periods.parse_day(day) not in stored:
+    for day, entry in list(session.journal.entries.items()):
+        if periods.parse_day(day) not in stored and not entry.is_between_vintages:
             results.drop(day)
     results.finish(since)
     session.redone.update(results.written)
@@ -147,7 +184,7 @@ def _lacks_optional(saved: SavedModel, spec: Spec) -> bool:
 
 def _not_yet_done(session: Session, vintage: int) -> list[int]:
     """From the first model on or, with no model, from the first vintage that has every series."""
-    days = [day for day in session.vintages() if day < vintage]
+    days = session.days(vintage - 1)
     models = session.model_files()
     if models and (first := session.model(models[0]).vintage) <= vintage:
         days = [day for day in days if day >= first]
@@ -166,9 +203,9 @@ class _Results:
         self.converged = True
         self.replaced: list[str] = []  # the days whose issued nowcasts are now different
         self._dropped: set[str] = set()
-        self._parts: dict[str, pd.DataFrame] = {}
+        self._rows: dict[tuple[str, str], pd.DataFrame] = {}
 
-    def update(self, vintage: int) -> None:
+    def update(self, vintage: int, judgement: tuple[Judgement, ...]) -> None:
         session = self.session
         session.status(f"Updating to {periods.iso(vintage)}")
         before = session.model_in_force(vintage)
@@ -176,16 +213,16 @@ class _Results:
         if before and not has_grown:
             before.require_match(session.spec)
         saved = self._due_model(vintage, None if has_grown else before)
-        self._record(preceding(session, vintage, before or saved), View(vintage, saved))
+        warn_of_idle(session, vintage)
+        self._record(preceding(session, vintage, before or saved), View(vintage, saved, judgement))
 
     def compute(self, old: View, new: View) -> tuple[News, pd.DataFrame]:
-        return news_between(self.session, old, new), nowcasts(self.session, new.saved, new.vintage)
+        return news_between(self.session, old, new), nowcasts(self.session, new)
 
-    def parts_of(self, day: str) -> pd.DataFrame:
-        if day not in self._parts:
-            saved = self.session.model(self.session.journal.entries[day].model)
-            self._parts[day] = parts(self.session, saved, periods.parse_day(day))
-        return self._parts[day]
+    def rows_of(self, file: str, day: str) -> pd.DataFrame:
+        if (file, day) not in self._rows:
+            self._rows[file, day] = _BY_UPDATE[file].rows(self.session, issued(self.session, day))
+        return self._rows[file, day]
 
     def refresh_model(self, file: str, stored: set[int]) -> None:
         session, old = self.session, self.session.model(file)
@@ -224,14 +261,16 @@ class _Results:
                     log.warning("The results for %s are removed. %s", day, error)
                     self.drop(day)
                     continue
-            self._record(preceding(session, vintage, saved), View(vintage, saved))
+            self._record(preceding(session, vintage, saved), session.view(vintage, saved))
         if self.written or self._dropped:
             self._write_nowcasts()
-        if self.written or self._dropped or not session.workdir.read(PARTS_FILE):
-            self._write_parts()
+        for file in _BY_UPDATE:
+            if self.written or self._dropped or not session.workdir.read(file):
+                self._write_rows(file)
 
     def _due_model(self, vintage: int, current: SavedModel | None) -> SavedModel:
-        spec = self.session.spec
+        """By the date of the data, so that judgement never changes when a model is estimated."""
+        spec, vintage = self.session.spec, self.session.vintage(periods.iso(vintage))
         if current and not is_refit_due(spec.estimation.refit, current.vintage, vintage):
             return current
         saved = self._fit(spec, vintage)
@@ -244,8 +283,9 @@ class _Results:
         current = self.session.model_in_force(view.vintage)
         if current and not current.is_former:
             return current
+        data = self.session.vintage(periods.iso(view.vintage))
         is_adaptive = any(part.is_adaptive for part in view.saved.spec.model.parts())
-        saved = self._fit(view.saved.spec, view.vintage if is_adaptive else view.saved.vintage)
+        saved = self._fit(view.saved.spec, data if is_adaptive else view.saved.vintage)
         keep(self.session, saved)
         return saved
 
@@ -269,12 +309,13 @@ class _Results:
             for one in (old, new)
         ]
         digest = hashlib.sha256(repr(inputs).encode()).hexdigest()[:16]
-        entry = Entry(day, new.saved.file, periods.iso(old.vintage), old.saved.file, digest)
+        about = new.saved.file, periods.iso(old.vintage), old.saved.file, digest, new.judgement
+        entry = Entry(day, *about, is_between_vintages=new.vintage not in session.vintages())
         complete = session.workdir.read(f"news/{day}.csv") and session.workdir.read(NOWCASTS_FILE)
         if complete and entry == session.journal.entries.get(day):
             return
         if new.saved.is_former:
-            new = View(new.vintage, self._on_new_method(new))
+            new = replace(new, saved=self._on_new_method(new))
             return self._record(preceding(session, new.vintage, session.model(old.saved.file)), new)
         if old.saved.is_former:
             log.warning(
@@ -285,6 +326,7 @@ class _Results:
         session.journal.older.discard(day)
         self.written[day] = news, _ = self.compute(old, new)
         session.journal.entries[day] = entry
+        self._rows |= {(file, day): one.rows(session, new) for file, one in _BY_UPDATE.items()}
         self._write_news(day, to_csv(news.news).encode())
         if new.saved.spec.model_part() == session.spec.model_part():
             session.journal.targets = definitions(session.spec) | session.journal.targets
@@ -294,10 +336,10 @@ class _Results:
                 "%s: figures were withdrawn from %s. If that is a slip, correct the file.",
                 day, listing(withdrawn["series"] + " (" + withdrawn["period"] + ")"),
             )  # fmt: skip
-        for row in news.flagged.head(10).to_dict("records"):
+        for row in oddities(session, new, news.flagged):
             log.warning("%s: %s", day, oddity(row, row["series"]))
         if old.vintage == new.vintage:  # no news can say it
-            for row in lately_discounted(session, new).to_dict("records"):
+            for row in oddities(session, new, lately_discounted(session, new)):
                 log.warning("%s: %s", day, oddity(row, row["series"]))
 
     def _write_news(self, day: str, content: bytes | None) -> None:
@@ -328,23 +370,25 @@ class _Results:
             tables.append(old[~old["vintage"].isin([*self.written, *self._dropped])])
             present |= set(old["vintage"])
         for day in session.journal.entries.keys() - present:  # the file was deleted
-            saved = session.model(session.journal.entries[day].model)
-            tables.append(nowcasts(session, saved, periods.parse_day(day)))
+            tables.append(nowcasts(session, issued(session, day)))
         table = pd.concat([one for one in tables if len(one)] or tables[:1]) if tables else None
         text = (
             None if table is None else to_csv(table.sort_values("vintage", kind="stable")).encode()
         )
         session.workdir.write(NOWCASTS_FILE, text)
 
-    def _write_parts(self) -> None:
-        """With those of any update that the file lacks, as it does if it was deleted."""
-        session, old = self.session, read_parts(self.session)
-        tables = [] if old is None else [old[~old["vintage"].isin([*self.written, *self._dropped])]]
-        present = {day for table in tables for day in table["vintage"]}
-        if session.spec.has_total_as_target:
-            tables += map(self.parts_of, session.journal.entries.keys() - present)
-        if tables := [table for table in tables if len(table)]:
+    def _write_rows(self, file: str) -> None:
+        """With those of every update, if the file was deleted."""
+        session, own = self.session, _BY_UPDATE[file]
+        old, entries = read_table(session, file, own.text, own.numbers), session.journal.entries
+        due = {day for day, entry in entries.items() if own.is_due(session.spec, entry)}
+        tables = [
+            self.rows_of(file, day) for day in (due if old is None else due & {*self.written})
+        ]
+        if old is not None:
+            tables.append(old[~old["vintage"].isin([*self.written, *self._dropped])])
+        if tables := [table for table in tables if len(table)] or tables[: bool(due)]:
             table = pd.concat(tables).sort_values("vintage", kind="stable")
-            session.workdir.write(PARTS_FILE, to_csv(table).encode())
+            session.workdir.write(file, to_csv(table).encode())
         elif old is not None:
-            session.workdir.write(PARTS_FILE, None)
+            session.workdir.write(file, None)

@@ -1,1 +1,1 @@
-"""The release-day report: charts, the HTML page and the workbook."""
+"""Results as pages: the briefing, the one-page brief, and those of the replays."""

@@ -1,5 +1,6 @@
 """A backtest's page."""
 
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -17,11 +18,11 @@ from nowcast_cli.spec import Spec
 from nowcast_cli.text import estimate_decimals
 
 
-def render_backtest(result: Backtest) -> str:
+def files(result: Backtest, page: Path) -> dict[Path, bytes]:
     spec, main = result.spec, result.forecasts[result.forecasts["model"] == MAIN]
     with styled():
         parts = [_part(spec, result, target) for target in spec.target if not spec.is_index(target)]
-    return render(
+    text = render(
         "backtest.html",
         spec,
         parts=parts,
@@ -31,6 +32,7 @@ def render_backtest(result: Backtest) -> str:
         failures=len({one["vintage"] for one in result.failures if one["model"] == MAIN}),
         is_pseudo=result.pseudo,
     )
+    return {page: text.encode()}
 
 
 def _part(spec: Spec, result: Backtest, target: str) -> dict[str, Any]:

@@ -27,8 +27,11 @@ def in_percent(briefing: Briefing) -> Briefing:
             move=watch["move"] * percent.slope(now, now)
         )
     if record:
-        rows, alike = (figures_in_percent(percent, one) for one in (record.rows, record.alike))
-        record = replace(record, rows=rows, alike=alike)
+        tables = record.rows, record.alike, record.judged
+        rows, alike, judged = (figures_in_percent(percent, one) for one in tables)
+        record = replace(record, rows=rows, alike=alike, judged=judged)
+    ends = briefing.judgement[["target", "period"]].merge(briefing.nowcasts, "left")
+    slopes = percent.slope(ends["model_nowcast"], ends["nowcast"])
     whole = briefing.baseline + briefing.contributions.sum()
     return replace(
         briefing,
@@ -44,6 +47,7 @@ def in_percent(briefing: Briefing) -> Briefing:
         baseline=float(percent(briefing.baseline)),
         contributions=briefing.contributions * float(percent.slope(briefing.baseline, whole)),
         record=record,
+        judgement=briefing.judgement.assign(effect=briefing.judgement["effect"] * slopes),
         parts=parts_in_percent(spec, briefing.parts) if len(briefing.parts) else briefing.parts,
     )
 

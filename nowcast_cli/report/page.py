@@ -8,29 +8,35 @@ import pandas as pd
 from nowcast_cli.analysis.growth import measures_of
 from nowcast_cli.analysis.news import condensed
 from nowcast_cli.analysis.parts import part_name
-from nowcast_cli.analysis.record import Accuracy, last_of_each
+from nowcast_cli.analysis.record import Accuracy, JudgementScore, last_of_each
 from nowcast_cli.analysis.units import period_word, unit_of
+from nowcast_cli.analysis.verdict import on_judgement
 from nowcast_cli.charts.style import group_styles, part_style
 from nowcast_cli.outlook.briefing import Briefing
 from nowcast_cli.outlook.part_moves import largest, part_moves
 from nowcast_cli.report import words
+from nowcast_cli.report.cards import cards, judgement_rows
 from nowcast_cli.report.charts import Chart
-from nowcast_cli.report.rendering import render, typeset
-from nowcast_cli.text import estimate_decimals
+from nowcast_cli.report.rendering import render
+from nowcast_cli.spec import Spec
+from nowcast_cli.spec.judgement import GROUP
+from nowcast_cli.text import estimate_decimals, typeset
 
 _MOST_ROWS, _MOST_PERIODS = 10, 4
 _OTHER_NEWS = {
     "revision": "Revisions",
     "withdrawal": "Withdrawals",
     "reestimation": "Re-estimation",
+    "judgement": GROUP,
 }
 
 
 def render_page(briefing: Briefing, charts: Mapping[str, Chart]) -> str:
     spec, band, change = briefing.spec, briefing.band, briefing.change
     decimals = estimate_decimals(band["std"] if band else change["nowcast"])
-    moves, unit = condensed(briefing.rows), unit_of(spec, briefing.target)
+    moves, unit = briefing.rows, unit_of(spec, briefing.target)
     record, series = _record(briefing), spec.series_behind(briefing.target)
+    helped = JudgementScore.of(briefing.record.judged) if briefing.record else None
     return render(
         "page.html",
         spec,
@@ -45,17 +51,21 @@ def render_page(briefing: Briefing, charts: Mapping[str, Chart]) -> str:
         chance=words.chance_of_a_fall(briefing),
         signs=words.surprising_signs(briefing, decimals),
         colours={group: style["facecolor"] for group, style in group_styles(spec).items()},
-        releases=_largest(moves[moves["kind"] == "release"], _MOST_ROWS),
-        revisions=_largest(moves[moves["kind"].isin(["revision", "withdrawal"])], _MOST_ROWS // 2),
+        known=words.as_known(briefing),
+        cards=cards(briefing, decimals),
+        groups=_by_group(spec, moves),
+        judgement=judgement_rows(briefing),
+        helped=helped,
+        helped_sentence=on_judgement(spec, briefing.target, helped, unit.of_moves),
         refit=moves["impact"][moves["kind"] == "reestimation"].tolist(),
         story=_story(briefing, decimals),
-        parts=_parts(briefing, decimals),
-        total=_total(briefing, decimals),
+        parts=makeup(briefing, decimals),
+        total=parts_of_total(briefing, decimals),
         growth=measures_of(spec, briefing.growth, series, _MOST_PERIODS)
         if len(briefing.growth)
         else {},
         series_name=spec.name_of(series),
-        watch=_watch(briefing.watch, decimals),
+        watch=to_watch(briefing.watch, decimals),
         nowcasts=briefing.nowcasts.to_dict("records"),
         record=record,
         record_sentence=words.on_the_record(briefing, record, decimals),
@@ -64,14 +74,20 @@ def render_page(briefing: Briefing, charts: Mapping[str, Chart]) -> str:
     )
 
 
-def _largest(rows: pd.DataFrame, most: int) -> dict[str, Any]:
-    rest = rows["impact"][most:]
-    return {
-        "rows": rows[:most].to_dict("records"),
-        "more": len(rest),
-        "rest": rest.sum(),
-        "total": rows["impact"].sum(),
-    }
+def _by_group(spec: Spec, news: pd.DataFrame) -> list[dict[str, Any]]:
+    """Each group's subtotal, over its part of the main rows. The largest move comes first."""
+    rows = condensed(news[news["kind"] != "reestimation"]).reset_index(drop=True)
+    is_release, is_judgement = rows["kind"] == "release", rows["kind"] == "judgement"
+    is_revision = ~is_release & ~is_judgement
+    is_main = is_release & (is_release.cumsum() <= _MOST_ROWS)
+    is_main |= is_judgement | (is_revision & (is_revision.cumsum() <= _MOST_ROWS // 2))
+    groups = rows["series"].map(spec.group_of).mask(is_judgement, GROUP)
+    found: list[dict[str, Any]] = [
+        {"name": name, "total": own["impact"].sum(), "more": own["impact"][~own["main"]].tolist()}
+        | {"rows": own[own["main"]].to_dict("records")}
+        for name, own in rows.assign(group=groups, main=is_main).groupby("group")
+    ]
+    return sorted(found, key=lambda group: -abs(group["total"]))
 
 
 def _main(parts: "pd.Series[float]", decimals: int, most: int = 3) -> str:
@@ -80,7 +96,7 @@ def _main(parts: "pd.Series[float]", decimals: int, most: int = 3) -> str:
     return ", ".join(f"{name} ({typeset(part, decimals, '+')})" for name, part in shown)
 
 
-def _total(briefing: Briefing, decimals: int) -> list[dict[str, Any]]:
+def parts_of_total(briefing: Briefing, decimals: int) -> list[dict[str, Any]]:
     """A total's parts in its period, each with its move."""
     spec, rows = briefing.spec, briefing.parts[briefing.parts["period"] == briefing.period]
     found = [
@@ -124,7 +140,7 @@ def _story(briefing: Briefing, decimals: int) -> list[dict[str, Any]]:
     return rows[::-1]
 
 
-def _parts(briefing: Briefing, decimals: int) -> list[dict[str, Any]]:
+def makeup(briefing: Briefing, decimals: int, most: int = _MOST_ROWS) -> list[dict[str, Any]]:
     """The contributions by group or, if there are hardly any groups, by series."""
     spec, parts = briefing.spec, briefing.contributions
     if spec.has_trends:  # a series that trends has no average to be measured from
@@ -141,18 +157,20 @@ def _parts(briefing: Briefing, decimals: int) -> list[dict[str, Any]]:
         for key, own in parts.groupby(groups if by_group else parts.index)
     ]
     rows.sort(key=lambda row: -abs(row["part"]))
-    shown = [row for row in rows[:_MOST_ROWS] if abs(row["part"]) >= 0.5 * 10.0**-decimals]
+    shown = [row for row in rows[:most] if abs(row["part"]) >= 0.5 * 10.0**-decimals]
     if rest := rows[len(shown) :]:
         total = sum(row["part"] for row in rest)
         shown.append({"label": "All the rest", "group": None, "main": "", "part": total})
+    if len(own := briefing.judgement[briefing.judgement["period"] == briefing.period]):
+        shown.append({"label": GROUP, "group": GROUP, "main": "", "part": own["effect"].sum()})
     return shown
 
 
-def _watch(coming: pd.DataFrame, decimals: int) -> list[dict[Any, Any]]:
+def to_watch(coming: pd.DataFrame, decimals: int, most: int = _MOST_ROWS) -> list[dict[Any, Any]]:
     if coming.empty:
         return []
     moving = coming[coming["move"].abs() > 0.5 * 10.0**-decimals]
-    main = moving.sort_values("move", key=abs, ascending=False)[:_MOST_ROWS]
+    main = moving.sort_values("move", key=abs, ascending=False)[:most]
     return main.sort_values("date", kind="stable").to_dict("records")
 
 

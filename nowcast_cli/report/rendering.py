@@ -8,9 +8,9 @@ from matplotlib.figure import Figure
 
 from nowcast_cli.analysis.units import unit_of
 from nowcast_cli.charts.style import as_image
-from nowcast_cli.report.words import spoken
+from nowcast_cli.report.words import briefly, spoken
 from nowcast_cli.spec import Spec
-from nowcast_cli.text import alike, estimate_decimals, number, printable
+from nowcast_cli.text import alike, estimate_decimals, printable, typeset
 from nowcast_cli.version import __version__
 
 
@@ -31,13 +31,11 @@ def render(template: str, spec: Spec, **values: Any) -> str:
         "unit": lambda name: unit_of(spec, name),
         "decimals": estimate_decimals,
         "spoken": spoken,
+        "briefly": briefly,
+        "sentence": lambda unit: f"In {unit}." * bool(unit),
     }
     environment.globals |= values | {"spec": spec, "version": __version__}
     return printable(environment.get_template(template).render())
-
-
-def typeset(value: float, decimals: int | None = None, sign: str = "") -> str:
-    return number(value, decimals, sign).replace("-", "−")
 
 
 def _image(figure: Figure) -> str:

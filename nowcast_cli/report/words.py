@@ -1,7 +1,6 @@
 """The briefing's sentences."""
 
 from collections.abc import Mapping
-from datetime import date
 from typing import Any
 
 import pandas as pd
@@ -11,7 +10,7 @@ from nowcast_cli.analysis.record import Accuracy
 from nowcast_cli.analysis.units import POINTS, Unit, period_word, unit_of
 from nowcast_cli.outlook.briefing import Briefing
 from nowcast_cli.spec import Spec
-from nowcast_cli.text import number
+from nowcast_cli.text import in_a_row, number
 from nowcast_cli.vintages import periods
 
 _CLEAR = 0.15  # a correlation whose sign a reader would know
@@ -20,14 +19,27 @@ _SUBJECTS = {
     "withdrawal": "Withdrawn figures",
     "reestimation": "Re-estimating the model",
 }
+_JUDGEMENT = {
+    "new": "the judgement",
+    "standing": "the standing judgement",
+    "changed": "a change to the judgement",
+    "withdrawn": "withdrawing the judgement",
+    "lapsed": "the lapse of the judgement",
+}
 
 
 def spoken(label: str, year: bool = False) -> str:
     """November for 2016-11, and 23 November for 2016-11-23."""
     frequency = periods.parse(label)[0]
-    day: date = periods.to_date(periods.parse_day(label))
+    day = periods.to_date(periods.parse_day(label))
     text = {"monthly": f"{day:%B}", "daily": f"{day.day} {day:%B}"}.get(frequency)
     return label if text is None else text + f" {day.year}" * year
+
+
+def briefly(day: str) -> str:
+    """23 Nov for 2016-11-23."""
+    date, month = spoken(day).split()
+    return f"{date} {month[:3]}"
 
 
 def amount(value: float, unit: Unit, decimals: int) -> str:
@@ -47,12 +59,15 @@ def summary(briefing: Briefing, decimals: int) -> str:
         side = "above" if change["change"] > 0 else "below"
         return f"Published at {level}, {size} {side} the figure before."
     if briefing.is_first:
-        return f"The first estimate is {level}. {_makeup(briefing, unit, decimals)}".strip()
+        own = f" Judgement {'adds' if change['change'] > 0 else 'takes off'} {size}." * bool(
+            len(rows)
+        )
+        return f"The first estimate is {level}. {_makeup(briefing, unit, decimals)}".strip() + own
     if rows.empty:
         return f"No news: the estimate stands at {level}."
     move = f"{'Up' if change['change'] > 0 else 'Down'} {size} to"
     opening = f"{move if abs(change['change']) >= noticeable else 'Unchanged at'} {level}."
-    causes = rows[rows["kind"].isin(["release", "reestimation"])].to_dict("records")
+    causes = rows[rows["kind"].isin(["release", "reestimation", "judgement"])].to_dict("records")
     for kind in ("revision", "withdrawal"):
         causes.append({"kind": kind, "impact": rows["impact"][rows["kind"] == kind].sum()})
     largest = sorted(causes, key=lambda row: -abs(row["impact"]))[:2]
@@ -69,7 +84,24 @@ def _cause(spec: Spec, row: Mapping[Any, Any], unit: Unit, decimals: int) -> str
     if row["kind"] == "release":
         side = "above" if row["surprise"] > 0 else "below"
         return f"{_release(spec, row)} came in {side} what the model expected and {effect}"
+    if row["kind"] == "judgement":
+        return f"{_capital(judgement(row))} {effect}"
     return f"{_SUBJECTS[row['kind']]} {effect}"
+
+
+def judgement(row: Mapping[Any, Any]) -> str:
+    """A row of the news as the subject of a sentence."""
+    return f"{_JUDGEMENT[row['note']]} “{row['reason']}”"
+
+
+def _capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def as_known(briefing: Briefing) -> str:
+    data = f"data as known on {spoken(briefing.data_vintage, year=True)}"
+    is_later = briefing.news.vintage > briefing.data_vintage
+    return data + f", judgement as of {spoken(briefing.news.vintage)}" * is_later
 
 
 def _release(spec: Spec, row: Mapping[Any, Any]) -> str:
@@ -86,8 +118,13 @@ def _makeup(briefing: Briefing, unit: Unit, decimals: int) -> str:
         if abs(part) >= 0.5 * 10.0**-decimals
     ]
     opening = f"With every series at its average it would be {usual}."
-    listed = " and ".join(filter(None, [", ".join(told[:-1]), *told[-1:]]))
-    return f"{opening} From there, {listed}." if told and not briefing.spec.has_trends else ""
+    return (
+        f"{opening} From there, {in_a_row(told)}." if told and not briefing.spec.has_trends else ""
+    )
+
+
+def odds(share: float) -> str:
+    return "under 1%" if share < 0.01 else "over 99%" if share > 0.99 else f"{share:.0%}"
 
 
 def chance_of_a_fall(briefing: Briefing) -> str:
@@ -95,8 +132,7 @@ def chance_of_a_fall(briefing: Briefing) -> str:
     spec, band = briefing.spec, briefing.band
     if not band or not band["std"] > 0 or not unit_of(spec, briefing.target).is_change:
         return ""
-    percent = 100 * band["below_zero"]
-    chance = "under 1%" if percent < 1 else "over 99%" if percent > 99 else f"{percent:.0f}%"
+    chance = odds(band["below_zero"])
     if unit_of(spec, briefing.target).basis.endswith("on a year before"):
         return f"The chance of a fall on a year before is {chance}."
     return (

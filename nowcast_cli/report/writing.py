@@ -1,6 +1,7 @@
 """A briefing as files."""
 
 import io
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -14,26 +15,43 @@ from nowcast_cli.text import File, write_file
 
 if TYPE_CHECKING:
     from nowcast_cli.backtest.backtest import Backtest
+    from nowcast_cli.outlook.brief import Brief
+    from nowcast_cli.review.comparison import Comparison
+    from nowcast_cli.review.review import Review
+
+# Each has a `files`, and is imported when it is first used.
+_PAGES = {"Backtest": "backtest", "Brief": "brief", "Review": "review", "Comparison": "comparison"}
 
 
 def write_report(
-    briefing: "Briefing | Backtest",
+    briefing: "Briefing | Brief | Backtest | Review | Comparison",
     page: File,
     charts: File | None = None,
     format: str = "png",
     xlsx: File | None = None,
 ) -> list[str]:
-    """Write the HTML page; and if asked, each chart into a folder, and the tables as a workbook.
-    A backtest has only its page."""
-    if not isinstance(briefing, Briefing):
-        from nowcast_cli.report.backtest_page import render_backtest
+    """Write a result's HTML page. A brief has its PDF beside that, or only the PDF if `page` names
+    one. For a briefing, `charts` saves each chart into a folder, and `xlsx` the tables."""
+    if isinstance(briefing, Briefing):
+        files = _briefing(briefing, Path(page), charts, format, xlsx)
+    elif name := _PAGES.get(type(briefing).__name__):
+        files = import_module(f"nowcast_cli.report.{name}_page").files(briefing, Path(page))
+    else:
+        raise NowcastError(
+            "Only a briefing, a brief, a backtest, a review or a comparison has a page."
+        )
+    for path, content in files.items():
+        write_file(path, content)
+    return [str(path) for path in files]
 
-        write_file(Path(page), render_backtest(briefing).encode())
-        return [str(page)]
+
+def _briefing(
+    briefing: Briefing, page: Path, charts: File | None, format: str, xlsx: File | None
+) -> dict[Path, bytes]:
     if format not in ("png", "svg"):
         raise NowcastError(f"Charts are saved as png or svg, not {format}.")
     drawn = draw_charts(shown := in_percent(briefing))
-    files = {Path(page): render_page(shown, drawn).encode()}
+    files = {page: render_page(shown, drawn).encode()}
     if charts is not None:
         files |= {
             Path(charts, f"{name}.{format}"): as_image(one.figure, format)
@@ -41,9 +59,7 @@ def write_report(
         }
     if xlsx is not None:
         files[Path(xlsx)] = _workbook(briefing)
-    for path, content in files.items():
-        write_file(path, content)
-    return [str(path) for path in files]
+    return files
 
 
 def _workbook(briefing: Briefing) -> bytes:
@@ -65,6 +81,7 @@ def _workbook(briefing: Briefing) -> bytes:
         "parts": briefing.parts,
         "news by part": briefing.news.part_news,
         "growth": briefing.growth,
+        "judgement": briefing.judgement,
         **({"record": briefing.record.rows} if briefing.record else {}),
     }
     content = io.BytesIO()

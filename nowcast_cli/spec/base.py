@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from datetime import date
 from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, WithJsonSchema, model_validator
@@ -42,8 +43,9 @@ class Section(BaseModel):
             return {}
         if not isinstance(given, dict):
             return given
+        keys = [one.alias or name for name, one in cls.model_fields.items()]
         for key in given:
-            require_known("key", key, cls.model_fields, key)
+            require_known("key", key, keys, key)
         return {key: value for key, value in given.items() if value is not None}
 
 
@@ -73,6 +75,30 @@ def _months(text: Any) -> str:
     return f"{first}..{last}"
 
 
+def _day(text: Any) -> str:
+    try:
+        return date(*map(int, re.split("[-/]", str(text).removesuffix(" 00:00:00")))).isoformat()
+    except (ValueError, TypeError):
+        raise ValueError(f"'{text}' is not a date. Write it as 2026-11-20.") from None
+
+
+def _period(text: Any) -> str:
+    """As the output files write it."""
+    given = str(text).strip().upper()
+    if given.count("-") == 2:
+        return _day(given)
+    try:
+        month = _month(given)
+    except ValueError:
+        raise ValueError(f"'{text}' is not a period. Write 2026Q4, 2026-11 or 2026.") from None
+    return given if given.isdigit() else f"{month[:4]}Q{given[-1]}" if "Q" in given else month
+
+
+def frequency_in(period: str) -> str:
+    """That of a `Period`. A week is written as a day."""
+    return "quarterly" if "Q" in period else ("annual", "monthly", "daily")[period.count("-")]
+
+
 def _one_or_many(item: dict[str, Any]) -> WithJsonSchema:
     return WithJsonSchema({"anyOf": [item, {"type": "array", "items": item}]})
 
@@ -82,5 +108,8 @@ OneOrMany = Annotated[tuple[T, ...], BeforeValidator(_listed)]
 Names = Annotated[OneOrMany[str], _one_or_many(_SCALAR)]
 Month = Annotated[str, BeforeValidator(_month), WithJsonSchema(_SCALAR)]
 Months = Annotated[OneOrMany[Month], _one_or_many(_SCALAR)]
+Day = Annotated[str, BeforeValidator(_day)]
+Days = Annotated[OneOrMany[Day], _one_or_many({"type": "string"})]
+Period = Annotated[str, BeforeValidator(_period), WithJsonSchema(_SCALAR)]
 Numbers = Annotated[OneOrMany[float], _one_or_many({"type": "number"})]
 MonthRanges = Annotated[OneOrMany[Annotated[str, BeforeValidator(_months)]], _one_or_many(_SCALAR)]

@@ -39,12 +39,19 @@ class Document:
 
     def locate(self, place: Place) -> str:
         """File, line and keys of the nearest thing to `place` that the file holds."""
+        keys = ".".join(key for key in self._nearest(place) if isinstance(key, str))
+        return self.line_of(place) + f": {keys}" * bool(keys)
+
+    def line_of(self, place: Place) -> str:
+        found = self._nearest(place)
+        return f"{self.name}, line {self._lines[found]}" if found else self.name
+
+    def _nearest(self, place: Place) -> Place:
         found: Place = ()
         for key in place:
             if (*found, key) in self._lines:
                 found = (*found, key)
-        keys = ".".join(key for key in found if isinstance(key, str))
-        return f"{self.name}, line {self._lines[found]}: {keys}" if found else self.name
+        return found
 
     def _read_root(self, event: Any) -> None:
         data = self._read(event, ())

@@ -2,19 +2,20 @@
 
 import json
 import re
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 import yaml
-from pydantic import ValidationError
+from pydantic import TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails
 
 from nowcast_cli import limits
 from nowcast_cli.errors import NowcastError, suggest
-from nowcast_cli.spec.base import Place
+from nowcast_cli.spec.base import Place, SpecProblem
 from nowcast_cli.spec.document import Document
+from nowcast_cli.spec.judgement import Judgement, check_judgement
 from nowcast_cli.spec.project import Spec
 from nowcast_cli.text import decode, is_western, read_bytes
 
@@ -24,7 +25,12 @@ def load_spec(path: Path) -> Spec:
         raise NowcastError(
             f"{path}: no such spec. Name yours with --config, or start one with `nowcast init DIR`."
         )
-    return parse_spec(_text(read_bytes(path, limits.SPEC_BYTES), str(path)), str(path))
+    return parse_spec(read_text(path), str(path), path.parent)
+
+
+def read_text(path: Path) -> str:
+    """Of the spec, or of a file that it names."""
+    return _text(read_bytes(path, limits.SPEC_BYTES), str(path))
 
 
 def _text(content: bytes, name: str) -> str:
@@ -45,13 +51,40 @@ def _text(content: bytes, name: str) -> str:
     return text
 
 
-def parse_spec(text: str, name: str = "spec") -> Spec:
+def parse_spec(text: str, name: str = "spec", folder: Path = Path()) -> Spec:
+    """`folder` is where the paths in it start."""
     document = Document(text, name)
+    with _located(document):
+        spec = Spec.model_validate(document.data)
+    entries, section = spec.judgement, tuple[str, ...](["judgement"])
+    if isinstance(entries, str):
+        if not (file := folder / Path(entries).expanduser()).is_file():
+            raise NowcastError(
+                f"{document.locate(section)}: there is no file {file}. Correct the path, or create "
+                "the file. It may be empty."
+            )
+        document = Document(read_text(file), str(file))
+        has_heading = isinstance(document.data, dict) and [*document.data] == [*section]
+        given = document.data["judgement"] if has_heading else document.data
+        with _located(document, *section * has_heading):
+            entries = TypeAdapter(tuple[Judgement, ...]).validate_python(given or ())
+        section *= has_heading
+    places = [document.line_of((*section, at)) for at in range(len(entries))]
+    with _located(document, *section):
+        check_judgement(spec, entries, places)
+    spec.entries.update(zip(entries, places, strict=True))
+    return spec
+
+
+@contextmanager
+def _located(document: Document, *section: str) -> Iterator[None]:
     try:
-        return Spec.model_validate(document.data)
+        yield
     except ValidationError as failure:
         place, problem = _explain(failure.errors(include_url=False)[0])
-        raise NowcastError(f"{document.locate(place)}: {problem}") from None
+        raise NowcastError(f"{document.locate((*section, *place))}: {problem}") from None
+    except SpecProblem as problem:
+        raise NowcastError(f"{document.locate((*section, *problem.place))}: {problem}") from None
 
 
 def spec_from(keys: Mapping[str, Any]) -> Spec:
@@ -63,7 +96,7 @@ def spec_from(keys: Mapping[str, Any]) -> Spec:
     try:
         return parse_spec(text)
     except NowcastError as error:  # the user has seen no lines
-        raise NowcastError(re.sub(r"^spec, line \d+", "spec", str(error))) from None
+        raise NowcastError(re.sub(r"\bspec, line \d+", "spec", str(error))) from None
 
 
 def _plain(value: Any) -> Any:
@@ -82,6 +115,10 @@ def _explain(error: ErrorDetails) -> tuple[Place, str]:
         return place, f"'{given}' is not allowed here. {suggest(given, valid)}"
     if error["type"] in ("model_type", "dict_type"):
         return place, f"expected lines of 'key: value', not '{given}'."
+    if error["type"] == "tuple_type":
+        return place, "expected a list, with a dash before each entry."
+    if error["type"] == "string_pattern_mismatch" and not given.strip():
+        return place, "this is blank. Fill it in."
     if error["type"] in ("too_long", "too_short"):
         return place, error["msg"].replace(" after validation", "") + "."
     return place, f"{error['msg'].replace('Input', 'this', 1)}, not '{given}'."

@@ -1,13 +1,14 @@
 """The whole spec, and the checks that cross its sections."""
 
 from collections.abc import Collection
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, PrivateAttr, model_validator
+from pydantic import Discriminator, Field, PrivateAttr, Tag, model_validator
 
 from nowcast_cli import limits
 from nowcast_cli.spec.base import Month, MonthRanges, Names, Section, SpecProblem, require_known
 from nowcast_cli.spec.fitness import check_derived, check_differences, check_equations, check_kinds
+from nowcast_cli.spec.judgement import Judgement
 from nowcast_cli.spec.models import ModelSpec
 from nowcast_cli.spec.models.auto import AutoSpec
 from nowcast_cli.spec.models.bridge import BridgeSpec
@@ -16,6 +17,7 @@ from nowcast_cli.spec.models.daily import DailySpec
 from nowcast_cli.spec.models.dfm import FactorModelSpec
 from nowcast_cli.spec.models.levels import LevelsSpec
 from nowcast_cli.spec.release import Release
+from nowcast_cli.spec.report import Report
 from nowcast_cli.spec.series import CHANGES, DAILY_KEYS, IN_OWN_UNIT, PUBLISHED_KEYS, Series
 from nowcast_cli.spec.services import KNOWN, Services
 from nowcast_cli.spec.totals import Made, Total, made_by, rest_of
@@ -81,11 +83,6 @@ class Derived(Section):
     """Default: for a `level`, that of the series."""
 
 
-class Report(Section):
-    recessions: MonthRanges = ()
-    """Stretches such as 2007-12..2009-06, shaded behind the daily index and monthly GDP."""
-
-
 class Spec(Section):
     """A nowcasting project."""
 
@@ -116,7 +113,18 @@ class Spec(Section):
     series: dict[str, Series] = Field(min_length=1, max_length=limits.SERIES)
     inputs: dict[str, Series] = Field(default_factory=dict)
     """Series that the model does not see: parts of a `difference`, and a total's shares."""
+    judgement: Annotated[
+        Annotated[str, Tag("<file>")] | Annotated[tuple[Judgement, ...], Tag("<entries>")],
+        Discriminator(lambda value: "<file>" if isinstance(value, str) else "<entries>"),
+    ] = ()
+    """Shifts, ignored figures and assumed ones: a list of entries, or a YAML file that has it."""
     _bridges_gaps: bool = PrivateAttr(default=True)
+    _entries: dict[Judgement, str] = PrivateAttr(default_factory=dict)
+
+    @property
+    def entries(self) -> dict[Judgement, str]:
+        """Those of `judgement`, each with its file and line."""
+        return self._entries
 
     @property
     def bridges_gaps(self) -> bool:
@@ -350,6 +358,9 @@ class Spec(Section):
         for name in map(self.series_behind, self.target):
             if name in self.series and self.series[name].optional:
                 raise SpecProblem("a target cannot be. Remove it.", "series", name, "optional")
+        for at, projection in enumerate(self.report.projections):
+            place = "report", "projections", at, "target"
+            require_known("target", projection.target or self.target[0], self.target, *place)
         check_differences(self.series, self.inputs, self.shares)
         check_kinds(self.model, self.series, self.sample.outliers)
         for part in self.model.parts():
@@ -372,9 +383,9 @@ class Spec(Section):
             if isinstance(series.release, str):
                 require_known("release", series.release, self.calendar, section, name, "release")
             if series.source and series.source.sdmx and "://" not in series.source.sdmx:
-                service, place = series.source.address[0], (section, name, "source")
-                require_known("service", service, [*KNOWN[1:], *self.services.others], *place)
+                service, source = series.source.address[0], (section, name, "source")
+                require_known("service", service, [*KNOWN[1:], *self.services.others], *source)
                 if not self.services.endpoint(service).url:
                     key = service if service in KNOWN else f"others.{service}.url"
-                    raise SpecProblem(f"give the service's address as services.{key}.", *place)
+                    raise SpecProblem(f"give the service's address as services.{key}.", *source)
         return self

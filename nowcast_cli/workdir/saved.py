@@ -11,6 +11,7 @@ from nowcast_cli.errors import NowcastError, require_format
 from nowcast_cli.models.kinds import restore_model
 from nowcast_cli.models.protocol import Fit, Model
 from nowcast_cli.spec import Spec
+from nowcast_cli.spec.judgement import Judgement
 from nowcast_cli.spec.models.dfm import FactorModelSpec
 from nowcast_cli.spec.models.levels import LevelsSpec
 from nowcast_cli.version import __version__
@@ -100,10 +101,11 @@ class SavedModel:
 
 @dataclass(frozen=True)
 class View:
-    """One vintage through one model."""
+    """One day through one model, under the judgement of that day."""
 
     vintage: int
     saved: SavedModel
+    judgement: tuple[Judgement, ...] = ()
 
 
 def _has_changed(spec: Spec) -> bool:

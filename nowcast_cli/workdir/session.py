@@ -4,34 +4,35 @@ import hashlib
 import json
 import logging
 import re
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from datetime import UTC, date, datetime
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
+from nowcast_cli.analysis.assessment import Assessment, Fitted
 from nowcast_cli.errors import NowcastError, listing, without_model_warnings
-from nowcast_cli.models.adapters.rebased import on_new_bases
 from nowcast_cli.models.kinds import fit_model
 from nowcast_cli.models.protocol import Model
 from nowcast_cli.spec import Spec
+from nowcast_cli.spec.judgement import Judgement, in_force
 from nowcast_cli.version import __version__
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.panel import Panel, build_panel
-from nowcast_cli.vintages.panel.bases import new_bases
 from nowcast_cli.vintages.store import Store
 from nowcast_cli.vintages.store.parquet import from_parquet, to_parquet
 from nowcast_cli.workdir.files import Workdir
 from nowcast_cli.workdir.journal import Journal
-from nowcast_cli.workdir.saved import SavedModel, saved_spec
+from nowcast_cli.workdir.saved import SavedModel, View, saved_spec
 
 log = logging.getLogger(__name__)
 STORE_FILE = "store/vintages.parquet"
 LOG_FILE = "log.jsonl"
 _MODEL_FILE = r"models/\d{4}-\d\d-\d\d\.json"
 _FAR_AHEAD = 10**6  # a day after every vintage
+_KEPT_ASSESSMENTS = 3  # both ends of an update, and the last round
 When = str | date
 Status = Callable[[str], None]  # shows what the run is doing now
 
@@ -47,6 +48,8 @@ class Session:
         self.redone: set[str] = set()  # the updates that this run has done again
         self._store_is_dirty = False
         self._models: dict[str, SavedModel] = {}
+        self._fitted: dict[str, Fitted] = {}
+        self._assessed: dict[object, Assessment] = {}
 
     @contextmanager
     def running(self, command: str, keep: bool = True) -> Iterator["Session"]:
@@ -80,6 +83,11 @@ class Session:
         self.journal.save()
         self.workdir.commit()
 
+    @property
+    def folder(self) -> Path:
+        """Where the spec's paths start."""
+        return self.config.parent if self.config else Path()
+
     @cached_property
     def journal(self) -> Journal:
         return Journal(self.workdir)
@@ -94,6 +102,7 @@ class Session:
 
     def store_changed(self, since: int | None = None) -> None:
         self._store_is_dirty = True
+        self._fitted, self._assessed = {}, {}
         if since is not None:
             self.changed_since = min(since, self.changed_since or since)
 
@@ -120,6 +129,30 @@ class Session:
             )
         return max(vintage for vintage in stored if vintage <= day)
 
+    def days(self, until: int) -> list[int]:
+        """Those that can have an update: each vintage, and each day on which the judgement changes.
+        An entry that is dated before the last update comes too late for a day of its own."""
+        stored, last = self.vintages(), max(self.journal.entries, default="")
+        dated = {day for one in self.spec.entries for day in (one.since, one.until) if day}
+        days = {*self.journal.entries, *(day for day in dated if day > last)}
+        found = {*stored, *map(periods.parse_day, days)}
+        return sorted(day for day in found if stored and stored[0] <= day <= until)
+
+    def day(self, when: When | None) -> int:
+        """The last of those on or before a date; by default the latest that has come."""
+        vintage, last = self.vintage(when), self.journal.last()
+        done = periods.parse_day(last.vintage) if last else vintage
+        until = max(vintage, done, periods.today()) if when is None else periods.parse_day(when)
+        return self.days(until)[-1]
+
+    def judgement_on(self, day: int) -> tuple[Judgement, ...]:
+        """As it was issued if the day has had an update, and else as the spec has it."""
+        entry = self.journal.entries.get(periods.iso(day))
+        return entry.judgement if entry else in_force(self.spec.entries, periods.iso(day))
+
+    def view(self, day: int, saved: SavedModel) -> View:
+        return View(day, saved, self.judgement_on(day))
+
     def absent(self, spec: Spec, vintage: int) -> list[str]:
         """The series of which nothing had been supplied by that day."""
         histories = {
@@ -135,7 +168,7 @@ class Session:
         lacking = {name for name, one in self.spec.series.items() if one.optional}
         if lacking and (lacking := lacking.intersection(self.absent(self.spec, _FAR_AHEAD))):
             self.spec = self.spec.limited_to(self.spec.series.keys() - lacking)
-            self.stored = self.spec.as_stored()
+            self.stored, self._assessed = self.spec.as_stored(), {}
 
     def require_series(self, spec: Spec, vintage: int) -> None:
         if absent := self.absent(spec, vintage):
@@ -146,19 +179,39 @@ class Session:
                 "the spec."
             )
 
-    def panel(self, spec: Spec, vintage: int, bases: dict[str, float] | None = None) -> Panel:
+    def panel(self, spec: Spec, vintage: int, bases: Mapping[str, float] | None = None) -> Panel:
         try:
             return build_panel(spec, lambda name: self.store.as_of(name, vintage), bases)
         except NowcastError as error:
             raise NowcastError(f"In vintage {periods.iso(vintage)}: {error}") from None
 
-    def new_bases(self, saved: SavedModel, panel: Panel) -> dict[str, float]:
-        """The series of a panel that have another base year than when a model was fitted."""
-        return new_bases(saved.spec, self.panel(saved.spec, saved.vintage), panel)
+    def assess(self, view: View) -> Assessment:
+        """Worked out once in a run, however many tables need it."""
+        saved, key = view.saved, (view.saved.fingerprint, view.vintage, view.judgement)
+        if saved.fingerprint not in self._fitted:
+            refit = partial(self._refit_on, saved)
+            fitted = Fitted(saved.spec, saved.model, saved.vintage, self.panel, refit)
+            self._fitted[saved.fingerprint] = fitted
+        found = self._assessed.pop(key, None) or Assessment(
+            self.spec, self._fitted[saved.fingerprint], view.vintage, view.judgement, None, True
+        )
+        self._assessed = dict([*self._assessed.items(), (key, found)][-_KEPT_ASSESSMENTS:])
+        return found
 
-    def model_on(self, saved: SavedModel, panel: Panel) -> Model:
-        """A saved model, ready for one vintage's panel."""
-        return on_new_bases(saved.model, saved.spec, self.new_bases(saved, panel)).as_of(panel)
+    def _refit_on(self, saved: SavedModel, sample: Panel) -> Model:
+        """A saved model as it would be without some ignored figures. It is saved too."""
+        key = hashlib.sha256(saved.fingerprint.encode() + sample.observed.tobytes()).hexdigest()
+        file = f"models/ignoring/{periods.iso(saved.vintage)}.{key[:12]}.json"
+        with suppress(NowcastError):
+            return self.model(file).model
+        self.status(f"Estimating {periods.iso(saved.vintage)} without the ignored figures")
+        with without_model_warnings():
+            fit = fit_model(saved.spec, sample)
+        if not fit.report.converged:
+            log.warning("The estimation without the ignored figures, %s, did not converge.", file)
+        own = SavedModel.of(saved.spec, saved.vintage, saved.document["data_digest"], fit)
+        self.workdir.write(file, own.content)
+        return own.model
 
     def model(self, file: str) -> SavedModel:
         content = self.workdir.read(file) or b""

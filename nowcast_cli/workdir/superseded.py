@@ -12,11 +12,12 @@ from nowcast_cli.workdir.tables import to_csv
 
 FIGURES_FILE = "superseded/figures.csv"
 NOWCASTS_FILE = "superseded/nowcasts.csv"
+_PAGES = {".html": "", "-brief.html": " --brief"}  # and the option that writes each
 _MARK = b'<p id="stale"'
 _NOTICE = (
     _MARK + b' style="background: #fde7e7; padding: 10px 14px"><b>This report is out of date.</b> '
-    b"The data or the model behind it have changed. Run <code>nowcast report --vintage %s</code> "
-    b"to write it again.</p>"
+    b"The data, the model or the judgement behind it have changed. Run "
+    b"<code>nowcast report --vintage %s</code> to write it again.</p>"
 )
 
 
@@ -42,13 +43,14 @@ def keep_news(workdir: Workdir, day: str, content: bytes) -> None:
 
 def report_days(workdir: Workdir) -> list[str]:
     names = (name.removeprefix("reports/") for name in workdir.names("reports"))
-    return [name[:10] for name in names if name[10:] == ".html" and name[:4].isdigit()]
+    return sorted({name[:10] for name in names if name[10:] in _PAGES and name[:4].isdigit()})
 
 
 def mark_report(workdir: Workdir, day: str) -> None:
-    name = f"reports/{day}.html"
-    if (page := workdir.read(name)) and not is_stale(page):
-        workdir.write(name, page.replace(b"<body>", b"<body>\n" + _NOTICE % day.encode(), 1))
+    for ending, option in _PAGES.items():
+        if (page := workdir.read(name := f"reports/{day}{ending}")) and not is_stale(page):
+            notice = _NOTICE % f"{day}{option}".encode()
+            workdir.write(name, page.replace(b"<body>", b"<body>\n" + notice, 1))
 
 
 def is_stale(page: bytes) -> bool:

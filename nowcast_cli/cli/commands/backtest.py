@@ -59,10 +59,7 @@ def backtest(
         start, end, pseudo=pseudo, actual=actual, periods=periods or (), exclude=exclude or (),
         split=split or (), compare=compare or (), jobs=jobs, scheduler=scheduler,
     )  # fmt: skip
-    run.status("Drawing the charts")
-    from nowcast_cli.report.writing import write_report
-
-    (page,) = write_report(result, Path(result.folder, "report.html"))
+    (page,) = run.write(result, Path(result.folder, "report.html"))
     summary = {key: value for key, value in vars(result).items() if key != "forecasts"}
     run.finish(summary, lambda: _show(result, bool(split), page), report=page)
     if result.failures or not result.converged:

@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from nowcast_cli.cli import show
-from nowcast_cli.cli.commands.report import default_page, write
 from nowcast_cli.cli.options import By, FileDate, Force, Grouping, option
 from nowcast_cli.cli.run import NOT_CONVERGED, STALE, Run
 from nowcast_cli.cli.terminal import line
@@ -42,9 +41,9 @@ def update(
     result = run.project.update(vintage, date=date, catch_up=catch_up, fetch=fetch, force=force)
     from nowcast_cli.workdir.superseded import is_stale
 
-    page = default_page(run, result.vintage)
+    page = run.page(result.vintage)
     if report and (result.updated or not page.exists() or is_stale(page.read_bytes())):
-        write(run, result.vintage)
+        run.write(run.project.briefing(result.vintage), page)
 
     def summary() -> None:
         _show(run.project, result, by)
@@ -72,6 +71,9 @@ def _show(project: "Project", result: "Updated", by: str) -> None:
     _estimates(project.spec, result)
     line()
     forecasts = result.nowcasts[result.nowcasts["horizon"] == "forecast"]
+    forecasts = forecasts[
+        ~forecasts["period"].isin(result.news["period"][result.news["note"] == "new"])
+    ]
     skip = set(zip(forecasts["target"], forecasts["period"], strict=True))
     skip |= {
         (INDEX, day)
@@ -87,5 +89,6 @@ def _show(project: "Project", result: "Updated", by: str) -> None:
 
 def _estimates(spec: "Spec", result: "Updated") -> None:
     show.nowcasts(spec, result.nowcasts)
+    show.judgement(spec, result.judgement)
     show.parts(spec, result.parts)
     show.growth(spec, result.growth)

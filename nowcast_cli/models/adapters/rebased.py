@@ -15,17 +15,11 @@ from nowcast_cli.vintages.panel import Panel
 def on_new_bases(model: Model, spec: Spec, factors: dict[str, float]) -> Model:
     if not factors:
         return model
-    if spec.totals:  # they stand outermost, and take their weights from the figures as they are
-        assert isinstance(model, Wrapper)
-        return replace(model, inner=_rebased(model.inner, spec, factors))
-    return _rebased(model, spec, factors)
-
-
-def _rebased(model: Model, spec: Spec, factors: dict[str, float]) -> Model:
     names = sorted(spec.series)
     factor = np.array([factors.get(name, 1.0) for name in names])
     in_logs = np.array([spec.series[name].transform in LOGS for name in names])
-    return Rebased(model, np.where(in_logs, 1.0, factor), np.log(factor) * in_logs)
+    scale, shift = np.where(in_logs, 1.0, factor), np.log(factor) * in_logs
+    return model.inside(lambda inner: Rebased(inner, scale, shift))
 
 
 @dataclass(frozen=True)

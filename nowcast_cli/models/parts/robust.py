@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from nowcast_cli.arrays import Floats
+from nowcast_cli.arrays import Bools, Floats
 
 _QUARTILES_APART = 1.349  # standard deviations, in a normal distribution
 _FENCE = 4.0  # robust standard deviations from the median
@@ -35,6 +35,12 @@ def centre_and_spread(values: Floats) -> tuple[Floats, Floats]:
     """The mean and standard deviation of each column, with its extremes pulled in."""
     median, deviation = median_and_deviation(values, _TRIMMED)
     return moments(values.clip(median - _FENCE * deviation, median + _FENCE * deviation))
+
+
+def is_extreme(values: Floats) -> Bools:
+    """Which of some figures lie beyond the fence that `centre_and_spread` pulls them in to."""
+    (median,), (deviation,) = median_and_deviation(values[:, None])
+    return np.asarray(np.abs(values - median) > _FENCE * deviation)
 
 
 def moments(values: Floats, weights: Floats | float = 1.0) -> tuple[Floats, Floats]:

@@ -5,7 +5,8 @@ sums. The slopes of the identities and the covariance of the errors are held, li
 a vintage, so a reconciled nowcast is affine in the cells.
 """
 
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -18,11 +19,12 @@ from nowcast_cli.models.parts.scaling import Scaling
 from nowcast_cli.models.protocol import Fit, Model, Posterior, Targets, Wrapper
 from nowcast_cli.models.totals.accounts import Accounts, accounts_of
 from nowcast_cli.models.totals.posterior import Reconciled
+from nowcast_cli.models.totals.shifts import footprint
 from nowcast_cli.models.univariate import Univariate
 from nowcast_cli.spec import Spec
 from nowcast_cli.spec.totals import rest_of
 from nowcast_cli.vintages import periods
-from nowcast_cli.vintages.panel import Panel
+from nowcast_cli.vintages.panel import Cell, Panel
 from nowcast_cli.vintages.panel.totals import with_totals
 
 _ROUNDING = 0.02  # of a total's standard deviation; a smaller rest is not worth a model
@@ -61,6 +63,18 @@ class Totals(Wrapper):
     @property
     def adapts(self) -> bool:
         return True
+
+    def inside(self, wrap: Callable[[Model], Model]) -> "Totals":
+        return replace(self, inner=wrap(self.inner))
+
+    def footprint(self, panel: Panel, shifts: Mapping[Cell, float]) -> Mapping[Cell, float]:
+        found: dict[Cell, float] = defaultdict(float)
+        for cell, shift in shifts.items():
+            own = next((one for one in self.accounts if cell[1] in one.columns), None)
+            each = footprint(own, panel, cell, shift, shifts) if own else {cell: shift}
+            for moved, amount in each.items():
+                found[moved] += amount
+        return found
 
     def outliers(self, panel: Panel) -> Bools:
         return self.inner.outliers(panel)

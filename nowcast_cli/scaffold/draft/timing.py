@@ -25,7 +25,7 @@ def current_on(entries: Sequence[Entry], latest: int) -> int:
     figure out and not yet the next."""
     ended = [one.last_day for one in entries if one.last_day <= latest] or [latest]
     votes = [
-        one.last_day + _usual_lag(one) + _length(one) // 2
+        one.last_day + _usual_lag(one) + _length(one.frequency, int(one.offer.periods[-1])) // 2
         for one in entries
         if one.last_day > max(ended) - _CURRENT and one.frequency != "annual"
     ]
@@ -33,12 +33,16 @@ def current_on(entries: Sequence[Entry], latest: int) -> int:
 
 
 def publication_lag(entry: Entry, day: int) -> int:
-    """Its usual lag, moved as little as the last figure requires. A series that is far behind
-    has stopped or was downloaded earlier, and tells nothing. Nor do a few days."""
-    usual, longest = _usual_lag(entry), day - entry.last_day
-    shortest = longest - _length(entry) + 1
-    plausible = _LAGS[entry.frequency][1]
-    if shortest > plausible + GRACE_DAYS or (entry.frequency == "daily" and longest > 0):
+    return lag_by_the_edge(entry.frequency, int(entry.offer.periods[-1]), day, _usual_lag(entry))
+
+
+def lag_by_the_edge(frequency: str, last: int, day: int, usual: int | None = None) -> int:
+    """A series' usual lag, moved as little as its last period on that day requires. A series that
+    is far behind has stopped or was downloaded earlier, and tells nothing. Nor do a few days."""
+    common, plausible = _LAGS[frequency.partition("-")[0]]
+    usual, longest = common if usual is None else usual, day - periods.last_day(frequency, last)
+    shortest = longest - _length(frequency, last) + 1
+    if shortest > plausible + GRACE_DAYS or (frequency == "daily" and longest > 0):
         return usual
     return max(min(max(usual, shortest), longest, plausible), -366)
 
@@ -51,6 +55,7 @@ def _usual_lag(entry: Entry) -> int:
     return (is_usual and topic.lag) or _LAGS[entry.frequency][0]
 
 
-def _length(entry: Entry) -> int:
-    step = 7 if entry.frequency == "weekly" else 1
-    return periods.last_day(entry.frequency, int(entry.offer.periods[-1]) + step) - entry.last_day
+def _length(frequency: str, last: int) -> int:
+    """In days, of the period after that one."""
+    step = 7 if frequency == "weekly" else 1
+    return periods.last_day(frequency, last + step) - periods.last_day(frequency, last)

@@ -1,6 +1,6 @@
 """The transformed data as known on one day, on one time grid: what models see."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import compress
 
@@ -9,6 +9,8 @@ import numpy as np
 from nowcast_cli.arrays import Bools, Floats, Ints
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.periods import Period
+
+Cell = tuple[int, int]  # a step and a column
 
 
 @dataclass(frozen=True)
@@ -21,9 +23,9 @@ class Panel:
     start: int  # the step of the first row
     values: Floats  # (steps, series); NaN is missing
     clock: str = "monthly"  # the frequency of the steps
-    ignored: tuple[tuple[int, int], ...] = ()  # (step, column): published, but no guide to others
+    ignored: tuple[Cell, ...] = ()  # published, but no guide to others
     week_ends: tuple[int, ...] = ()  # by series, on a daily clock: its last day, modulo 7
-    bridged: tuple[tuple[int, int], ...] = ()  # (step, column): a share of the change across a gap
+    bridged: tuple[Cell, ...] = ()  # a share of the change across a gap
     levels: Mapping[str, tuple[Ints, Floats]] = field(default_factory=dict)  # before the transform
     # Once a model has judged it: the variance of some steps' shocks, against a calm step's.
     volatility: Callable[[Ints], Floats] = lambda steps: np.ones(len(steps))
@@ -40,7 +42,7 @@ class Panel:
     @property
     def published(self) -> Bools:
         """The observed cells that rest on figures of their own."""
-        return ~np.isnan(self._without(self.bridged))
+        return self.without(self.bridged).observed
 
     @property
     def period_ends(self) -> Bools:
@@ -58,6 +60,20 @@ class Panel:
 
     def column(self, series: str) -> int:
         return self.series.index(series)
+
+    def has(self, cell: Cell) -> bool:
+        step, column = cell
+        return self.start <= step < self.stop and not np.isnan(
+            self.values[step - self.start, column]
+        )
+
+    def table(self, cells: Mapping[Cell, float]) -> Floats:
+        """(steps, series) Those within its steps, and zero elsewhere."""
+        found = np.zeros(self.values.shape)
+        for (step, column), value in cells.items():
+            if self.start <= step < self.stop:
+                found[step - self.start, column] = value
+        return found
 
     def step(self, frequency: str, period: Period) -> Period:
         if self.clock == "monthly" and frequency in periods.MONTHS_IN:  # no need to count days
@@ -97,6 +113,10 @@ class Panel:
     def rows(self, first: int, stop: int) -> "Panel":
         return replace(self, start=self.start + first, values=self.values[first:stop])
 
+    def trimmed(self) -> "Panel":
+        """Without the empty rows at its end."""
+        return self.rows(0, int(np.flatnonzero(self.observed.any(axis=1)).max(initial=0)) + 1)
+
     def since(self, step: int) -> "Panel":
         """Cut or padded so that it starts there."""
         padded = self.spanning(step, step + 1)
@@ -118,15 +138,19 @@ class Panel:
     def keeping(self, cells: Bools) -> "Panel":
         return replace(self, values=np.where(cells, self.values, np.nan))
 
-    def without_ignored(self) -> "Panel":
-        return replace(self, values=self._without(self.ignored))
+    def without(self, cells: Collection[Cell]) -> "Panel":
+        return replace(self, values=self.values + self.table(dict.fromkeys(cells, np.nan)))
 
-    def _without(self, cells: tuple[tuple[int, int], ...]) -> Floats:
-        values = self.values.copy()
-        for step, column in cells:
-            if self.start <= step < self.stop:
-                values[step - self.start, column] = np.nan
-        return values
+    def without_ignored(self) -> "Panel":
+        return self.without(self.ignored)
+
+    def assuming(self, figures: Mapping[Cell, float]) -> "Panel":
+        whole = self.spanning(self.start, max((step + 1 for step, _ in figures), default=self.stop))
+        values = np.where(
+            whole.table(dict.fromkeys(figures, 1.0)), whole.table(figures), whole.values
+        )
+        bridged = tuple(cell for cell in self.bridged if cell not in figures)
+        return replace(whole, values=values, bridged=bridged)
 
     def excluding(self, stretches: tuple[str, ...]) -> "Panel":
         """Without the observations whose period touches any `first..last` stretch of months."""

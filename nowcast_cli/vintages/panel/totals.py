@@ -8,6 +8,7 @@ from zero that is exact at that period's figures. A part that is given as a leve
 change, unless the total is a level too.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -18,7 +19,7 @@ from nowcast_cli.spec import Spec
 from nowcast_cli.spec.totals import ESTIMATED, LEVELS, inside_out, is_plain, rest_of
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.panel import weights as weighing
-from nowcast_cli.vintages.panel.panel import Panel
+from nowcast_cli.vintages.panel.panel import Cell, Panel
 from nowcast_cli.vintages.panel.published import Figures
 from nowcast_cli.vintages.panel.transforms import Transform, form_of
 
@@ -64,6 +65,15 @@ def with_totals(
             values[rows, identity.rest] = rest
             levels[rest_of(name)] = adding.period[rest == rest], rest[rest == rest]
     return filled, found
+
+
+def with_figures(spec: Spec, panel: Panel, figures: Mapping[Cell, float]) -> Panel:
+    """With assumed figures, and what the totals make of them. One for a made series counts only
+    where the others leave that open."""
+    made = {cell: x for cell, x in figures.items() if spec.is_made(panel.series[cell[1]])}
+    panel = panel.assuming({cell: x for cell, x in figures.items() if cell not in made})
+    panel = with_totals(spec, panel)[0]
+    return panel.assuming({cell: x for cell, x in made.items() if not panel.has(cell)})
 
 
 class _Adding:

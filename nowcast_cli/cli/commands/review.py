@@ -1,0 +1,48 @@
+"""`nowcast review`."""
+
+from pathlib import Path
+
+from nowcast_cli.cli import show
+from nowcast_cli.cli.options import (
+    End,
+    Exclude,
+    Jobs,
+    Output,
+    Periods,
+    Pseudo,
+    Scheduler,
+    Start,
+    Target,
+)
+from nowcast_cli.cli.run import Run
+
+
+def review(
+    run: Run,
+    start: Start = None,
+    end: End = None,
+    pseudo: Pseudo = False,
+    target: Target = None,
+    periods: Periods = None,
+    exclude: Exclude = None,
+    output: Output = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Write reports/review.html: what the model leans on, how it errs, and a verdict.
+
+    \b
+    Examples:
+      nowcast review
+      nowcast review --pseudo --from 2008 --exclude 2020
+    """
+    result = run.project.review(
+        start, end, target=target, pseudo=pseudo, periods=periods or (), exclude=exclude or (),
+        jobs=jobs, scheduler=scheduler,
+    )  # fmt: skip
+    if not result.backtest.reused:
+        run.write(result.backtest, Path(result.backtest.folder, "report.html"))
+    (page,) = run.write(result, output or run.page("review"))
+    tables = {key: value for key, value in vars(result).items() if key not in ("paths", "backtest")}
+    about = {key: getattr(result.backtest, key) for key in ("folder", "pseudo", "reused")}
+    run.finish(tables, lambda: show.verdict(result.verdict, page), backtest=about, report=page)

@@ -1,0 +1,58 @@
+"""What the one-page brief has beyond a briefing: the round, the projection and the commentary."""
+
+import logging
+from dataclasses import dataclass
+from pathlib import Path
+
+from nowcast_cli.errors import NowcastError, listing
+from nowcast_cli.outlook.briefing import Briefing, briefing
+from nowcast_cli.spec import Spec
+from nowcast_cli.spec.loading import read_text
+from nowcast_cli.spec.report import Projection
+from nowcast_cli.vintages import periods
+from nowcast_cli.workdir.session import Session, When
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Brief:
+    briefing: Briefing
+    last_round: str | None  # the day since which it gives the change; else the update before
+    projection: Projection | None
+    commentary: str  # in Markdown
+
+    def _repr_html_(self) -> str:
+        return self.briefing._repr_html_()
+
+
+def brief(
+    session: Session, day: int, target: str | None, period: str | None, since: When | None,
+    commentary: Path | None,
+) -> Brief:  # fmt: skip
+    spec, date = session.spec, periods.iso(day)
+    if commentary is None and spec.report.commentary:
+        commentary = session.folder / Path(spec.report.commentary).expanduser()
+    if commentary and not commentary.is_file():
+        raise NowcastError(
+            f"{commentary}: no such commentary. Correct the path, or write the file."
+        )
+    text = read_text(commentary) if commentary else ""
+    if since is None:
+        first = periods.iso(session.vintages()[0])
+        since = max((one for one in spec.report.rounds if first <= one < date), default=None)
+    last_round = periods.iso(periods.parse_day(since, first=True)) if since else None
+    found = briefing(session, day, target, period, since)
+    return Brief(found, last_round, _projection(spec, found, date), text)
+
+
+def _projection(spec: Spec, found: Briefing, date: str) -> Projection | None:
+    """The last that was out by the brief's day."""
+    own = [one for one in spec.report.projections if (one.target or spec.target[0]) == found.target]
+    last = max((one for one in own if one.date <= date), key=lambda one: one.date, default=None)
+    if last and not last.values.keys() & {*found.glance["period"]}:
+        log.warning(
+            "The projection of %s has none of the brief's periods, %s. Add them to its `values`.",
+            last.date, listing(found.glance["period"]),
+        )  # fmt: skip
+    return last

@@ -1,0 +1,90 @@
+"""What the briefing and the brief both open with, and their rows of judgement."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from nowcast_cli.analysis.judgement import in_words
+from nowcast_cli.analysis.units import period_word, unit_of
+from nowcast_cli.outlook.briefing import Briefing
+from nowcast_cli.report.words import briefly, odds
+from nowcast_cli.text import estimate_decimals, typeset
+
+_YEARS = {"calendar_year": "on the year before", "average": "the year's average"}
+_HORIZONS = {"backcast": "last {}", "nowcast": "this {}", "forecast": "next {}"}
+
+
+@dataclass(frozen=True)
+class Card:
+    period: str
+    what: str
+    figure: str
+    lines: list[tuple[str, str]]
+    is_main: bool
+
+
+def cards(
+    briefing: Briefing,
+    decimals: int,
+    last_round: str | None = None,
+    projection: Mapping[str, float] | None = None,
+) -> list[Card]:
+    """One for each row of the glance. A period that was asked for leads, if they lack it."""
+    rows, found = briefing.glance.to_dict("records"), []
+    if briefing.period not in {*briefing.glance["period"]}:
+        figure = typeset(briefing.change["nowcast"], decimals) + "%" * (
+            unit_of(briefing.spec, briefing.target).symbol == "%"
+        )
+        what = "published" if briefing.change["published"] else "estimate"
+        found.append(Card(briefing.period, what, figure, [], True))
+    horizons = [row["horizon"] for row in rows if row["measure"] == "period"]
+    since = last_round or briefing.news.previous_vintage
+    for row in rows:
+        what = _YEARS.get(row["measure"]) or _HORIZONS[row["horizon"]] * (
+            horizons.count(row["horizon"]) == 1
+        )
+        found.append(_card(briefing, row, what, decimals, since, projection or {}))
+    return found
+
+
+def _card(
+    briefing: Briefing, row: Mapping[Any, Any], what: str, decimals: int, since: str,
+    projection: Mapping[str, float],
+) -> Card:  # fmt: skip
+    unit, is_growth = unit_of(briefing.spec, briefing.target), row["measure"] == "calendar_year"
+    if is_growth and unit.symbol != "%":
+        decimals = estimate_decimals(row["std"])
+
+    def shown(value: float, sign: str = "") -> str:
+        return typeset(value, decimals, sign)
+
+    lines = []
+    if not briefing.is_first:
+        lines.append(
+            (
+                f"Since {briefly(since)}",
+                shown(row["nowcast"] - row["previous"], "+"),
+            )
+        )
+    for band in (68, 90):
+        lines.append(
+            (f"{band}% band", f"{shown(row[f'lower_{band}'])} to {shown(row[f'upper_{band}'])}")
+        )
+    if (unit.is_change or is_growth) and row["std"] > 0:
+        lines.append(("Chance of a fall", odds(row["below_zero"])))
+    if len(briefing.judgement):
+        lines.append(("Model alone", shown(row["model_nowcast"])))
+    if row["period"] in projection:
+        lines.append(("Projection", shown(projection[row["period"]])))
+    what = what.format(period_word(briefing.spec.frequency_of(briefing.target)))
+    figure = shown(row["nowcast"]) + "%" * (is_growth or unit.symbol == "%")
+    return Card(row["period"], what, figure, lines, row["period"] == briefing.period)
+
+
+def judgement_rows(briefing: Briefing) -> list[dict[Any, Any]]:
+    """Each entry once, with its effect on the briefing's period. The largest comes first."""
+    rows = briefing.judgement
+    own = rows.assign(effect=rows["effect"].where(rows["period"] == briefing.period, 0.0))
+    own = own.sort_values("effect", key=abs, ascending=False, kind="stable")
+    once = own.drop_duplicates(["kind", "series", "series_period", "from", "reason"])
+    return [row | {"words": in_words(briefing.spec, row)} for row in once.to_dict("records")]

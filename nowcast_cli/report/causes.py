@@ -1,0 +1,61 @@
+"""The change since the last round and its three main causes, in one plain sentence."""
+
+import pandas as pd
+
+from nowcast_cli.analysis.units import unit_of
+from nowcast_cli.outlook.briefing import Briefing
+from nowcast_cli.report import words
+from nowcast_cli.spec import Spec
+from nowcast_cli.text import in_a_row, shortened, typeset
+
+_MOST_CAUSES, _LONGEST = 3, 60
+_OTHERS = {
+    "revision": "revisions to earlier data",
+    "withdrawal": "withdrawn figures",
+    "reestimation": "re-estimating the model",
+}
+
+
+def since_the_round(briefing: Briefing, last_round: str | None, decimals: int) -> str:
+    change, unit = briefing.change, unit_of(briefing.spec, briefing.target)
+    if briefing.is_first or change["published"]:
+        return words.summary(briefing, decimals)
+    day = words.spoken(last_round or briefing.news.previous_vintage)
+    since = f"Since the {'round' if last_round else 'update'} of {day}"
+    noticeable, level = 0.5 * 10.0**-decimals, typeset(change["nowcast"], decimals) + unit.suffix
+    way = "risen" if change["change"] > 0 else "fallen"
+    move = f"has {way} by {words.amount(change['change'], unit, decimals)} to {level}"
+    move = move if abs(change["change"]) >= noticeable else f"is unchanged at {level}"
+    main = sorted(_causes(briefing.spec, briefing.rows), key=lambda cause: -abs(cause[1]))
+    main = [cause for cause in main[:_MOST_CAUSES] if abs(cause[1]) >= noticeable]
+
+    def listed(is_along: bool) -> str:
+        own = (one for one in main if (one[1] * change["change"] > 0) == is_along)
+        return in_a_row([f"{text} ({typeset(impact, decimals, '+')})" for text, impact in own])
+
+    along, against = listed(True), listed(False)
+    why = f", mainly because of {along}" * bool(along) + f", despite {against}" * bool(against)
+    if along and against and abs(change["change"]) < noticeable:
+        why = f", as {along} and {against} offset each other"
+    return f"{since}, the estimate for {briefing.period} {move}{why}."
+
+
+def _causes(spec: Spec, rows: pd.DataFrame) -> list[tuple[str, float]]:
+    """A series' releases count as one, net of judgement that stood in for them or undid them."""
+    released = {*rows["series"][rows["kind"] == "release"]}
+    is_judgement = rows["kind"] == "judgement"
+    is_netted = is_judgement & rows["series"].isin(released - {*spec.explained})
+    found = [(text, rows["impact"][rows["kind"] == kind].sum()) for kind, text in _OTHERS.items()]
+    for row in rows[is_judgement & ~is_netted].to_dict("records"):
+        reason = shortened(row["reason"], _LONGEST)
+        found.append((words.judgement(row | {"reason": reason}), row["impact"]))
+    for series, own in rows[(rows["kind"] == "release") | is_netted].groupby("series"):
+        name, impact = shortened(spec.name_of(str(series)), _LONGEST), own["impact"].sum()
+        if (own["kind"] == "judgement").any():
+            found.append((f"{name}, after judgement", impact))
+            continue
+        along = own[own["impact"] * impact > 0]
+        side = "above" if (along["surprise"] * along["impact"].abs()).sum() > 0 else "below"
+        name += f" for {words.spoken(own['period'].iloc[0])}" * (len(own) == 1)
+        found.append((f"{name} coming in {side} expectations", impact))
+    return found

@@ -1,0 +1,158 @@
+"""What stands on the one-page brief, as text that its HTML and its PDF both set."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from nowcast_cli.analysis.units import unit_of
+from nowcast_cli.outlook.brief import Brief
+from nowcast_cli.outlook.briefing import Briefing
+from nowcast_cli.report import words
+from nowcast_cli.report.cards import Card, cards, judgement_rows
+from nowcast_cli.report.causes import since_the_round
+from nowcast_cli.report.commentary import Block, blocks
+from nowcast_cli.report.page import makeup, parts_of_total, to_watch
+from nowcast_cli.text import alike, estimate_decimals, shortened, typeset
+from nowcast_cli.version import __version__
+
+_MOST_PARTS, _MOST_GROUPS, _MOST_ENTRIES, _MOST_RISKS = 9, 5, 5, 4
+_NAME, _REASON = 48, 110  # characters
+
+
+@dataclass(frozen=True)
+class Listing:
+    heading: str
+    note: str
+    columns: tuple[str, ...] = ()  # the first holds text, and the others figures
+    rows: tuple[tuple[str, ...], ...] = ()
+    has_total: bool = False  # as its last row
+
+
+@dataclass(frozen=True)
+class Sheet:
+    title: str
+    subtitle: str
+    cards: list[Card]
+    lead: str
+    alerts: list[str]
+    caption: str
+    parts: Listing
+    judgement: Listing
+    risks: Listing
+    commentary: list[Block]
+    footer: str
+    signature: str
+
+
+def sheet(brief: Brief, briefing: Briefing) -> Sheet:
+    """`briefing` is the brief's, in percent."""
+    spec, band, projection = briefing.spec, briefing.band, brief.projection
+    unit = unit_of(spec, briefing.target)
+    decimals = estimate_decimals(band["std"] if band else briefing.change["nowcast"])
+    caption = "Published figures, then estimates with their 68% and 90% bands."
+    footer = f"Model estimated on {words.spoken(briefing.fit['vintage'], year=True)}."
+    if projection:
+        name = shortened(projection.name or "the official one", _NAME)
+        caption += " Diamonds are the projection."
+        footer = (
+            f"The projection is {name}, of {words.spoken(projection.date, year=True)}. {footer}"
+        )
+    moves = f" Changes and effects are in {unit.of_moves}." * (unit.symbol == "%")
+    return Sheet(
+        title=f"{shortened(spec.name_of(briefing.target), _NAME)}, {briefing.period}",
+        subtitle=f"{shortened(spec.name, _NAME)} · {words.as_known(briefing)}."
+        + f" In {shortened(unit.full, _REASON)}.{moves}" * bool(unit.full),
+        cards=cards(
+            briefing, decimals, brief.last_round, projection.values if projection else None
+        ),
+        lead=since_the_round(briefing, brief.last_round, decimals),
+        alerts=[shortened(one, 3 * _REASON) for one in briefing.caveats],
+        caption=caption,
+        parts=_parts(briefing, decimals),
+        judgement=_judgement(briefing, decimals),
+        risks=_risks(briefing, decimals),
+        commentary=blocks(brief.commentary),
+        footer=f"{footer} Made by nowcast {__version__}.",
+        signature=shortened(spec.report.signatory or "Signed", _REASON),
+    )
+
+
+def _parts(briefing: Briefing, decimals: int) -> Listing:
+    """A total's parts or else, by group or series, what lifts the figure from its usual value."""
+    if found := parts_of_total(briefing, decimals):
+        return _total(briefing, found, decimals)
+    heading = f"What makes up {briefing.period}"
+    if briefing.change["published"] or not (found := makeup(briefing, decimals, _MOST_GROUPS)):
+        return Listing(heading, "The figure is not split here.")
+    rows = [
+        ("With every series at its average", typeset(briefing.baseline, decimals)),
+        *((shortened(row["label"], _NAME), typeset(row["part"], decimals, "+")) for row in found),
+        ("Estimate", typeset(briefing.change["nowcast"], decimals)),
+    ]
+    return Listing(heading, "", ("", "Adds"), tuple(rows), True)
+
+
+def _total(briefing: Briefing, found: list[dict[str, object]], decimals: int) -> Listing:
+    table = pd.DataFrame(found).reindex(
+        columns=["name", "part", "growth", "contribution", "change"]
+    )
+    is_shown = table["contribution"].abs().rank(ascending=False, method="first") < _MOST_PARTS
+    is_shown |= len(table) <= _MOST_PARTS
+
+    def cells(name: str, growth: str, contribution: float, change: float) -> tuple[str, ...]:
+        moves = (typeset(one, decimals, "+") for one in (contribution, change))
+        return (shortened(name, _NAME), growth, *moves)[: 4 - briefing.is_first]
+
+    rows = []
+    for name, part, growth, *moves in table[is_shown].itertuples(index=False):
+        is_percent = unit_of(briefing.spec, part).symbol == "%"
+        own = (typeset(growth, max(decimals - 1, 0)) + "%" * is_percent) * (part != "rest")
+        rows.append(cells(name, own, *moves))
+    if len(rest := table[~is_shown]):
+        rows.append(
+            cells(f"{len(rest)} more", "", *rest[["contribution", "change"]].sum(skipna=False))
+        )
+    rows.append(cells("Total", "", briefing.change["nowcast"], briefing.change["change"]))
+    columns = ("", "Figure", "Adds", "Change")[: 4 - briefing.is_first]
+    return Listing(f"{briefing.period} by part", "", columns, tuple(rows), True)
+
+
+def _judgement(briefing: Briefing, decimals: int) -> Listing:
+    if not (found := judgement_rows(briefing)):
+        return Listing("Judgement", "There is none, so these are the model's own figures.")
+    shown = found[: _MOST_ENTRIES - (len(found) > _MOST_ENTRIES)]
+    rows = [
+        (
+            f"{shortened(row['reason'], _REASON).rstrip('.')}: {shortened(row['words'], _REASON)}",
+            row["effect"],
+        )
+        for row in shown
+    ]
+    if rest := found[len(shown) :]:
+        rows.append((f"{len(rest)} smaller entries", sum(row["effect"] for row in rest)))
+    cells = tuple((text, typeset(effect, decimals, "+")) for text, effect in rows)
+    return Listing("Judgement", "", ("", briefing.period), cells)
+
+
+def _risks(briefing: Briefing, decimals: int) -> Listing:
+    heading, spec, watch = "Risks in the coming releases", briefing.spec, briefing.watch
+    if len(watch) and (watch["target_period"] == briefing.period).any():
+        watch = watch[watch["target_period"] == briefing.period]
+    if not (found := to_watch(watch, decimals, _MOST_RISKS)):
+        has_rules = any(one.release for one in spec.series.values())
+        none = "No release of the next month is likely to move the estimate."
+        return Listing(heading, none if has_rules else "The spec has no release dates.")
+    rows = tuple(
+        (
+            f"{shortened(spec.name_of(row['series']), _NAME)}, {words.spoken(row['period'])}"
+            + f" ({shortened(unit.brief)})" * (unit.symbol != "%" and unit.brief != "level"),
+            words.briefly(row["date"]),
+            alike(row["expected"], row["std"])[0].replace("-", "−") + "%" * (unit.symbol == "%"),
+            "±" + typeset(abs(row["move"]), decimals),
+        )
+        for row in found
+        for unit in [unit_of(spec, row["series"])]
+    )
+    affected = " or ".join(dict.fromkeys(row["target_period"] for row in found))
+    note = f"The risk is what a usual surprise would do to {affected}."
+    return Listing(heading, note, ("", "Due", "Expected", "Risk"), rows)

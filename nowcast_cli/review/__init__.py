@@ -1,0 +1,1 @@
+"""The model on trial: its review, and its comparison with other specs."""

@@ -1,0 +1,72 @@
+"""A backtest as a review reads it: one target's estimates, and the models that made them."""
+
+import json
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from nowcast_cli.analysis.assessment import Assessment, Fitted
+from nowcast_cli.analysis.record import last_of_each
+from nowcast_cli.analysis.scores import ALONE, KEYS, MAIN, score
+from nowcast_cli.backtest.backtest import BENCHMARKS, Backtest, is_chosen
+from nowcast_cli.backtest.plan import RUN_FILE, Replaying
+from nowcast_cli.backtest.replay import restored
+from nowcast_cli.errors import NowcastError
+from nowcast_cli.models.parts.robust import is_extreme
+from nowcast_cli.vintages import periods
+
+_AFTERMATH = 2  # periods after an extreme one that still count as its crisis
+
+
+class Past:
+    """`main` is the model without any judgement, since that is what is on trial."""
+
+    def __init__(self, replaying: Replaying, result: Backtest, target: str) -> None:
+        self._replaying, self._fitted = replaying, dict[str, Fitted]()
+        self._files: dict[str, str] = json.loads(replaying.folder.read(RUN_FILE) or b"")["models"]
+        rows = result.forecasts[result.forecasts["target"] == target]
+        own = ALONE if (rows["model"] == ALONE).any() else MAIN
+        rows = rows[rows["model"].isin([own, *BENCHMARKS])].replace({"model": {own: MAIN}})
+        self.days = sorted({*rows["vintage"][rows["model"] == MAIN]})
+        self.rows = rows[rows["actual"].notna() & is_chosen(rows, replaying.plan.scoring)]
+        main = self.rows[self.rows["model"] == MAIN]
+        self.current = main[main["horizon"] != "forecast"]  # from each period's first day
+        self.last = last_of_each(self.current[self.current["last"]])
+
+    @cached_property
+    def crises(self) -> list[str]:
+        return crises(self.current)
+
+    def scores(self, calm: bool = False) -> pd.DataFrame:
+        return against_main(self.rows[~(calm & self.rows["period"].isin(self.crises))])
+
+    def fitted(self, day: str) -> Fitted:
+        """The model in force in the replay."""
+        since = max(one for one in self._files if one <= day)
+        if since not in self._fitted:
+            own = self._replaying
+            if (content := own.folder.read(self._files[since])) is None:
+                raise NowcastError(f"{own.folder.path / 'parts'} is damaged. Delete that folder.")
+            self._fitted[since] = restored(own.spec, own.archive, periods.parse_day(since), content)
+        return self._fitted[since]
+
+    def on(self, day: str) -> Assessment:
+        return Assessment(self._replaying.spec, self.fitted(day), periods.parse_day(day))
+
+
+def crises(rows: pd.DataFrame) -> list[str]:
+    """The periods whose outcomes are far from the usual ones, and their aftermath."""
+    outcomes = rows.groupby("period")["actual"].first()
+    if len(outcomes) < 8:
+        return []
+    extreme = is_extreme(outcomes.to_numpy(float))
+    return [*outcomes.index[np.convolve(extreme, np.ones(1 + _AFTERMATH))[: len(extreme)] > 0]]
+
+
+def against_main(rows: pd.DataFrame) -> pd.DataFrame:
+    """The scores of a backtest's rows. Those of the whole distribution would need its tails."""
+    main = rows[rows["model"] == MAIN][[*KEYS, "nowcast"]].rename(
+        columns={"nowcast": "main_nowcast"}
+    )
+    return score(rows.merge(main, "left", KEYS)).drop(columns=["crps", "log_score"])

@@ -1,0 +1,75 @@
+"""Which backtest a review or a comparison rests on."""
+
+import json
+import logging
+from dataclasses import replace
+
+from nowcast_cli.analysis.past_errors import FEWEST_PERIODS
+from nowcast_cli.backtest.archive import Archive
+from nowcast_cli.backtest.plan import RUN_FILE, Plan, state_of
+from nowcast_cli.errors import listing
+from nowcast_cli.scaffold.draft.timing import lag_by_the_edge
+from nowcast_cli.spec import Series
+from nowcast_cli.spec.release import Release
+from nowcast_cli.workdir.files import Workdir
+from nowcast_cli.workdir.session import Session
+
+log = logging.getLogger(__name__)
+
+
+def plan_for(sessions: list[Session], wished: Plan) -> Plan:
+    """The dates and scoring of the last backtest, unless others are wished for. Its fits are kept,
+    so following it again costs nothing if it is current, and little if data have come since."""
+    outcomes = min(map(_outcomes, sessions))
+    for session in sessions if wished == Plan() else ():
+        folder = Workdir(session.workdir.path / "backtest")
+        if last := Plan.last_in(folder):
+            is_current = json.loads(folder.read(RUN_FILE) or b"").get("state") == state_of(session)
+            if last.pseudo or outcomes >= (1 if is_current else FEWEST_PERIODS):
+                wished = last
+                break
+    else:
+        wished = replace(wished, pseudo=wished.pseudo or outcomes < FEWEST_PERIODS)
+    for session in sessions if wished.pseudo else ():
+        _assume_lags(session)
+    return wished
+
+
+def _outcomes(session: Session) -> int:
+    """How many periods of a target the stored vintages have seen come out. With none that is ever
+    published, each vintage counts."""
+    archive, spec = Archive.true(session.spec, session.store), session.spec
+    if not spec.target_series:
+        return len(archive.days) - 1
+    own = spec.limited_to(spec.target_series[:1])
+    name = next(iter(own.as_stored().series))
+    first, last = (
+        archive.known(name, day)[0]
+        for day in (max(archive.opens, archive.days[0]), archive.days[-1])
+    )
+    return int((last > first.max(initial=-(10**9))).sum())
+
+
+def _assume_lags(session: Session) -> None:
+    """For the series that have no release rule, from where they end in the latest vintage."""
+    spec, day = session.spec, session.vintage(None)
+    lacking = [name for name, one in session.stored.series.items() if not one.release]
+
+    def dated(name: str, series: Series) -> Series:
+        stored = series.difference[0] if series.difference else name
+        if series.release or stored not in session.stored.series:
+            return series
+        known = session.store.as_of(stored, day)[0]
+        lag = lag_by_the_edge(series.periodicity, int(known[-1]), day) if len(known) else 0
+        return series.model_copy(update={"release": Release(lag_days=lag)})
+
+    if lacking:
+        log.warning(
+            "The past is rebuilt with assumed publication lags for %s. For the true ones, give "
+            "each a `release` rule.",
+            listing(lacking),
+        )
+        sections = {"series": spec.series, "inputs": spec.inputs}
+        keys = {key: {k: dated(k, one) for k, one in own.items()} for key, own in sections.items()}
+        session.spec = spec.model_copy(update=keys)
+        session.stored = session.spec.as_stored()
