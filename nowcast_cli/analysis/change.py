@@ -19,18 +19,23 @@ NO_EFFECT = 1e-10  # rounding
 
 
 def model_change(
-    old: Assessment, new: Assessment, questions: Sequence[Question], same_data: bool = False
+    old: Assessment,
+    new: Assessment,
+    questions: Sequence[Question],
+    *,
+    same_data: bool = False,
+    flags: bool = True,
 ) -> Change:
     """As it would be with no judgement."""
     fitted, held = old.fitted, old.model.model
     second = new.panel if fitted is new.fitted else fitted.panels(fitted.spec, new.day)
     bases = fitted.new_bases(old.panel), fitted.new_bases(second)
     if bases[0] == bases[1]:
-        change = explain(held, old.panel, second, questions)
+        change = explain(held, old.panel, second, questions, flags)
     else:
         restated = _restated(old, second, *bases)
         model = on_new_bases(fitted.model, fitted.spec, bases[1]).as_of(restated)
-        change = explain(model, restated, second, questions)
+        change = explain(model, restated, second, questions, flags)
         change = with_new_level(change, old.model.means(questions), change.after, questions)
     adapted = (held.adapts and not same_data) or held.ignored != new.model.model.ignored
     if adapted or fitted is not new.fitted:

@@ -34,7 +34,10 @@ class Change:
     rows: pd.DataFrame  # question, kind, series, period, the FIGURES, standard_errors, discount
 
 
-def explain(model: Model, old: Panel, new: Panel, questions: Sequence[Question]) -> Change:
+def explain(
+    model: Model, old: Panel, new: Panel, questions: Sequence[Question], flags: bool = True
+) -> Change:
+    """Without `flags` there are no standard errors, which take a solve for each release."""
     targets, old = pose(questions, old.spanning(new.start, new.stop))
     new = new.spanning(old.start, old.stop)
     if not are_plain(questions):
@@ -47,7 +50,7 @@ def explain(model: Model, old: Panel, new: Panel, questions: Sequence[Question])
         "withdrawal": old.observed & ~kept,
     }
     shares, parts = zip(*model.parts(targets), strict=True)
-    answers = [_explain_part(part, old, new, changed, targets) for part in parts]
+    answers = [_explain_part(part, old, new, changed, targets, flags) for part in parts]
     at_first, at_last, by_part = map(np.array, zip(*answers, strict=True))
     before, after = np.multiply(shares, [at_first, at_last]).sum(axis=1)
     figures = np.einsum("pt,pftc->ftc", shares, by_part)
@@ -94,7 +97,7 @@ def with_new_level(
 
 
 def _explain_part(
-    model: Model, old: Panel, new: Panel, changed: dict[str, Bools], targets: Targets
+    model: Model, old: Panel, new: Panel, changed: dict[str, Bools], targets: Targets, flags: bool
 ) -> tuple[Floats, Floats, Floats]:
     """The targets' means before and after, and the (figures, targets, cells) of the news."""
     released, revised, withdrawn = changed.values()
@@ -106,14 +109,16 @@ def _explain_part(
     restated = model.condition(new.keeping(~released)) if revised.any() else reduced
     at_last = model.condition(new) if released.any() else restated
 
-    releases = _arrival(restated, at_last, new, released, targets)
+    releases = _arrival(restated, at_last, new, released, targets, flags)
     revisions = np.full((6, len(targets), revised.sum()), np.nan)
     if revised.any():
         weight = reduced.weights(targets)[:, revised]
         was, now = old.values[revised], new.values[revised]
         revisions[:5] = np.broadcast_arrays(was, now, now - was, weight, weight * (now - was))
     # A withdrawal is a release run backwards: the old value gives way to its estimate.
-    _, was, surprise, weight, impact, _ = _arrival(reduced, at_first, old, withdrawn, targets)
+    _, was, surprise, weight, impact, _ = _arrival(
+        reduced, at_first, old, withdrawn, targets, False
+    )
     withdrawals = np.stack([was, was * np.nan, -surprise, weight, -impact, was * np.nan])
     figures = np.concatenate([releases, revisions, withdrawals], axis=2)
     figures = np.append(figures, np.zeros_like(figures[:1]), axis=0)
@@ -162,7 +167,7 @@ def _as_published(
 
 
 def _arrival(
-    without: Posterior, given: Posterior, panel: Panel, cells: Bools, targets: Targets
+    without: Posterior, given: Posterior, panel: Panel, cells: Bools, targets: Targets, flags: bool
 ) -> Floats:
     """The figures for `cells` coming in: weight in the new pattern × surprise."""
     row, column = np.nonzero(cells)
@@ -190,7 +195,9 @@ def _arrival(
     expected = np.where(direct != 0, predicted - adjustment, filled)
     counts = np.abs(weight) > _NO_WEIGHT
     expected = np.where(counts, expected + reconciled / np.where(counts, weight, 1.0), predicted)
-    standard_errors = (actual - predicted) / np.sqrt(without.variance(each) + 1e-300)
+    standard_errors = (actual - predicted) / np.sqrt(
+        without.variance(each) + 1e-300 if flags else np.nan
+    )
     return np.stack(
         np.broadcast_arrays(expected, actual, actual - expected, weight, impact, standard_errors)
     )

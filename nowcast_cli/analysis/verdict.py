@@ -64,7 +64,9 @@ def verdict(spec: Spec, scores: pd.DataFrame, target: str) -> str:
 
 def band_width(inside: float) -> str:
     """From the share of outcomes in the 90% band."""
-    return "too narrow" if inside < 0.8 else "on the wide side" if inside > 0.97 else "about right"
+    return (
+        "too narrow" if inside < 0.795 else "on the wide side" if inside > 0.97 else "about right"
+    )
 
 
 def on_judgement(spec: Spec, target: str, score: JudgementScore | None, unit: str) -> str:

@@ -1,11 +1,12 @@
-"""What the one-page brief has beyond a briefing: the round, the projection and the commentary."""
+"""What the one-page brief has beyond its bulletin: the round, the projection and the commentary."""
 
 import logging
 from dataclasses import dataclass
 from pathlib import Path
 
 from nowcast_cli.errors import NowcastError, listing
-from nowcast_cli.outlook.briefing import Briefing, briefing
+from nowcast_cli.outlook.bulletin import Bulletin, bulletin
+from nowcast_cli.pipeline.news import view
 from nowcast_cli.spec import Spec
 from nowcast_cli.spec.loading import read_text
 from nowcast_cli.spec.report import Projection
@@ -16,14 +17,10 @@ log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class Brief:
-    briefing: Briefing
+class Brief(Bulletin):
     last_round: str | None  # the day since which it gives the change; else the update before
     projection: Projection | None
     commentary: str  # in Markdown
-
-    def _repr_html_(self) -> str:
-        return self.briefing._repr_html_()
 
 
 def brief(
@@ -42,11 +39,16 @@ def brief(
         first = periods.iso(session.vintages()[0])
         since = max((one for one in spec.report.rounds if first <= one < date), default=None)
     last_round = periods.iso(periods.parse_day(since, first=True)) if since else None
-    found = briefing(session, day, target, period, since)
-    return Brief(found, last_round, _projection(spec, found, date), text)
+    found = bulletin(session, view(session, day), target, period, since)
+    return Brief(
+        **vars(found),
+        last_round=last_round,
+        projection=_projection(spec, found, date),
+        commentary=text,
+    )
 
 
-def _projection(spec: Spec, found: Briefing, date: str) -> Projection | None:
+def _projection(spec: Spec, found: Bulletin, date: str) -> Projection | None:
     """The last that was out by the brief's day."""
     own = [one for one in spec.report.projections if (one.target or spec.target[0]) == found.target]
     last = max((one for one in own if one.date <= date), key=lambda one: one.date, default=None)

@@ -133,7 +133,7 @@ def _data(session: Session, vintage: int, raw: bool) -> pd.DataFrame:
     return pd.concat([part for part in parts if len(part)] or parts, ignore_index=True)
 
 
-def published(session: Session, vintage: str) -> dict[str, dict[str, float]]:
+def published(session: Session, vintage: str | None) -> dict[str, dict[str, float]]:
     """Each target's figures as they were known on a day."""
     spec = session.spec
     own = spec.limited_to([*map(spec.series_behind, spec.target)])

@@ -158,7 +158,7 @@ def news_between(
         questions += by_part(spec, questions)
 
     same_data = session.vintage(periods.iso(new.vintage)) <= old.vintage
-    change = model_change(first, last, questions, same_data)
+    change = model_change(first, last, questions, same_data=same_data)
     change = with_judgement(change, first, last, questions, new.judgement)
     change = between_issued(session, change, questions, old, new)
     found = tabulate(spec, change, questions, old.vintage, new.vintage)

@@ -15,18 +15,16 @@ _DOTS = 220  # to the inch
 
 
 def files(brief: Brief, page: Path) -> dict[Path, bytes]:
-    briefing = in_percent(brief.briefing)
-    content, size = fitted(sheet(brief, briefing))
-    ahead = briefing.glance[briefing.glance["measure"] == "period"]
-    unit, marks = unit_of(briefing.spec, briefing.target), brief.projection
+    brief = in_percent(brief)
+    content, size = fitted(sheet(brief))
+    ahead = brief.glance[brief.glance["measure"] == "period"]
+    unit, marks = unit_of(brief.spec, brief.target), brief.projection
     with styled():
-        chart = fan_chart(
-            briefing.history, ahead, unit.brief, marks.values if marks else None, CHART
-        )
+        chart = fan_chart(brief.history, ahead, unit.brief, marks.values if marks else None, CHART)
     found, ending = {}, page.suffix.lower()
     if ending != ".pdf":
         keys = {"sheet": content, "size": size, "margin": MARGIN, "figure": chart}
-        found[page] = render("brief.html", briefing.spec, **keys).encode()
+        found[page] = render("brief.html", brief.spec, **keys).encode()
     if ending in (".pdf", ".html", ".htm"):
         pdf = page if ending == ".pdf" else page.with_suffix(".pdf")
         found[pdf] = as_pdf(content, size, as_image(chart, "png", _DOTS))

@@ -1,12 +1,11 @@
-"""What the briefing and the brief both open with, and their rows of judgement."""
+"""What the briefing and the brief both open with."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from nowcast_cli.analysis.judgement import in_words
 from nowcast_cli.analysis.units import period_word, unit_of
-from nowcast_cli.outlook.briefing import Briefing
+from nowcast_cli.outlook.bulletin import Bulletin
 from nowcast_cli.report.words import briefly, odds
 from nowcast_cli.text import estimate_decimals, typeset
 
@@ -24,34 +23,34 @@ class Card:
 
 
 def cards(
-    briefing: Briefing,
+    bulletin: Bulletin,
     decimals: int,
     last_round: str | None = None,
     projection: Mapping[str, float] | None = None,
 ) -> list[Card]:
     """One for each row of the glance. A period that was asked for leads, if they lack it."""
-    rows, found = briefing.glance.to_dict("records"), []
-    if briefing.period not in {*briefing.glance["period"]}:
-        figure = typeset(briefing.change["nowcast"], decimals) + "%" * (
-            unit_of(briefing.spec, briefing.target).symbol == "%"
+    rows, found = bulletin.glance.to_dict("records"), []
+    if bulletin.period not in {*bulletin.glance["period"]}:
+        figure = typeset(bulletin.change["nowcast"], decimals) + "%" * (
+            unit_of(bulletin.spec, bulletin.target).symbol == "%"
         )
-        what = "published" if briefing.change["published"] else "estimate"
-        found.append(Card(briefing.period, what, figure, [], True))
+        what = "published" if bulletin.change["published"] else "estimate"
+        found.append(Card(bulletin.period, what, figure, [], True))
     horizons = [row["horizon"] for row in rows if row["measure"] == "period"]
-    since = last_round or briefing.news.previous_vintage
+    since = last_round or bulletin.news.previous_vintage
     for row in rows:
         what = _YEARS.get(row["measure"]) or _HORIZONS[row["horizon"]] * (
             horizons.count(row["horizon"]) == 1
         )
-        found.append(_card(briefing, row, what, decimals, since, projection or {}))
+        found.append(_card(bulletin, row, what, decimals, since, projection or {}))
     return found
 
 
 def _card(
-    briefing: Briefing, row: Mapping[Any, Any], what: str, decimals: int, since: str,
+    bulletin: Bulletin, row: Mapping[Any, Any], what: str, decimals: int, since: str,
     projection: Mapping[str, float],
 ) -> Card:  # fmt: skip
-    unit, is_growth = unit_of(briefing.spec, briefing.target), row["measure"] == "calendar_year"
+    unit, is_growth = unit_of(bulletin.spec, bulletin.target), row["measure"] == "calendar_year"
     if is_growth and unit.symbol != "%":
         decimals = estimate_decimals(row["std"])
 
@@ -59,7 +58,7 @@ def _card(
         return typeset(value, decimals, sign)
 
     lines = []
-    if not briefing.is_first:
+    if not bulletin.is_first:
         lines.append(
             (
                 f"Since {briefly(since)}",
@@ -72,19 +71,10 @@ def _card(
         )
     if (unit.is_change or is_growth) and row["std"] > 0:
         lines.append(("Chance of a fall", odds(row["below_zero"])))
-    if len(briefing.judgement):
+    if len(bulletin.judgement):
         lines.append(("Model alone", shown(row["model_nowcast"])))
     if row["period"] in projection:
         lines.append(("Projection", shown(projection[row["period"]])))
-    what = what.format(period_word(briefing.spec.frequency_of(briefing.target)))
+    what = what.format(period_word(bulletin.spec.frequency_of(bulletin.target)))
     figure = shown(row["nowcast"]) + "%" * (is_growth or unit.symbol == "%")
-    return Card(row["period"], what, figure, lines, row["period"] == briefing.period)
-
-
-def judgement_rows(briefing: Briefing) -> list[dict[Any, Any]]:
-    """Each entry once, with its effect on the briefing's period. The largest comes first."""
-    rows = briefing.judgement
-    own = rows.assign(effect=rows["effect"].where(rows["period"] == briefing.period, 0.0))
-    own = own.sort_values("effect", key=abs, ascending=False, kind="stable")
-    once = own.drop_duplicates(["kind", "series", "series_period", "from", "reason"])
-    return [row | {"words": in_words(briefing.spec, row)} for row in once.to_dict("records")]
+    return Card(row["period"], what, figure, lines, row["period"] == bulletin.period)

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from nowcast_cli.analysis.units import unit_of
-from nowcast_cli.outlook.briefing import Briefing
+from nowcast_cli.outlook.bulletin import Bulletin
 from nowcast_cli.report import words
 from nowcast_cli.spec import Spec
 from nowcast_cli.text import in_a_row, shortened, typeset
@@ -16,17 +16,17 @@ _OTHERS = {
 }
 
 
-def since_the_round(briefing: Briefing, last_round: str | None, decimals: int) -> str:
-    change, unit = briefing.change, unit_of(briefing.spec, briefing.target)
-    if briefing.is_first or change["published"]:
-        return words.summary(briefing, decimals)
-    day = words.spoken(last_round or briefing.news.previous_vintage)
+def since_the_round(bulletin: Bulletin, last_round: str | None, decimals: int) -> str:
+    change, unit = bulletin.change, unit_of(bulletin.spec, bulletin.target)
+    if bulletin.is_first or change["published"]:
+        return words.summary(bulletin, decimals)
+    day = words.spoken(last_round or bulletin.news.previous_vintage)
     since = f"Since the {'round' if last_round else 'update'} of {day}"
     noticeable, level = 0.5 * 10.0**-decimals, typeset(change["nowcast"], decimals) + unit.suffix
     way = "risen" if change["change"] > 0 else "fallen"
     move = f"has {way} by {words.amount(change['change'], unit, decimals)} to {level}"
     move = move if abs(change["change"]) >= noticeable else f"is unchanged at {level}"
-    main = sorted(_causes(briefing.spec, briefing.rows), key=lambda cause: -abs(cause[1]))
+    main = sorted(_causes(bulletin.spec, bulletin.rows), key=lambda cause: -abs(cause[1]))
     main = [cause for cause in main[:_MOST_CAUSES] if abs(cause[1]) >= noticeable]
 
     def listed(is_along: bool) -> str:
@@ -37,7 +37,7 @@ def since_the_round(briefing: Briefing, last_round: str | None, decimals: int) -
     why = f", mainly because of {along}" * bool(along) + f", despite {against}" * bool(against)
     if along and against and abs(change["change"]) < noticeable:
         why = f", as {along} and {against} offset each other"
-    return f"{since}, the estimate for {briefing.period} {move}{why}."
+    return f"{since}, the estimate for {bulletin.period} {move}{why}."
 
 
 def _causes(spec: Spec, rows: pd.DataFrame) -> list[tuple[str, float]]:

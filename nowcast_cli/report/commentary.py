@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from html.parser import HTMLParser
 from typing import Literal
 
-from markdown_it import MarkdownIt
 from markupsafe import Markup
 
 from nowcast_cli.text import printable
@@ -34,6 +33,10 @@ class Block:
 
 def blocks(markdown: str) -> list[Block]:
     """No tag of the source is passed on: its text is taken out, and escaped."""
+    if not markdown:
+        return []
+    from markdown_it import MarkdownIt
+
     parser = MarkdownIt("commonmark").enable("table")
     parser.validateLink = lambda url: True  # type: ignore[method-assign]  # so that all are dropped
     reader = _Reader()

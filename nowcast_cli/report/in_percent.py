@@ -1,6 +1,7 @@
 """A briefing as its reader gets it: all growth is in percent, and the news still adds up."""
 
 from dataclasses import replace
+from typing import TypeVar
 
 import pandas as pd
 
@@ -16,40 +17,47 @@ from nowcast_cli.analysis.percent import (
 )
 from nowcast_cli.analysis.record import Track
 from nowcast_cli.outlook.briefing import Briefing
+from nowcast_cli.outlook.bulletin import Bulletin
+
+Shown = TypeVar("Shown", bound=Bulletin)
 
 
-def in_percent(briefing: Briefing) -> Briefing:
+def in_percent(bulletin: Shown) -> Shown:
     """The backtest's scores and the news by part stay in the model's unit."""
-    spec, news, record, watch = briefing.spec, briefing.news, briefing.record, briefing.watch
-    percent, now = Percent(spec, briefing.target), briefing.change["nowcast"]
+    spec, news, watch, judgement = bulletin.spec, bulletin.news, bulletin.watch, bulletin.judgement
+    percent, now = Percent(spec, bulletin.target), bulletin.change["nowcast"]
     if len(watch):
         watch = releases_in_percent(spec, watch).assign(
             move=watch["move"] * percent.slope(now, now)
         )
-    if record:
-        tables = record.rows, record.alike, record.judged
-        rows, alike, judged = (figures_in_percent(percent, one) for one in tables)
-        record = replace(record, rows=rows, alike=alike, judged=judged)
-    ends = briefing.judgement[["target", "period"]].merge(briefing.nowcasts, "left")
+    ends = judgement[["target", "period"]].merge(bulletin.nowcasts, "left")
     slopes = percent.slope(ends["model_nowcast"], ends["nowcast"])
-    whole = briefing.baseline + briefing.contributions.sum()
+    whole = bulletin.baseline + bulletin.contributions.sum()
     return replace(
-        briefing,
+        bulletin,
         news=replace(
             news,
             changes=changes_in_percent(spec, news.changes),
             news=news_in_percent(spec, news.news, news.changes),
         ),
-        nowcasts=nowcasts_in_percent(spec, briefing.nowcasts),
-        tracks=[_track(percent, one) for one in briefing.tracks],
-        history=history_in_percent(percent, briefing.history),
+        nowcasts=nowcasts_in_percent(spec, bulletin.nowcasts),
+        history=history_in_percent(percent, bulletin.history),
         watch=watch,
-        baseline=float(percent(briefing.baseline)),
-        contributions=briefing.contributions * float(percent.slope(briefing.baseline, whole)),
-        record=record,
-        judgement=briefing.judgement.assign(effect=briefing.judgement["effect"] * slopes),
-        parts=parts_in_percent(spec, briefing.parts) if len(briefing.parts) else briefing.parts,
+        baseline=float(percent(bulletin.baseline)),
+        contributions=bulletin.contributions * float(percent.slope(bulletin.baseline, whole)),
+        judgement=judgement.assign(effect=judgement["effect"] * slopes),
+        parts=parts_in_percent(spec, bulletin.parts) if len(bulletin.parts) else bulletin.parts,
     )
+
+
+def briefing_in_percent(briefing: Briefing) -> Briefing:
+    percent, record = Percent(briefing.spec, briefing.target), briefing.record
+    if record:
+        tables = record.rows, record.alike, record.judged
+        rows, alike, judged = (figures_in_percent(percent, one) for one in tables)
+        record = replace(record, rows=rows, alike=alike, judged=judged)
+    tracks = [_track(percent, one) for one in briefing.tracks]
+    return replace(in_percent(briefing), tracks=tracks, record=record)
 
 
 def _track(percent: Percent, track: Track) -> Track:

@@ -7,20 +7,19 @@ import pandas as pd
 
 from nowcast_cli.analysis.growth import measures_of
 from nowcast_cli.analysis.news import condensed
-from nowcast_cli.analysis.parts import part_name
 from nowcast_cli.analysis.record import Accuracy, JudgementScore, last_of_each
 from nowcast_cli.analysis.units import period_word, unit_of
 from nowcast_cli.analysis.verdict import on_judgement
-from nowcast_cli.charts.style import group_styles, part_style
+from nowcast_cli.charts.style import group_styles
 from nowcast_cli.outlook.briefing import Briefing
-from nowcast_cli.outlook.part_moves import largest, part_moves
 from nowcast_cli.report import words
-from nowcast_cli.report.cards import cards, judgement_rows
+from nowcast_cli.report.cards import cards
 from nowcast_cli.report.charts import Chart
 from nowcast_cli.report.rendering import render
+from nowcast_cli.report.rows import judgement_rows, main_of, makeup, parts_of_total, to_watch
 from nowcast_cli.spec import Spec
 from nowcast_cli.spec.judgement import GROUP
-from nowcast_cli.text import estimate_decimals, typeset
+from nowcast_cli.text import estimate_decimals
 
 _MOST_ROWS, _MOST_PERIODS = 10, 4
 _OTHER_NEWS = {
@@ -59,13 +58,13 @@ def render_page(briefing: Briefing, charts: Mapping[str, Chart]) -> str:
         helped_sentence=on_judgement(spec, briefing.target, helped, unit.of_moves),
         refit=moves["impact"][moves["kind"] == "reestimation"].tolist(),
         story=_story(briefing, decimals),
-        parts=makeup(briefing, decimals),
+        parts=makeup(briefing, decimals, _MOST_ROWS),
         total=parts_of_total(briefing, decimals),
         growth=measures_of(spec, briefing.growth, series, _MOST_PERIODS)
         if len(briefing.growth)
         else {},
         series_name=spec.name_of(series),
-        watch=to_watch(briefing.watch, decimals),
+        watch=to_watch(briefing.watch, decimals, _MOST_ROWS),
         nowcasts=briefing.nowcasts.to_dict("records"),
         record=record,
         record_sentence=words.on_the_record(briefing, record, decimals),
@@ -90,30 +89,6 @@ def _by_group(spec: Spec, news: pd.DataFrame) -> list[dict[str, Any]]:
     return sorted(found, key=lambda group: -abs(group["total"]))
 
 
-def _main(parts: "pd.Series[float]", decimals: int, most: int = 3) -> str:
-    """The largest few, each with its size; none that would read as zero."""
-    shown = largest(parts, decimals, most)
-    return ", ".join(f"{name} ({typeset(part, decimals, '+')})" for name, part in shown)
-
-
-def parts_of_total(briefing: Briefing, decimals: int) -> list[dict[str, Any]]:
-    """A total's parts in its period, each with its move."""
-    spec, rows = briefing.spec, briefing.parts[briefing.parts["period"] == briefing.period]
-    found = [
-        {str(key): value for key, value in row.items()}
-        | {"name": part_name(spec, row["part"]), "colour": part_style(k, row["part"])["facecolor"]}
-        for k, row in enumerate(rows.to_dict("records"))
-    ]
-    moves = (
-        []
-        if briefing.is_first
-        else part_moves(spec, briefing.news, briefing.target, briefing.period)
-    )
-    for row, move in zip(found, moves, strict=False):
-        row |= {"change": move.change, "main": _main(move.impacts, decimals, 2)}
-    return found
-
-
 def _story(briefing: Briefing, decimals: int) -> list[dict[str, Any]]:
     """The period's updates, the latest first."""
     track = next((one for one in briefing.tracks if one.period == briefing.period), None)
@@ -130,7 +105,7 @@ def _story(briefing: Briefing, decimals: int) -> list[dict[str, Any]]:
         ]
         parts = own["impact"].groupby(pd.Series(names, own.index, dtype=str)).sum()
         released = dict.fromkeys(own["series"][own["kind"] == "release"].map(briefing.spec.name_of))
-        text = _main(parts, decimals) or ", ".join([*released][:3]) or "No releases"
+        text = main_of(parts, decimals) or ", ".join([*released][:3]) or "No releases"
         text = text if rows else "The first estimate"
         rows.append({"vintage": day, "news": text, "change": change, "nowcast": nowcast})
     if track.published:
@@ -138,40 +113,6 @@ def _story(briefing: Briefing, decimals: int) -> list[dict[str, Any]]:
         miss = figure - rows[-1]["nowcast"]
         rows.append({"vintage": day, "news": "Published", "change": miss, "nowcast": figure})
     return rows[::-1]
-
-
-def makeup(briefing: Briefing, decimals: int, most: int = _MOST_ROWS) -> list[dict[str, Any]]:
-    """The contributions by group or, if there are hardly any groups, by series."""
-    spec, parts = briefing.spec, briefing.contributions
-    if spec.has_trends:  # a series that trends has no average to be measured from
-        return []
-    groups = parts.index.map(spec.group_of)
-    by_group = groups.nunique() > 2
-    rows: list[dict[str, Any]] = [
-        {
-            "label": key if by_group else spec.name_of(str(key)),
-            "group": key if by_group else spec.group_of(str(key)),
-            "main": _main(own.rename(spec.name_of), decimals, 2) * by_group,
-            "part": own.sum(),
-        }
-        for key, own in parts.groupby(groups if by_group else parts.index)
-    ]
-    rows.sort(key=lambda row: -abs(row["part"]))
-    shown = [row for row in rows[:most] if abs(row["part"]) >= 0.5 * 10.0**-decimals]
-    if rest := rows[len(shown) :]:
-        total = sum(row["part"] for row in rest)
-        shown.append({"label": "All the rest", "group": None, "main": "", "part": total})
-    if len(own := briefing.judgement[briefing.judgement["period"] == briefing.period]):
-        shown.append({"label": GROUP, "group": GROUP, "main": "", "part": own["effect"].sum()})
-    return shown
-
-
-def to_watch(coming: pd.DataFrame, decimals: int, most: int = _MOST_ROWS) -> list[dict[Any, Any]]:
-    if coming.empty:
-        return []
-    moving = coming[coming["move"].abs() > 0.5 * 10.0**-decimals]
-    main = moving.sort_values("move", key=abs, ascending=False)[:most]
-    return main.sort_values("date", kind="stable").to_dict("records")
 
 
 def _record(briefing: Briefing) -> dict[str, Accuracy]:

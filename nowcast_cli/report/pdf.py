@@ -12,6 +12,7 @@ from typing import Any
 
 import matplotlib
 from markupsafe import Markup, escape
+from reportlab import rl_config
 from reportlab.lib.pagesizes import A4
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.lib.units import mm
@@ -65,6 +66,7 @@ def fitted(sheet: Sheet) -> tuple[Sheet, float]:
 
 def as_pdf(sheet: Sheet, size: float, chart: bytes | None) -> bytes:
     content, setter = io.BytesIO(), _Setter(size, chart)
+    rl_config.useA85 = 0  # that encoding of the chart is slow, and only makes it larger
     canvas = Canvas(content, A4, invariant=True, initialFontName=_font())
     canvas.setTitle(printable(sheet.title))
     top = A4[1] - MARGIN * mm
@@ -100,9 +102,10 @@ def _cut(sheet: Sheet, count: int) -> Sheet:
 
 
 @cache
-def _font() -> str:
-    """DejaVu Sans, which comes with matplotlib. It is wider than the fonts of browsers."""
-    for name, ending in _FACES.items():
+def _font(slanted: bool = False) -> str:
+    """DejaVu Sans, which comes with matplotlib. It is wider than the fonts of browsers. Reading a
+    face takes time, so the slanted ones wait until they are needed."""
+    for name, ending in [*_FACES.items()][2 * slanted :][:2]:
         file = Path(matplotlib.get_data_path(), "fonts", "ttf", f"DejaVuSans{ending}.ttf")
         pdfmetrics.registerFont(TTFont(name, str(file)))
     pdfmetrics.registerFontFamily("Sans", *_FACES)
@@ -170,6 +173,8 @@ class _Setter:
             if char > "\x7f"
             and (ord(char) not in known or unicodedata.bidirectional(char) in ("R", "AL"))
         }
+        if "<i>" in marked:
+            _font(slanted=True)
         if _WIDE.search(marked):
             name = next(name for name, script in _EAST_ASIAN.items() if re.search(script, marked))
             marked = _WIDE.sub(rf'<font name="{_east_asian(name)}">\g<0></font>', marked)

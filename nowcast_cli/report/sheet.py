@@ -6,12 +6,11 @@ import pandas as pd
 
 from nowcast_cli.analysis.units import unit_of
 from nowcast_cli.outlook.brief import Brief
-from nowcast_cli.outlook.briefing import Briefing
 from nowcast_cli.report import words
-from nowcast_cli.report.cards import Card, cards, judgement_rows
+from nowcast_cli.report.cards import Card, cards
 from nowcast_cli.report.causes import since_the_round
 from nowcast_cli.report.commentary import Block, blocks
-from nowcast_cli.report.page import makeup, parts_of_total, to_watch
+from nowcast_cli.report.rows import judgement_rows, makeup, parts_of_total, to_watch
 from nowcast_cli.text import alike, estimate_decimals, shortened, typeset
 from nowcast_cli.version import __version__
 
@@ -44,13 +43,13 @@ class Sheet:
     signature: str
 
 
-def sheet(brief: Brief, briefing: Briefing) -> Sheet:
-    """`briefing` is the brief's, in percent."""
-    spec, band, projection = briefing.spec, briefing.band, brief.projection
-    unit = unit_of(spec, briefing.target)
-    decimals = estimate_decimals(band["std"] if band else briefing.change["nowcast"])
+def sheet(brief: Brief) -> Sheet:
+    """From the brief in percent."""
+    spec, band, projection = brief.spec, brief.band, brief.projection
+    unit = unit_of(spec, brief.target)
+    decimals = estimate_decimals(band["std"] if band else brief.change["nowcast"])
     caption = "Published figures, then estimates with their 68% and 90% bands."
-    footer = f"Model estimated on {words.spoken(briefing.fit['vintage'], year=True)}."
+    footer = f"Model estimated on {words.spoken(brief.fit['vintage'], year=True)}."
     if projection:
         name = shortened(projection.name or "the official one", _NAME)
         caption += " Diamonds are the projection."
@@ -59,40 +58,38 @@ def sheet(brief: Brief, briefing: Briefing) -> Sheet:
         )
     moves = f" Changes and effects are in {unit.of_moves}." * (unit.symbol == "%")
     return Sheet(
-        title=f"{shortened(spec.name_of(briefing.target), _NAME)}, {briefing.period}",
-        subtitle=f"{shortened(spec.name, _NAME)} · {words.as_known(briefing)}."
+        title=f"{shortened(spec.name_of(brief.target), _NAME)}, {brief.period}",
+        subtitle=f"{shortened(spec.name, _NAME)} · {words.as_known(brief)}."
         + f" In {shortened(unit.full, _REASON)}.{moves}" * bool(unit.full),
-        cards=cards(
-            briefing, decimals, brief.last_round, projection.values if projection else None
-        ),
-        lead=since_the_round(briefing, brief.last_round, decimals),
-        alerts=[shortened(one, 3 * _REASON) for one in briefing.caveats],
+        cards=cards(brief, decimals, brief.last_round, projection.values if projection else None),
+        lead=since_the_round(brief, brief.last_round, decimals),
+        alerts=[shortened(one, 3 * _REASON) for one in brief.caveats],
         caption=caption,
-        parts=_parts(briefing, decimals),
-        judgement=_judgement(briefing, decimals),
-        risks=_risks(briefing, decimals),
+        parts=_parts(brief, decimals),
+        judgement=_judgement(brief, decimals),
+        risks=_risks(brief, decimals),
         commentary=blocks(brief.commentary),
         footer=f"{footer} Made by nowcast {__version__}.",
         signature=shortened(spec.report.signatory or "Signed", _REASON),
     )
 
 
-def _parts(briefing: Briefing, decimals: int) -> Listing:
+def _parts(brief: Brief, decimals: int) -> Listing:
     """A total's parts or else, by group or series, what lifts the figure from its usual value."""
-    if found := parts_of_total(briefing, decimals):
-        return _total(briefing, found, decimals)
-    heading = f"What makes up {briefing.period}"
-    if briefing.change["published"] or not (found := makeup(briefing, decimals, _MOST_GROUPS)):
+    if found := parts_of_total(brief, decimals):
+        return _total(brief, found, decimals)
+    heading = f"What makes up {brief.period}"
+    if brief.change["published"] or not (found := makeup(brief, decimals, _MOST_GROUPS)):
         return Listing(heading, "The figure is not split here.")
     rows = [
-        ("With every series at its average", typeset(briefing.baseline, decimals)),
+        ("With every series at its average", typeset(brief.baseline, decimals)),
         *((shortened(row["label"], _NAME), typeset(row["part"], decimals, "+")) for row in found),
-        ("Estimate", typeset(briefing.change["nowcast"], decimals)),
+        ("Estimate", typeset(brief.change["nowcast"], decimals)),
     ]
     return Listing(heading, "", ("", "Adds"), tuple(rows), True)
 
 
-def _total(briefing: Briefing, found: list[dict[str, object]], decimals: int) -> Listing:
+def _total(brief: Brief, found: list[dict[str, object]], decimals: int) -> Listing:
     table = pd.DataFrame(found).reindex(
         columns=["name", "part", "growth", "contribution", "change"]
     )
@@ -101,24 +98,24 @@ def _total(briefing: Briefing, found: list[dict[str, object]], decimals: int) ->
 
     def cells(name: str, growth: str, contribution: float, change: float) -> tuple[str, ...]:
         moves = (typeset(one, decimals, "+") for one in (contribution, change))
-        return (shortened(name, _NAME), growth, *moves)[: 4 - briefing.is_first]
+        return (shortened(name, _NAME), growth, *moves)[: 4 - brief.is_first]
 
     rows = []
     for name, part, growth, *moves in table[is_shown].itertuples(index=False):
-        is_percent = unit_of(briefing.spec, part).symbol == "%"
+        is_percent = unit_of(brief.spec, part).symbol == "%"
         own = (typeset(growth, max(decimals - 1, 0)) + "%" * is_percent) * (part != "rest")
         rows.append(cells(name, own, *moves))
     if len(rest := table[~is_shown]):
         rows.append(
             cells(f"{len(rest)} more", "", *rest[["contribution", "change"]].sum(skipna=False))
         )
-    rows.append(cells("Total", "", briefing.change["nowcast"], briefing.change["change"]))
-    columns = ("", "Figure", "Adds", "Change")[: 4 - briefing.is_first]
-    return Listing(f"{briefing.period} by part", "", columns, tuple(rows), True)
+    rows.append(cells("Total", "", brief.change["nowcast"], brief.change["change"]))
+    columns = ("", "Figure", "Adds", "Change")[: 4 - brief.is_first]
+    return Listing(f"{brief.period} by part", "", columns, tuple(rows), True)
 
 
-def _judgement(briefing: Briefing, decimals: int) -> Listing:
-    if not (found := judgement_rows(briefing)):
+def _judgement(brief: Brief, decimals: int) -> Listing:
+    if not (found := judgement_rows(brief)):
         return Listing("Judgement", "There is none, so these are the model's own figures.")
     shown = found[: _MOST_ENTRIES - (len(found) > _MOST_ENTRIES)]
     rows = [
@@ -131,13 +128,13 @@ def _judgement(briefing: Briefing, decimals: int) -> Listing:
     if rest := found[len(shown) :]:
         rows.append((f"{len(rest)} smaller entries", sum(row["effect"] for row in rest)))
     cells = tuple((text, typeset(effect, decimals, "+")) for text, effect in rows)
-    return Listing("Judgement", "", ("", briefing.period), cells)
+    return Listing("Judgement", "", ("", brief.period), cells)
 
 
-def _risks(briefing: Briefing, decimals: int) -> Listing:
-    heading, spec, watch = "Risks in the coming releases", briefing.spec, briefing.watch
-    if len(watch) and (watch["target_period"] == briefing.period).any():
-        watch = watch[watch["target_period"] == briefing.period]
+def _risks(brief: Brief, decimals: int) -> Listing:
+    heading, spec, watch = "Risks in the coming releases", brief.spec, brief.watch
+    if len(watch) and (watch["target_period"] == brief.period).any():
+        watch = watch[watch["target_period"] == brief.period]
     if not (found := to_watch(watch, decimals, _MOST_RISKS)):
         has_rules = any(one.release for one in spec.series.values())
         none = "No release of the next month is likely to move the estimate."

@@ -9,6 +9,7 @@ from nowcast_cli.analysis.past_errors import FEWEST_PERIODS
 from nowcast_cli.analysis.record import Accuracy
 from nowcast_cli.analysis.units import POINTS, Unit, period_word, unit_of
 from nowcast_cli.outlook.briefing import Briefing
+from nowcast_cli.outlook.bulletin import Bulletin
 from nowcast_cli.spec import Spec
 from nowcast_cli.text import in_a_row, number
 from nowcast_cli.vintages import periods
@@ -47,10 +48,10 @@ def amount(value: float, unit: Unit, decimals: int) -> str:
     return f"{number(abs(value), decimals)} {unit.of_moves.replace(POINTS, 'points')}".strip()
 
 
-def summary(briefing: Briefing, decimals: int) -> str:
+def summary(bulletin: Bulletin, decimals: int) -> str:
     """The move and its two largest causes or, at first, what makes up the number."""
-    spec, change, rows = briefing.spec, briefing.change, briefing.rows
-    unit = unit_of(spec, briefing.target)
+    spec, change, rows = bulletin.spec, bulletin.change, bulletin.rows
+    unit = unit_of(spec, bulletin.target)
     level = number(change["nowcast"], decimals) + unit.suffix
     size, noticeable = amount(change["change"], unit, decimals), 0.5 * 10.0**-decimals
     if change["published"] and rows.empty:
@@ -58,11 +59,11 @@ def summary(briefing: Briefing, decimals: int) -> str:
     if change["published"]:
         side = "above" if change["change"] > 0 else "below"
         return f"Published at {level}, {size} {side} the figure before."
-    if briefing.is_first:
+    if bulletin.is_first:
         own = f" Judgement {'adds' if change['change'] > 0 else 'takes off'} {size}." * bool(
             len(rows)
         )
-        return f"The first estimate is {level}. {_makeup(briefing, unit, decimals)}".strip() + own
+        return f"The first estimate is {level}. {_makeup(bulletin, unit, decimals)}".strip() + own
     if rows.empty:
         return f"No news: the estimate stands at {level}."
     move = f"{'Up' if change['change'] > 0 else 'Down'} {size} to"
@@ -98,28 +99,28 @@ def _capital(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
-def as_known(briefing: Briefing) -> str:
-    data = f"data as known on {spoken(briefing.data_vintage, year=True)}"
-    is_later = briefing.news.vintage > briefing.data_vintage
-    return data + f", judgement as of {spoken(briefing.news.vintage)}" * is_later
+def as_known(bulletin: Bulletin) -> str:
+    data = f"data as known on {spoken(bulletin.data_vintage, year=True)}"
+    is_later = bulletin.news.vintage > bulletin.data_vintage
+    return data + f", judgement as of {spoken(bulletin.news.vintage)}" * is_later
 
 
 def _release(spec: Spec, row: Mapping[Any, Any]) -> str:
     return f"{spec.name_of(row['series'])} for {spoken(row['period'])}"
 
 
-def _makeup(briefing: Briefing, unit: Unit, decimals: int) -> str:
-    parts = briefing.contributions.sort_values(key=abs, ascending=False)
-    usual = number(briefing.baseline, decimals) + unit.suffix
+def _makeup(bulletin: Bulletin, unit: Unit, decimals: int) -> str:
+    parts = bulletin.contributions.sort_values(key=abs, ascending=False)
+    usual = number(bulletin.baseline, decimals) + unit.suffix
     told = [
-        f"{briefing.spec.name_of(str(name))} {'adds' if part > 0 else 'takes off'} "
+        f"{bulletin.spec.name_of(str(name))} {'adds' if part > 0 else 'takes off'} "
         f"{amount(part, unit, decimals)}"
         for name, part in parts[:3].items()
         if abs(part) >= 0.5 * 10.0**-decimals
     ]
     opening = f"With every series at its average it would be {usual}."
     return (
-        f"{opening} From there, {in_a_row(told)}." if told and not briefing.spec.has_trends else ""
+        f"{opening} From there, {in_a_row(told)}." if told and not bulletin.spec.has_trends else ""
     )
 
 

@@ -9,7 +9,7 @@ from nowcast_cli.charts.style import as_image
 from nowcast_cli.errors import NowcastError
 from nowcast_cli.outlook.briefing import Briefing
 from nowcast_cli.report.charts import draw_charts
-from nowcast_cli.report.in_percent import in_percent
+from nowcast_cli.report.in_percent import briefing_in_percent
 from nowcast_cli.report.page import render_page
 from nowcast_cli.text import File, write_file
 
@@ -50,7 +50,7 @@ def _briefing(
 ) -> dict[Path, bytes]:
     if format not in ("png", "svg"):
         raise NowcastError(f"Charts are saved as png or svg, not {format}.")
-    drawn = draw_charts(shown := in_percent(briefing))
+    drawn = draw_charts(shown := briefing_in_percent(briefing))
     files = {page: render_page(shown, drawn).encode()}
     if charts is not None:
         files |= {

@@ -15,6 +15,7 @@ from nowcast_cli.backtest.backtest import backtest
 from nowcast_cli.backtest.plan import Plan, Replaying
 from nowcast_cli.backtest.workers import Workers
 from nowcast_cli.errors import NowcastError
+from nowcast_cli.pipeline.export import published
 from nowcast_cli.results import Result
 from nowcast_cli.review.entrants import BASELINE, JUDGEMENT, Entrant, Split
 from nowcast_cli.review.past import against_main, crises
@@ -78,7 +79,8 @@ def compare(
             results.append(backtest(replaying, workers))
     tables = [one.forecasts(own, plan.scoring) for one, own in zip(entrants, results, strict=True)]
     rows = _shared(entrants, tables)
-    (accuracy, tests, wild), (today, gap) = _tested(rows), _today_and_gap(entrants, splits, day)
+    wild = crises(published(first, None).get(target, {}), rows[entrants[0].label]["period"])
+    (accuracy, tests), (today, gap) = _tested(rows, wild), _today_and_gap(entrants, splits, day)
     return Comparison(
         target=target,
         specs=[*sessions],
@@ -145,9 +147,8 @@ def _shared(entrants: Sequence[Entrant], tables: Sequence[pd.DataFrame]) -> dict
     }
 
 
-def _tested(rows: dict[str, pd.DataFrame]) -> tuple[pd.DataFrame, pd.DataFrame, list[str]]:
-    """Each spec's accuracy, the test of each pair, and the periods of crisis."""
-    wild = crises(next(iter(rows.values())).dropna(subset="actual"))
+def _tested(rows: dict[str, pd.DataFrame], wild: list[str]) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Each spec's accuracy, and the test of each pair."""
 
     def scores(*labels: str) -> pd.DataFrame:
         both = pd.concat([rows[k].assign(model=k if at else MAIN) for at, k in enumerate(labels)])
@@ -165,7 +166,7 @@ def _tested(rows: dict[str, pd.DataFrame]) -> tuple[pd.DataFrame, pd.DataFrame, 
         if row["model"] != MAIN and row["group"] in ("current", "last", "calm")
     ]
     columns = ["a", "b", "group", "rmse_a", "rmse_b", "statistic", "p_value"]
-    return accuracy[["spec", *kept]], pd.DataFrame(tests, columns=columns), wild
+    return accuracy[["spec", *kept]], pd.DataFrame(tests, columns=columns)
 
 
 def _verdict(
@@ -181,17 +182,14 @@ def _verdict(
         (low, best), (high, other) = sorted([(row["rmse_a"], row["a"]), (row["rmse_b"], row["b"])])
         errors = [typeset(one, estimate_decimals(low)) for one in (low, high)]
         when = f"Without the {word}s of crisis, " * (row["group"] == "calm")
+        errors[1] += f" {unit}" * bool(unit)
         if low >= (1 - LEVEL) * high and not row["p_value"] < SIGNIFICANT:
-            found.append(
-                f"{when}{best} and {other} were about as accurate, with typical errors of {in_a_row(errors)} {unit}".strip()
-                + "."
-            )
-            continue
-        chance = "is unlikely to be" if row["p_value"] < SIGNIFICANT else "could be"
-        found.append(
-            f"{when}{best} erred {1 - low / high:.0%} less than {other}: {errors[0]} against "
-            f"{f'{errors[1]} {unit}'.strip()}. That gap {chance} chance."
-        )
+            said = f"{best} and {other} were about as accurate, with errors of {in_a_row(errors)}."
+        else:
+            chance = "is unlikely to be" if row["p_value"] < SIGNIFICANT else "could be"
+            said = f"{best} erred {1 - low / high:.0%} less than {other}: "
+            said += f"{' against '.join(errors)}. That gap {chance} chance."
+        found.append(when + said)
     first, *others = today.to_dict("records")
     for row in others:
         apart, own = row["nowcast"] - first["nowcast"], gap[gap["spec"] == row["spec"]][:3]

@@ -100,7 +100,7 @@ def _conversion(
             count = periods.PER_YEAR[frequency]
             return lambda values: theirs.growth(ours.ratio(values, count), count)
     raise NowcastError(
-        f"{label} nowcasts {own} ({spec.frequency_of(own)}, {unit_of(spec, own).brief}), which cannot "
-        f"be compared with {target} ({frequency}, {unit_of(first, target).brief}). Give both specs "
-        "the same target, and name it with --target."
+        f"{label} nowcasts {own} ({spec.frequency_of(own)}, {unit_of(spec, own).brief}), which "
+        f"cannot be compared with {target} ({frequency}, {unit_of(first, target).brief}). Give "
+        "both specs the same target, and name it with --target."
     )

@@ -76,7 +76,9 @@ def misses(past: Past, target: str) -> tuple[pd.DataFrame, pd.DataFrame]:
         first = min([*past.current["vintage"][past.current["period"] == period], *earlier])
         old, new = past.on(first), past.on(last)
         quantity = chosen(new.spec, new.panel, target)
-        change = model_change(old, new, [Question(quantity, quantity.parse_period(period))])
+        change = model_change(
+            old, new, [Question(quantity, quantity.parse_period(period))], flags=False
+        )
         found.append(
             (period, first, change.before[0], last, row["nowcast"], row["actual"], row["error"])
         )

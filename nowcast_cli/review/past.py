@@ -1,12 +1,14 @@
 """A backtest as a review reads it: one target's estimates, and the models that made them."""
 
 import json
-from functools import cached_property
+from collections.abc import Iterable, Mapping
+from itertools import compress
 
 import numpy as np
 import pandas as pd
 
 from nowcast_cli.analysis.assessment import Assessment, Fitted
+from nowcast_cli.analysis.past_errors import FEWEST_PERIODS
 from nowcast_cli.analysis.record import last_of_each
 from nowcast_cli.analysis.scores import ALONE, KEYS, MAIN, score
 from nowcast_cli.backtest.backtest import BENCHMARKS, Backtest, is_chosen
@@ -14,6 +16,7 @@ from nowcast_cli.backtest.plan import RUN_FILE, Replaying
 from nowcast_cli.backtest.replay import restored
 from nowcast_cli.errors import NowcastError
 from nowcast_cli.models.parts.robust import is_extreme
+from nowcast_cli.pipeline.export import published
 from nowcast_cli.vintages import periods
 
 _AFTERMATH = 2  # periods after an extreme one that still count as its crisis
@@ -24,6 +27,7 @@ class Past:
 
     def __init__(self, replaying: Replaying, result: Backtest, target: str) -> None:
         self._replaying, self._fitted = replaying, dict[str, Fitted]()
+        self._assessed: dict[str, Assessment] = {}
         self._files: dict[str, str] = json.loads(replaying.folder.read(RUN_FILE) or b"")["models"]
         rows = result.forecasts[result.forecasts["target"] == target]
         own = ALONE if (rows["model"] == ALONE).any() else MAIN
@@ -33,10 +37,8 @@ class Past:
         main = self.rows[self.rows["model"] == MAIN]
         self.current = main[main["horizon"] != "forecast"]  # from each period's first day
         self.last = last_of_each(self.current[self.current["last"]])
-
-    @cached_property
-    def crises(self) -> list[str]:
-        return crises(self.current)
+        self.history = published(replaying.session, None).get(target, {})
+        self.crises = crises(self.history, self.current["period"])
 
     def scores(self, calm: bool = False) -> pd.DataFrame:
         return against_main(self.rows[~(calm & self.rows["period"].isin(self.crises))])
@@ -52,16 +54,19 @@ class Past:
         return self._fitted[since]
 
     def on(self, day: str) -> Assessment:
-        return Assessment(self._replaying.spec, self.fitted(day), periods.parse_day(day))
+        if day not in self._assessed:
+            spec, fitted = self._replaying.spec, self.fitted(day)
+            self._assessed[day] = Assessment(spec, fitted, periods.parse_day(day))
+        return self._assessed[day]
 
 
-def crises(rows: pd.DataFrame) -> list[str]:
-    """The periods whose outcomes are far from the usual ones, and their aftermath."""
-    outcomes = rows.groupby("period")["actual"].first()
-    if len(outcomes) < 8:
+def crises(history: Mapping[str, float], scored: Iterable[str]) -> list[str]:
+    """The scored periods whose outcomes are far from the usual ones, and their aftermath."""
+    if len(history) < FEWEST_PERIODS:
         return []
-    extreme = is_extreme(outcomes.to_numpy(float))
-    return [*outcomes.index[np.convolve(extreme, np.ones(1 + _AFTERMATH))[: len(extreme)] > 0]]
+    extreme = is_extreme(np.array([*history.values()]))
+    wild = np.convolve(extreme, np.ones(1 + _AFTERMATH))[: len(extreme)] > 0
+    return sorted({*compress(history, wild)} & {*scored})
 
 
 def against_main(rows: pd.DataFrame) -> pd.DataFrame:

@@ -70,7 +70,7 @@ def beside_target(assessment: Assessment, target: str) -> tuple[pd.DataFrame, pd
         "lately": rank_correlations(lately, name),
     }
     centre, spread = centre_and_spread(table.to_numpy())
-    paths = ((table - centre) / spread)[-_DRAWN * count :]
+    paths = table.sub(centre).div(spread)[-_DRAWN * count :]
     labels = periods.labels(frequency, paths.index.to_numpy())
     return pd.DataFrame(found).drop(index=name).reset_index(names="series"), paths.set_axis(labels)
 

@@ -7,7 +7,6 @@ import pandas as pd
 
 from nowcast_cli.analysis.assessment import Assessment
 from nowcast_cli.analysis.percent import Percent, figures_in_percent
-from nowcast_cli.analysis.questions import chosen
 from nowcast_cli.analysis.record import COLUMNS, JudgementScore, record_in
 from nowcast_cli.backtest.backtest import Backtest, backtest
 from nowcast_cli.backtest.plan import Replaying
@@ -25,7 +24,7 @@ from nowcast_cli.vintages import periods
 from nowcast_cli.workdir.saved import View
 from nowcast_cli.workdir.session import Session
 
-_SNAPSHOTS = 6  # of what the model leant on
+_SNAPSHOTS = 5  # of what the model leant on
 
 
 @dataclass(frozen=True)
@@ -94,7 +93,7 @@ def review(replaying: Replaying, target: str, workers: Workers) -> Review:
         bias=errors.bias(past),
         misses=misses,
         miss_news=miss_news,
-        judged=_judged(session, today, result, target),
+        judged=_judged(session, past, result, target),
         backtest=result,
     )
     return replace(found, verdict=verdict(session.spec, found)).of(session.spec)
@@ -109,12 +108,11 @@ def _today(session: Session, past: Past) -> Assessment:
     return Assessment(session.spec, fitted, day, panel=session.panel(fitted.spec, day))
 
 
-def _judged(session: Session, today: Assessment, result: Backtest, target: str) -> pd.DataFrame:
+def _judged(session: Session, past: Past, result: Backtest, target: str) -> pd.DataFrame:
     """What was issued or, if none of that had judgement, what the backtest replayed."""
     rows, issued = record_in(result.forecasts, target), read_nowcasts(session)
     if issued is not None:
-        history = chosen(session.spec, today.panel, target).published(today.panel)
-        own = of_updates(issued[issued["target"] == target], history)
+        own = of_updates(issued[issued["target"] == target], past.history)
         rows = own if JudgementScore.of(own) else rows
     rows = rows if JudgementScore.of(rows) else rows[:0]
     return figures_in_percent(Percent(session.spec, target), rows[COLUMNS])

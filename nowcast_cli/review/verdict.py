@@ -113,20 +113,20 @@ def _learning(scores: pd.DataFrame, word: str, when: str) -> list[str]:
     if first is None or "last" not in own or not own[first]:
         return []
     if (fall := 1 - own["last"] / own[first]) < _FALLS:
-        return [f"Its error hardly falls as a {word}'s data come in{when}, so they tell it little."]
-    return [f"Its error falls by {fall:.0%}{when}, from the {word}'s start to its release."]
+        return [f"Its error hardly falls through the {word}{when}, so the data tell it little."]
+    return [f"From the {word}'s start to its release, its error falls by {fall:.0%}{when}."]
 
 
 def _leaning(spec: Spec, review: "Review") -> list[str]:
     top = review.indicators[:3]
     names = [
-        spec.name_of(name)
+        f"{spec.name_of(name)} ({share:.0%})"
         for name, share in zip(top["series"], top["share"], strict=True)
         if share >= 0.05
     ]
     if not top["share"].any():
         return ["Today's estimate leans on no recent figure at all."]
-    if (share := top["share"].iloc[0]) > _DOMINANT:
-        return [f"Today it leans mostly on one series, {names[0]} ({share:.0%})."]
+    if top["share"].iloc[0] > _DOMINANT:
+        return [f"Today it leans mostly on one series, {names[0]}."]
     spread = "Today it spreads its weight widely: no series has over 5%."
     return [f"Today it leans most on {in_a_row(names)}." if names else spread]

@@ -19,7 +19,7 @@ from nowcast_cli.cli.options import (
 )
 from nowcast_cli.cli.run import Run
 from nowcast_cli.cli.terminal import line, table
-from nowcast_cli.text import decimals_for, number
+from nowcast_cli.text import estimate_decimals, number
 
 if TYPE_CHECKING:
     from nowcast_cli.review.comparison import Comparison
@@ -62,10 +62,14 @@ def compare(
 
 def _show(result: "Comparison", page: str) -> None:
     rows = result.today.merge(result.accuracy[result.accuracy["group"] == "current"], "left")
-    decimals = decimals_for(rows["rmse"].fillna(rows["nowcast"]).median(), 3)
+    decimals = estimate_decimals(rows["rmse"].fillna(rows["nowcast"]).median())
     cells = (
-        [row["spec"], *(number(row[key], decimals) for key in ("rmse", "mae", "bias"))]
-        + [number(100 * row["coverage_90"], 0), number(row["nowcast"], decimals)]
+        [
+            row["spec"],
+            *(number(row[key], decimals) for key in ("rmse", "mae", "bias")),
+            number(100 * row["coverage_90"], 0),
+            number(row["nowcast"], decimals),
+        ]
         for row in rows.to_dict("records")
     )
     table(["Spec", "RMSE", "MAE", "Bias", "In 90%", rows["period"][0]], cells, 1)

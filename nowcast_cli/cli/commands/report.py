@@ -49,7 +49,7 @@ def report(
         raise NowcastError("--commentary goes with --brief, and --charts and --xlsx without it.")
     if brief:
         page = run.project.brief(vintage, target, period, since, commentary)
-        files = run.write(page, output or run.page(f"{page.briefing.news.vintage}-brief"))
+        files = run.write(page, output or run.page(f"{page.news.vintage}-brief"))
     else:
         briefing = run.project.briefing(vintage, target, period, since)
         output = output or run.page(briefing.news.vintage)
