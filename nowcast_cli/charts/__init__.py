@@ -1,1 +1,1 @@
-"""Tables drawn as figures. Nothing else imports matplotlib."""
+"""Tables drawn as figures. Only this folder imports matplotlib."""

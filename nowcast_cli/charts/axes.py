@@ -9,11 +9,9 @@ from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 
 from nowcast_cli.arrays import Floats
-from nowcast_cli.models.parts.robust import is_extreme
-from nowcast_cli.text import decimals_for, typeset
+from nowcast_cli.charts.scale import off_scale, period_ticks, usual_range
 
-_WORTH_IT = 2.0  # times the range of the rest, from which the extremes are cut off
-_LABEL = 0.45  # inches that the label of one needs
+_LABEL = 0.45  # inches that the label of a figure off the scale needs
 
 
 def panels(
@@ -34,8 +32,7 @@ def panels(
 
 
 def label_periods(axes: Axes, labels: Sequence[str], most: int) -> None:
-    """Evenly, and always the last."""
-    ticks = range(len(labels) - 1, -1, -(len(labels) // (most + 1) + 1))
+    ticks = period_ticks(len(labels), most)
     axes.set_xticks(ticks, [labels[k] for k in ticks])
 
 
@@ -49,28 +46,15 @@ def date_axis(axes: Axes, days: Any) -> None:
 def zoom_past_extremes(axes: Axes, values: Floats, in_view: Sequence[float], colour: str) -> None:
     """Fit the scale to the usual values and to those `in_view`. Each value that is then off the
     scale gets an arrowhead at the edge, with its figure."""
-    if len(values) < 6:
+    if not (limits := usual_range(values, in_view)):
         return
-    kept = np.append(values[~is_extreme(values)], in_view)
-    low, high = np.nanmin(kept), np.nanmax(kept)
-    if not 0 < _WORTH_IT * (high - low) < np.ptp(np.append(values, [low, high])):
-        return
-    low, high = low - 0.25 * (high - low), high + 0.25 * (high - low)
-    axes.set_ylim(low, high)
+    axes.set_ylim(limits)
     apart = _LABEL * np.ptp(axes.get_xlim()) / (axes.bbox.width / axes.figure.dpi)
-    for beyond, edge, marker, inward in (
-        (values < low, low, "v", 1),
-        (values > high, high, "^", -1),
-    ):
-        at = np.flatnonzero(beyond)
-        axes.plot(at, np.full(len(at), edge), marker, color=colour, ms=5, clip_on=False)
-        labelled: list[int] = []
-        for k in at[np.argsort(inward * values[at])].tolist():
-            if (row := sum(abs(k - other) < apart for other in labelled)) < 2:
-                text = typeset(values[k], decimals_for(values[k], 2 + (abs(values[k]) >= 10)))
-                ground = {"facecolor": "white", "edgecolor": "none", "pad": 0.6, "alpha": 0.9}
-                axes.annotate(
-                    text, (k, edge), (0, inward * (10 + 10 * row)), textcoords="offset points",
-                    ha="center", va="center", size=8, color=colour, bbox=ground,
-                )  # fmt: skip
-                labelled.append(k)
+    ground = {"facecolor": "white", "edgecolor": "none", "pad": 0.6, "alpha": 0.9}
+    for one in off_scale(values, *limits, apart):
+        at, arrow = (one.place, one.edge), "v" if one.inward > 0 else "^"
+        axes.plot(*at, arrow, color=colour, ms=5, clip_on=False)
+        axes.annotate(
+            one.label, at, (0, one.inward * (10 + 10 * one.row)), textcoords="offset points",
+            ha="center", va="center", size=8, color=colour, bbox=ground,
+        )  # fmt: skip

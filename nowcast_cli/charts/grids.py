@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from nowcast_cli.charts.style import MUTED
+from nowcast_cli.charts.palette import MUTED
 from nowcast_cli.spec import Spec
 from nowcast_cli.text import shortened
 

@@ -1,6 +1,6 @@
 """Line charts: the fan, a path with its band, the factors, and the backtest's accuracy."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,20 +10,17 @@ from matplotlib.figure import Figure
 from nowcast_cli.analysis.predictive import BANDS
 from nowcast_cli.analysis.verdict import MODEL_NAMES
 from nowcast_cli.charts.axes import date_axis, label_periods, panels, zoom_past_extremes
-from nowcast_cli.charts.style import ACCENT, COLOURS, INK, MUTED, WARM
+from nowcast_cli.charts.palette import ACCENT, COLOURS, INK, MUTED, WARM
+from nowcast_cli.charts.scale import RECENT
 from nowcast_cli.text import shortened
 from nowcast_cli.vintages import periods
 
-_RECENT = 18  # published periods in the fan chart
 _MOST_BARS = 12
 
 
-def fan_chart(
-    history: dict[str, float], ahead: pd.DataFrame, unit: str,
-    projection: Mapping[str, float] | None = None, size: tuple[float, float] = (5.0, 2.8),
-) -> Figure:  # fmt: skip
-    figure, (axes,) = panels(1, size[1], width=size[0])
-    past = dict(list(history.items())[-_RECENT:])
+def fan_chart(history: dict[str, float], ahead: pd.DataFrame, unit: str) -> Figure:
+    figure, (axes,) = panels(1, 2.8)
+    past = dict(list(history.items())[-RECENT:])
     labels, last = [*past, *ahead["period"]], list(past.values())[-1:]
     at = np.arange(len(past) - len(last), len(labels))
     for level, alpha in ((90, 0.13), (68, 0.2)):
@@ -31,12 +28,10 @@ def fan_chart(
         axes.fill_between(at, low, high, color=ACCENT, alpha=alpha, lw=0)
     axes.plot(at, [*last, *ahead["nowcast"]], "o--", color=ACCENT, ms=4)
     axes.plot(list(past.values()), "o-", color=INK, ms=3)
-    marks = {labels.index(k): x for k, x in (projection or {}).items() if k in labels[len(past) :]}
-    axes.plot([*marks], [*marks.values()], "D", color=WARM, mec="white", ms=6)
-    in_view = [*ahead["lower_90"], *ahead["upper_90"], *marks.values()]
+    in_view = [*ahead["lower_90"], *ahead["upper_90"]]
     zoom_past_extremes(axes, np.array([*past.values()]), in_view, INK)
     label_periods(axes, labels, 4)
-    axes.set_ylabel(shortened(unit, int(13 * size[1])))
+    axes.set_ylabel(shortened(unit, 36))
     return figure
 
 

@@ -8,8 +8,8 @@ from matplotlib.patches import Patch
 from nowcast_cli.analysis.record import Track
 from nowcast_cli.analysis.units import Unit
 from nowcast_cli.arrays import Ints
+from nowcast_cli.charts.palette import ACCENT, WARM, group_styles
 from nowcast_cli.charts.stacks import stack
-from nowcast_cli.charts.style import ACCENT, WARM, group_styles
 from nowcast_cli.spec import Spec
 from nowcast_cli.text import decimals_for, number, shortened
 from nowcast_cli.vintages import periods

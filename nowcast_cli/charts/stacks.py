@@ -13,7 +13,7 @@ from matplotlib.patches import Patch
 from nowcast_cli.analysis.parts import part_name
 from nowcast_cli.arrays import Ints
 from nowcast_cli.charts.axes import label_periods
-from nowcast_cli.charts.style import INK, MUTED, PALE, part_style
+from nowcast_cli.charts.palette import INK, MUTED, PALE, part_style
 from nowcast_cli.spec import Spec
 from nowcast_cli.text import shortened
 

@@ -4,6 +4,10 @@ import logging
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
+from nowcast_cli.analysis.assessment import Assessment
+from nowcast_cli.analysis.questions import Question, quantity_of
 from nowcast_cli.errors import NowcastError, listing
 from nowcast_cli.outlook.bulletin import Bulletin, bulletin
 from nowcast_cli.pipeline.news import view
@@ -21,6 +25,7 @@ class Brief(Bulletin):
     last_round: str | None  # the day since which it gives the change; else the update before
     projection: Projection | None
     commentary: str  # in Markdown
+    index: dict[str, float]  # the daily model's, at the last months' ends, if that is the target
 
 
 def brief(
@@ -39,13 +44,23 @@ def brief(
         first = periods.iso(session.vintages()[0])
         since = max((one for one in spec.report.rounds if first <= one < date), default=None)
     last_round = periods.iso(periods.parse_day(since, first=True)) if since else None
-    found = bulletin(session, view(session, day), target, period, since)
+    found = bulletin(session, own := view(session, day), target, period, since)
     return Brief(
         **vars(found),
         last_round=last_round,
         projection=_projection(spec, found, date),
         commentary=text,
+        index=_index(session.assess(own), found.target),
     )
+
+
+def _index(today: Assessment, target: str) -> dict[str, float]:
+    if not today.spec.is_index(target):
+        return {}
+    months = periods.containing("monthly", today.day) + np.arange(-12, 0)
+    ends = (day for day in periods.last_day("monthly", months).tolist() if day >= today.panel.start)
+    questions = [Question(quantity_of(today.spec, target), day) for day in ends]
+    return dict(zip((one.label for one in questions), today.final.means(questions), strict=True))
 
 
 def _projection(spec: Spec, found: Bulletin, date: str) -> Projection | None:

@@ -10,7 +10,7 @@ from nowcast_cli.analysis.units import Unit, error_unit, unit_of
 from nowcast_cli.charts import grids, lines
 from nowcast_cli.charts.path import path_chart
 from nowcast_cli.charts.stacks import parts_chart
-from nowcast_cli.charts.style import styled
+from nowcast_cli.charts.style import as_image, styled
 from nowcast_cli.outlook.briefing import Briefing
 from nowcast_cli.spec.series import LOGS
 
@@ -23,6 +23,9 @@ class Chart:
     caption: str
     figure: Figure
     narrow: Figure | None = None  # for phones
+
+    def image(self, format: str = "svg", narrow: bool = False) -> bytes:
+        return as_image(self.narrow if narrow and self.narrow else self.figure, format)
 
 
 def draw_charts(briefing: Briefing) -> dict[str, Chart]:

@@ -7,23 +7,21 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-import matplotlib
 from markupsafe import Markup, escape
-from reportlab import rl_config
 from reportlab.lib.pagesizes import A4
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.lib.units import mm
-from reportlab.lib.utils import ImageReader
 from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.cidfonts import UnicodeCIDFont
 from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.pdfgen.canvas import Canvas
-from reportlab.platypus import Flowable, Paragraph, Spacer, Table
+from reportlab.platypus import Paragraph, Spacer, Table
 
-from nowcast_cli.charts.style import ACCENT, INK, MUTED, PALE
+from nowcast_cli.charts.palette import ACCENT, INK, MUTED, PALE
 from nowcast_cli.report.cards import Card
 from nowcast_cli.report.commentary import Block
 from nowcast_cli.report.sheet import Listing, Sheet
@@ -31,9 +29,8 @@ from nowcast_cli.text import printable
 
 log = logging.getLogger(__name__)
 MARGIN = 13  # millimetres
-CHART = 4.4, 2.3  # inches
 _WIDTH, _HEIGHT = (side - 2 * MARGIN * mm for side in A4)
-_SIZES = (9.5, 9.0, 8.5, 8.0, 7.5, 7.0)  # of the type, in points
+_SIZES = (10.5, 10.0, 9.5, 9.0, 8.5, 8.0, 7.5, 7.0)  # of the type, in points
 _FILLED = 0.95  # of the page at most, which leaves a browser room to break lines otherwise
 _FACES = {"Sans": "", "Sans-b": "-Bold", "Sans-i": "-Oblique", "Sans-bi": "-BoldOblique"}
 # PDF viewers have these fonts themselves. The first whose script is in a text sets all of it.
@@ -64,9 +61,8 @@ def fitted(sheet: Sheet) -> tuple[Sheet, float]:
     return _cut(sheet, low), size
 
 
-def as_pdf(sheet: Sheet, size: float, chart: bytes | None) -> bytes:
-    content, setter = io.BytesIO(), _Setter(size, chart)
-    rl_config.useA85 = 0  # that encoding of the chart is slow, and only makes it larger
+def as_pdf(sheet: Sheet, size: float) -> bytes:
+    content, setter = io.BytesIO(), _Setter(size)
     canvas = Canvas(content, A4, invariant=True, initialFontName=_font())
     canvas.setTitle(printable(sheet.title))
     top = A4[1] - MARGIN * mm
@@ -84,7 +80,7 @@ def as_pdf(sheet: Sheet, size: float, chart: bytes | None) -> bytes:
 
 def _fits(sheet: Sheet, size: float) -> bool:
     height = 0.0
-    for part in _Setter(size, None).page(sheet):
+    for part in _Setter(size).page(sheet):
         if (height := height + part.wrap(_WIDTH, _HEIGHT)[1]) > _FILLED * _HEIGHT:
             return False
     return True
@@ -105,8 +101,10 @@ def _cut(sheet: Sheet, count: int) -> Sheet:
 def _font(slanted: bool = False) -> str:
     """DejaVu Sans, which comes with matplotlib. It is wider than the fonts of browsers. Reading a
     face takes time, so the slanted ones wait until they are needed."""
+    package = find_spec("matplotlib")
+    assert package and package.origin
     for name, ending in [*_FACES.items()][2 * slanted :][:2]:
-        file = Path(matplotlib.get_data_path(), "fonts", "ttf", f"DejaVuSans{ending}.ttf")
+        file = Path(package.origin).parent / f"mpl-data/fonts/ttf/DejaVuSans{ending}.ttf"
         pdfmetrics.registerFont(TTFont(name, str(file)))
     pdfmetrics.registerFontFamily("Sans", *_FACES)
     return "Sans"
@@ -118,28 +116,18 @@ def _east_asian(name: str) -> str:
     return name
 
 
-class _Chart(Flowable):  # type: ignore[misc]
-    def __init__(self, image: bytes | None, width: float) -> None:
-        super().__init__()
-        self.image, self.width, self.height = image, width, width * CHART[1] / CHART[0]
-
-    def draw(self) -> None:
-        if self.image:
-            self.canv.drawImage(ImageReader(io.BytesIO(self.image)), 0, 0, self.width, self.height)
-
-
 class _Setter:
     """The page in one size of type. brief.html has the same proportions."""
 
-    def __init__(self, size: float, chart: bytes | None) -> None:
-        self._size, self._chart, self.unset = size, chart, set[str]()
+    def __init__(self, size: float) -> None:
+        self._size, self.unset = size, set[str]()
         self._gap = 2 * size
         self._half = (_WIDTH - self._gap) / 2
 
     def page(self, sheet: Sheet) -> list[Any]:
         chart = [
             self._heading("History and outlook"),
-            _Chart(self._chart, self._half),
+            sheet.chart,
             self._note(sheet.caption),
         ]
         commentary = [self._heading("Commentary"), *map(self._block, sheet.commentary)]

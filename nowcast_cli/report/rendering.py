@@ -4,10 +4,8 @@ import base64
 from typing import Any
 
 import jinja2
-from matplotlib.figure import Figure
 
 from nowcast_cli.analysis.units import unit_of
-from nowcast_cli.charts.style import as_image
 from nowcast_cli.report.words import briefly, spoken
 from nowcast_cli.spec import Spec
 from nowcast_cli.text import alike, estimate_decimals, printable, typeset
@@ -38,5 +36,5 @@ def render(template: str, spec: Spec, **values: Any) -> str:
     return printable(environment.get_template(template).render())
 
 
-def _image(figure: Figure) -> str:
-    return "data:image/svg+xml;base64," + base64.b64encode(as_image(figure, "svg")).decode()
+def _image(svg: bytes) -> str:
+    return "data:image/svg+xml;base64," + base64.b64encode(svg).decode()

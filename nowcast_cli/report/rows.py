@@ -6,7 +6,7 @@ import pandas as pd
 
 from nowcast_cli.analysis.judgement import in_words
 from nowcast_cli.analysis.parts import part_name
-from nowcast_cli.charts.style import part_style
+from nowcast_cli.charts.palette import part_style
 from nowcast_cli.outlook.bulletin import Bulletin
 from nowcast_cli.outlook.part_moves import largest, part_moves
 from nowcast_cli.spec.judgement import GROUP

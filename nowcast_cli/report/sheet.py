@@ -1,6 +1,7 @@
 """What stands on the one-page brief, as text that its HTML and its PDF both set."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
@@ -10,6 +11,7 @@ from nowcast_cli.report import words
 from nowcast_cli.report.cards import Card, cards
 from nowcast_cli.report.causes import since_the_round
 from nowcast_cli.report.commentary import Block, blocks
+from nowcast_cli.report.fan import fan
 from nowcast_cli.report.rows import judgement_rows, makeup, parts_of_total, to_watch
 from nowcast_cli.text import alike, estimate_decimals, shortened, typeset
 from nowcast_cli.version import __version__
@@ -34,6 +36,7 @@ class Sheet:
     cards: list[Card]
     lead: str
     alerts: list[str]
+    chart: Any  # a drawing
     caption: str
     parts: Listing
     judgement: Listing
@@ -48,22 +51,27 @@ def sheet(brief: Brief) -> Sheet:
     spec, band, projection = brief.spec, brief.band, brief.projection
     unit = unit_of(spec, brief.target)
     decimals = estimate_decimals(band["std"] if band else brief.change["nowcast"])
-    caption = "Published figures, then estimates with their 68% and 90% bands."
+    past = "Published figures" if brief.history else "The index at each month's end"
+    caption = f"{past}, then estimates with their 68% and 90% bands."
     footer = f"Model estimated on {words.spoken(brief.fit['vintage'], year=True)}."
     if projection:
-        name = shortened(projection.name or "the official one", _NAME)
+        name = f"{shortened(projection.name, _NAME)}," if projection.name else "that"
         caption += " Diamonds are the projection."
-        footer = (
-            f"The projection is {name}, of {words.spoken(projection.date, year=True)}. {footer}"
-        )
+        footer = f"The projection is {name} of {words.spoken(projection.date, year=True)}. {footer}"
+    projected = projection.values if projection else {}
     moves = f" Changes and effects are in {unit.of_moves}." * (unit.symbol == "%")
     return Sheet(
         title=f"{shortened(spec.name_of(brief.target), _NAME)}, {brief.period}",
         subtitle=f"{shortened(spec.name, _NAME)} · {words.as_known(brief)}."
         + f" In {shortened(unit.full, _REASON)}.{moves}" * bool(unit.full),
-        cards=cards(brief, decimals, brief.last_round, projection.values if projection else None),
+        cards=cards(brief, decimals, brief.last_round, projected),
         lead=since_the_round(brief, brief.last_round, decimals),
         alerts=[shortened(one, 3 * _REASON) for one in brief.caveats],
+        chart=fan(
+            brief.history or brief.index,
+            brief.glance[brief.glance["measure"] == "period"],
+            projected,
+        ),
         caption=caption,
         parts=_parts(brief, decimals),
         judgement=_judgement(brief, decimals),
@@ -89,7 +97,7 @@ def _parts(brief: Brief, decimals: int) -> Listing:
     return Listing(heading, "", ("", "Adds"), tuple(rows), True)
 
 
-def _total(brief: Brief, found: list[dict[str, object]], decimals: int) -> Listing:
+def _total(brief: Brief, found: list[dict[str, Any]], decimals: int) -> Listing:
     table = pd.DataFrame(found).reindex(
         columns=["name", "part", "growth", "contribution", "change"]
     )
@@ -150,6 +158,7 @@ def _risks(brief: Brief, decimals: int) -> Listing:
         for row in found
         for unit in [unit_of(spec, row["series"])]
     )
-    affected = " or ".join(dict.fromkeys(row["target_period"] for row in found))
+    moved = [*dict.fromkeys(row["target_period"] for row in found)]
+    affected = "the estimate that is open on its day" if moved[1:] else moved[0]
     note = f"The risk is what a usual surprise would do to {affected}."
     return Listing(heading, note, ("", "Due", "Expected", "Risk"), rows)

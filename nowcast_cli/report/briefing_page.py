@@ -1,6 +1,7 @@
 """The briefing's page: which rows of its tables a reader needs."""
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -10,16 +11,19 @@ from nowcast_cli.analysis.news import condensed
 from nowcast_cli.analysis.record import Accuracy, JudgementScore, last_of_each
 from nowcast_cli.analysis.units import period_word, unit_of
 from nowcast_cli.analysis.verdict import on_judgement
-from nowcast_cli.charts.style import group_styles
+from nowcast_cli.charts.palette import group_styles
+from nowcast_cli.errors import NowcastError
 from nowcast_cli.outlook.briefing import Briefing
 from nowcast_cli.report import words
 from nowcast_cli.report.cards import cards
-from nowcast_cli.report.charts import Chart
+from nowcast_cli.report.charts import Chart, draw_charts
+from nowcast_cli.report.in_percent import briefing_in_percent
 from nowcast_cli.report.rendering import render
 from nowcast_cli.report.rows import judgement_rows, main_of, makeup, parts_of_total, to_watch
+from nowcast_cli.report.workbook import workbook
 from nowcast_cli.spec import Spec
 from nowcast_cli.spec.judgement import GROUP
-from nowcast_cli.text import estimate_decimals
+from nowcast_cli.text import File, estimate_decimals
 
 _MOST_ROWS, _MOST_PERIODS = 10, 4
 _OTHER_NEWS = {
@@ -30,14 +34,30 @@ _OTHER_NEWS = {
 }
 
 
-def render_page(briefing: Briefing, charts: Mapping[str, Chart]) -> str:
+def files(
+    briefing: Briefing, page: Path, charts: File | None, format: str, xlsx: File | None
+) -> dict[Path, bytes]:
+    if format not in ("png", "svg"):
+        raise NowcastError(f"Charts are saved as png or svg, not {format}.")
+    drawn = draw_charts(shown := briefing_in_percent(briefing))
+    found = {page: _page(shown, drawn).encode()}
+    if charts is not None:
+        found |= {
+            Path(charts, f"{name}.{format}"): one.image(format) for name, one in drawn.items()
+        }
+    if xlsx is not None:
+        found[Path(xlsx)] = workbook(briefing)
+    return found
+
+
+def _page(briefing: Briefing, charts: Mapping[str, Chart]) -> str:
     spec, band, change = briefing.spec, briefing.band, briefing.change
     decimals = estimate_decimals(band["std"] if band else change["nowcast"])
     moves, unit = briefing.rows, unit_of(spec, briefing.target)
     record, series = _record(briefing), spec.series_behind(briefing.target)
     helped = JudgementScore.of(briefing.record.judged) if briefing.record else None
     return render(
-        "page.html",
+        "briefing.html",
         spec,
         briefing=briefing,
         news=briefing.news,
