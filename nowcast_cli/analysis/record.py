@@ -9,7 +9,7 @@ from nowcast_cli.analysis.predictive import BAND_COLUMNS, BANDS, is_within
 from nowcast_cli.analysis.scores import KEYS, MAIN
 
 BENCHMARK = "ar"
-_UNCHANGED = 1e-9
+_NOTICEABLE = 0.05  # of an estimate's standard error; a smaller effect is an old entry's echo
 COLUMNS = [
     "vintage",
     "period",
@@ -51,7 +51,7 @@ class Accuracy:
 
 @dataclass(frozen=True)
 class JudgementScore:
-    """Of the estimates that judgement changed. Each period counts once."""
+    """Of the estimates that judgement changed noticeably. Each period counts once."""
 
     periods: int
     helped: int  # the periods in which the final figure erred less
@@ -61,7 +61,8 @@ class JudgementScore:
 
     @classmethod
     def of(cls, record: pd.DataFrame) -> "JudgementScore | None":
-        rows = record[(record["nowcast"] - record["model_nowcast"]).abs() > _UNCHANGED]
+        effects = (record["nowcast"] - record["model_nowcast"]).abs()
+        rows = record[effects > _NOTICEABLE * record["std"]]
         if rows.empty:
             return None
         squares = rows[["nowcast", "model_nowcast"]].sub(rows["actual"], axis=0) ** 2

@@ -53,7 +53,14 @@ def outcome_chart(record: pd.DataFrame, unit: str, wide: bool) -> Figure:
     zoom_past_extremes(axes, record["actual"].to_numpy(float), usual_band, WARM)
     label_periods(axes, [*record["period"]], 9 if wide else 5)
     axes.set_ylabel(shortened(unit, 36))
-    axes.legend(ncols=2, loc="lower right", bbox_to_anchor=(1, 0.98), borderaxespad=0, fontsize=8)
+    axes.legend(
+        ncols=2,
+        loc="lower right",
+        bbox_to_anchor=(1, 1.01),
+        borderaxespad=0,
+        borderpad=0,
+        fontsize=8,
+    )
     return figure
 
 

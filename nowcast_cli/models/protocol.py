@@ -180,6 +180,18 @@ class Posterior(ABC):
         return Factors((), np.zeros((0, 0)), np.zeros((0, 0)))
 
 
+@dataclass(frozen=True)
+class LessWeight:
+    """Stretches that count for less in the estimation."""
+
+    what: str  # as the subject of a sentence
+    stretches: Sequence[str]
+    series: str | None = None  # whose equation; else those of all
+
+    def __str__(self) -> str:
+        return f"{self.what} got less weight: {', '.join(self.stretches)}."
+
+
 class Model(ABC):
     """A fitted model."""
 
@@ -211,9 +223,12 @@ class Model(ABC):
         """Those that it makes when it judges this panel."""
         return Discounts(*np.zeros((2, *panel.values.shape)))
 
+    def less_weight(self) -> list[LessWeight]:
+        return []
+
     def summary(self) -> list[str]:
         """What it chose, and the periods it gave less weight, in plain sentences."""
-        return []
+        return [*map(str, self.less_weight())]
 
     def outliers(self, panel: Panel) -> Bools:
         return np.zeros(panel.values.shape, dtype=bool)
@@ -258,6 +273,9 @@ class Wrapper(Model):
 
     def discounts(self, panel: Panel) -> Discounts:
         return self.inner.discounts(panel)
+
+    def less_weight(self) -> list[LessWeight]:
+        return self.inner.less_weight()
 
     def summary(self) -> list[str]:
         return self.inner.summary()

@@ -9,7 +9,7 @@ from nowcast_cli.outlook.bulletin import Bulletin
 from nowcast_cli.report.words import briefly, odds
 from nowcast_cli.text import estimate_decimals, typeset
 
-_YEARS = {"calendar_year": "on the year before", "average": "the year's average"}
+_YEARS = {"calendar_year": "full year", "average": "the year's average"}
 _HORIZONS = {"backcast": "last {}", "nowcast": "this {}", "forecast": "next {}"}
 
 
@@ -70,7 +70,12 @@ def _card(
             (f"{band}% band", f"{shown(row[f'lower_{band}'])} to {shown(row[f'upper_{band}'])}")
         )
     if (unit.is_change or is_growth) and row["std"] > 0:
-        lines.append(("Chance of a fall", odds(row["below_zero"])))
+        lines.append(
+            (
+                "Chance of a fall",
+                odds(row["below_zero"]).replace("under ", "<").replace("over ", ">"),
+            )
+        )
     if len(bulletin.judgement):
         lines.append(("Model alone", shown(row["model_nowcast"])))
     if row["period"] in projection:

@@ -15,6 +15,7 @@ from nowcast_cli.outlook.briefing import Briefing
 from nowcast_cli.spec.series import LOGS
 
 MOST_FACTORS, MOST_SERIES = 6, 25
+_RARE = 0.1  # of the estimates of the fullest month
 
 
 @dataclass(frozen=True)
@@ -101,8 +102,10 @@ def record_chart(record: pd.DataFrame, unit: Unit, when: str, wide: bool = False
 
 
 def accuracy_chart(scores: pd.DataFrame, unit: str) -> Chart:
+    """Without a month that few periods reach, as after one late release."""
     caption = "Q(0)M2 is the second month of the quarter itself, and Q(+1) the quarter after it."
-    figure = lines.error_chart(scores, unit)
+    usual = scores["count"] >= _RARE * scores["count"].max()
+    figure = lines.error_chart(scores[usual], unit)
     return Chart("The typical error, by the month of the estimate", caption, figure)
 
 

@@ -14,6 +14,7 @@ from nowcast_cli.charts.lines import residual_chart
 from nowcast_cli.charts.style import styled
 from nowcast_cli.report.charts import Chart, accuracy_chart
 from nowcast_cli.report.rendering import render
+from nowcast_cli.report.words import stretches
 from nowcast_cli.review.errors import autocorrelation
 from nowcast_cli.review.review import Review
 from nowcast_cli.text import estimate_decimals, in_a_row
@@ -40,7 +41,7 @@ def files(review: Review, page: Path) -> dict[Path, bytes]:
         errors=error_unit(spec, target),
         decimals=estimate_decimals(current["rmse"].min() if len(current) else 1.0),
         replayed=(replayed.min(), replayed.max()),
-        crises=_stretches(review),
+        crises=stretches(review.crises),
         **_reliance(review),
         indicators=[
             row | {"sketch": _sketch(review.paths[row["series"]])}
@@ -82,7 +83,11 @@ def _reliance(review: Review) -> dict[str, Any]:
     table = past.join(review.indicators.set_index("series")["share"], how="outer").fillna(0.0)
     main = table.loc[table.max(axis=1).nlargest(_MOST_SERIES).index]
     main = main[main.max(axis=1) >= 0.005].sort_values("share", ascending=False)
-    rows = [(review.spec.name_of(str(name)), shares) for name, *shares in main.itertuples()]
+    own = review.spec.series_behind(review.target)
+    rows = [
+        (review.spec.name_of(str(name)) + ", its own past" * (name == own), shares)
+        for name, *shares in main.itertuples()
+    ]
     if (rest := table.drop(index=main.index).sum()).max() >= 0.005:
         rows.append((f"The other {len(table) - len(main)}", [*rest]))
     change = (past.iloc[:, -1] - past.iloc[:, 0]).sort_values()
@@ -116,10 +121,3 @@ def _news(review: Review, period: str) -> dict[str, Any]:
     news = [*zip(names, own["impact"], strict=True)]
     rest = [("All other news", own["impact"][_MOST_NEWS:].sum())] * (len(news) > _MOST_NEWS)
     return {"news": news[:_MOST_NEWS] + rest}
-
-
-def _stretches(review: Review) -> str:
-    order = sorted({*review.residuals["period"], *review.crises})
-    places = np.flatnonzero(np.isin(order, review.crises))
-    runs = np.split(places, np.flatnonzero(np.diff(places) > 1) + 1) if len(places) else []
-    return in_a_row([" to ".join(dict.fromkeys([order[run[0]], order[run[-1]]])) for run in runs])

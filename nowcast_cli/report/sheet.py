@@ -13,7 +13,7 @@ from nowcast_cli.report.causes import since_the_round
 from nowcast_cli.report.commentary import Block, blocks
 from nowcast_cli.report.fan import fan
 from nowcast_cli.report.rows import judgement_rows, makeup, parts_of_total, to_watch
-from nowcast_cli.text import alike, estimate_decimals, shortened, typeset
+from nowcast_cli.text import decimals_for, estimate_decimals, shortened, typeset
 from nowcast_cli.version import __version__
 
 _MOST_PARTS, _MOST_GROUPS, _MOST_ENTRIES, _MOST_RISKS = 9, 5, 5, 4
@@ -152,7 +152,7 @@ def _risks(brief: Brief, decimals: int) -> Listing:
             f"{shortened(spec.name_of(row['series']), _NAME)}, {words.spoken(row['period'])}"
             + f" ({shortened(unit.brief)})" * (unit.symbol != "%" and unit.brief != "level"),
             words.briefly(row["date"]),
-            alike(row["expected"], row["std"])[0].replace("-", "−") + "%" * (unit.symbol == "%"),
+            typeset(row["expected"], decimals_for(row["std"], 2)) + "%" * (unit.symbol == "%"),
             "±" + typeset(abs(row["move"]), decimals),
         )
         for row in found

@@ -1,8 +1,9 @@
 """The briefing's sentences."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from nowcast_cli.analysis.past_errors import FEWEST_PERIODS
@@ -41,6 +42,14 @@ def briefly(day: str) -> str:
     """23 Nov for 2016-11-23."""
     date, month = spoken(day).split()
     return f"{date} {month[:3]}"
+
+
+def stretches(labels: Sequence[str]) -> str:
+    """2008Q4 to 2009Q2 and 2020Q2, for four such periods."""
+    if not labels:
+        return ""
+    frequencies, numbers = zip(*map(periods.parse, labels), strict=True)
+    return in_a_row(periods.stretches(frequencies[0], np.array(numbers), " to "))
 
 
 def amount(value: float, unit: Unit, decimals: int) -> str:

@@ -32,6 +32,7 @@ class Past:
         rows = result.forecasts[result.forecasts["target"] == target]
         own = ALONE if (rows["model"] == ALONE).any() else MAIN
         rows = rows[rows["model"].isin([own, *BENCHMARKS])].replace({"model": {own: MAIN}})
+        rows = rows.sort_values("model", key=lambda name: name != MAIN, kind="stable")
         self.days = sorted({*rows["vintage"][rows["model"] == MAIN]})
         self.rows = rows[rows["actual"].notna() & is_chosen(rows, replaying.plan.scoring)]
         main = self.rows[self.rows["model"] == MAIN]

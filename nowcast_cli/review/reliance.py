@@ -85,3 +85,10 @@ def discounted(assessment: Assessment) -> pd.DataFrame:
     table = data_table(odd).assign(counted=counted)
     latest = np.argsort([-periods.parse_day(one) for one in table["period"]], kind="stable")
     return table.iloc[latest].reset_index(drop=True)
+
+
+def less_weight(assessment: Assessment) -> pd.DataFrame:
+    """series, periods: the stretches that count for less, in one series' equation or in all."""
+    own = assessment.model.model.less_weight()
+    rows = [(one.series or "", stretch) for one in own for stretch in one.stretches]
+    return pd.DataFrame(rows, columns=["series", "periods"]).drop_duplicates(ignore_index=True)

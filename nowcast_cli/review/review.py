@@ -17,7 +17,7 @@ from nowcast_cli.pipeline.issued import read_nowcasts
 from nowcast_cli.results import Result
 from nowcast_cli.review import errors
 from nowcast_cli.review.past import Past
-from nowcast_cli.review.reliance import beside_target, discounted, reliance
+from nowcast_cli.review.reliance import beside_target, discounted, less_weight, reliance
 from nowcast_cli.review.verdict import verdict
 from nowcast_cli.spec import Spec
 from nowcast_cli.vintages import periods
@@ -37,11 +37,11 @@ class Review(Result):
     vintage: str
     model: str  # the day on which today's model was estimated
     verdict: list[str]
-    summary: list[str]  # what today's model chose, and the periods that it gave less weight
     indicators: pd.DataFrame  # series, share, sign, correlation, lately
     reliance: pd.DataFrame  # vintage, series, share, sign: just before some past releases
     paths: pd.DataFrame  # (periods, series) in standard deviations
     discounted: pd.DataFrame  # series, period, value, counted
+    less_weight: pd.DataFrame  # series, periods: in whose equation, or blank for all
     residuals: pd.DataFrame
     crises: list[str]  # the periods that `calm` figures leave out
     scores: pd.DataFrame
@@ -78,13 +78,13 @@ def review(replaying: Replaying, target: str, workers: Workers) -> Review:
         vintage=periods.iso(today.day),
         model=periods.iso(today.fitted.vintage),
         verdict=[],
-        summary=today.model.model.summary(),
         indicators=indicators.sort_values(
             "share", ascending=False, kind="stable", ignore_index=True
         ),
         reliance=pd.concat([reliance(past.on(day), target) for day in days], ignore_index=True),
         paths=paths,
         discounted=discounted(today),
+        less_weight=less_weight(today),
         residuals=errors.residuals(past),
         crises=past.crises,
         scores=(scores := past.scores()),

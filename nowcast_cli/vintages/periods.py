@@ -88,6 +88,12 @@ def labels(frequency: str, periods: Ints) -> list[str]:
     return list(names[which])
 
 
+def stretches(frequency: str, periods: Ints, to: str = "..") -> list[str]:
+    """Each run of periods that follow one another, by its two ends."""
+    runs = np.split(periods, np.flatnonzero(np.diff(periods) > 1) + 1) if len(periods) else []
+    return [to.join(labels(frequency, np.unique(run[[0, -1]]))) for run in runs]
+
+
 @lru_cache(2**14)
 def parse(text: str) -> tuple[str, int]:
     """The frequency and number of a period written as `label` writes it."""

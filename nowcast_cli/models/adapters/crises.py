@@ -20,7 +20,7 @@ from nowcast_cli.models.parts.records import plain, restored
 from nowcast_cli.models.parts.task import Restore, Task
 from nowcast_cli.models.parts.translated import Rescaled
 from nowcast_cli.models.parts.volatility import Crowd, Volatility, given_less_weight, say_of, tail
-from nowcast_cli.models.protocol import Discounts, Fit, Posterior, Targets, Wrapper
+from nowcast_cli.models.protocol import Discounts, Fit, LessWeight, Posterior, Targets, Wrapper
 from nowcast_cli.spec import Spec
 from nowcast_cli.spec.models import ModelSpec
 from nowcast_cli.vintages.panel import Panel
@@ -121,6 +121,16 @@ class Crises(Wrapper):
     def degrees(self) -> float:
         return self.judge.hyper.degrees if self.judge.roles.discounting else self.inner.degrees
 
+    def less_weight(self) -> list[LessWeight]:
+        return self.inner.less_weight() + self._wild_months()
+
+    def _wild_months(self) -> list[LessWeight]:
+        if self.times is None or not self.judge.roles.weighting:
+            return []
+        steps = np.arange(self.times.vintage.start, self.times.vintage.stop)
+        what = "Months in which the indicators were wild"
+        return given_less_weight(what, "monthly", steps, self.times.volatility(steps))
+
     def summary(self) -> list[str]:
         if self.times is None:
             return self.inner.summary()
@@ -129,10 +139,7 @@ class Crises(Wrapper):
             f"{panel.series[k]} {p}" for k, p in zip(column, panel.labels(row, column), strict=True)
         ]
         said = f"Figures far outside their series' past were discounted: {listing(cut[::-1])}."
-        steps = np.arange(panel.start, panel.stop)
-        what, variances = "Months in which the indicators were wild", self.times.volatility(steps)
-        wild = given_less_weight(what, "monthly", steps, variances) * self.judge.roles.weighting
-        return self.inner.summary() + wild + [said] * bool(cut)
+        return [*self.inner.summary(), *map(str, self._wild_months())] + [said] * bool(cut)
 
     def to_json(self) -> dict[str, Any]:
         judge = self.judge

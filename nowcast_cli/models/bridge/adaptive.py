@@ -27,7 +27,7 @@ from nowcast_cli.models.parts.moves import Moves
 from nowcast_cli.models.parts.records import plain, restored
 from nowcast_cli.models.parts.task import Restore, Task
 from nowcast_cli.models.parts.volatility import given_less_weight
-from nowcast_cli.models.protocol import Fit, Model, Targets, Wrapper
+from nowcast_cli.models.protocol import Fit, LessWeight, Model, Targets, Wrapper
 from nowcast_cli.spec import Spec
 from nowcast_cli.spec.models.bridge import BridgeSpec, Regressor
 from nowcast_cli.spec.series import CHANGES, LOGS
@@ -91,9 +91,18 @@ class AdaptiveBridge(Wrapper):
     def adapts(self) -> bool:
         return True
 
+    def less_weight(self) -> list[LessWeight]:
+        pairs = zip(self.regressors.targets, self.regressions(), strict=False)
+        return [one for pair in pairs for one in self._hard(*pair)] + self.inner.less_weight()
+
+    def _hard(self, target: str, regression: Regression) -> list[LessWeight]:
+        numbers = self.span.first // self.span.months + np.arange(len(regression.tails))
+        what = f"{self.span.word.title()} in which {target} was hard to explain"
+        return given_less_weight(what, self.span.frequency, numbers, regression.tails, target)
+
     def summary(self) -> list[str]:
         word, names = self.span.word, np.array([one.series for one in self.regressors.listed], str)
-        found, frequency = [], self.span.frequency
+        found = []
         for target, one in zip(self.regressors.targets, self.regressions(), strict=False):
             used = sorted(set(names[one.equation.used]))
             largest = sorted(used, key=lambda name: -np.abs(one.slopes[names == name]).sum())[:5]
@@ -104,9 +113,7 @@ class AdaptiveBridge(Wrapper):
                 + f" These count most: {', '.join(largest)}."
                 * bool(largest)
             )
-            numbers = self.span.first // self.span.months + np.arange(len(one.tails))
-            what = f"{word.title()} in which {target} was hard to explain"
-            found += given_less_weight(what, frequency, numbers, one.tails)
+            found += map(str, self._hard(target, one))
         return found + self.inner.summary()
 
     def to_json(self) -> dict[str, Any]:

@@ -24,7 +24,7 @@ from nowcast_cli.models.parts.restrictions import Restriction
 from nowcast_cli.models.parts.scaling import Scaling, warn_of_near_duplicates
 from nowcast_cli.models.parts.task import Restore, Task
 from nowcast_cli.models.parts.volatility import given_less_weight, tail
-from nowcast_cli.models.protocol import Fit, Model, Posterior
+from nowcast_cli.models.protocol import Fit, LessWeight, Model, Posterior
 from nowcast_cli.spec import Spec
 from nowcast_cli.spec.models.dfm import FactorModelSpec
 from nowcast_cli.vintages.panel import Panel
@@ -82,7 +82,7 @@ class AdaptiveFactorModel(Model):
             model = replace(model, tails=tails)
         return model
 
-    def summary(self) -> list[str]:
+    def less_weight(self) -> list[LessWeight]:
         if self.tails is None:
             return []
         what, months = "Months with a large common shock", self.origin + np.arange(len(self.tails))

@@ -7,6 +7,7 @@ import numpy as np
 from nowcast_cli.arrays import Floats, Ints
 from nowcast_cli.models.parts import robust
 from nowcast_cli.models.parts.hyperparameters import Hyperparameters
+from nowcast_cli.models.protocol import LessWeight
 from nowcast_cli.vintages import periods
 
 _LEAST_LINK = 0.02  # so that series which move with no other still have a say
@@ -77,9 +78,9 @@ class Crowd:
         return np.asarray(values @ say / (present + _CALM_SAY))
 
 
-def given_less_weight(what: str, frequency: str, numbers: Ints, variances: Floats) -> list[str]:
-    """A sentence that names the stretches with a third of the usual weight or less, if any."""
-    chosen = numbers[variances >= _NOTABLE]
-    runs = np.split(chosen, np.flatnonzero(np.diff(chosen) > 1) + 1) if len(chosen) else []
-    named = ["..".join(periods.labels(frequency, np.unique(run[[0, -1]]))) for run in runs]
-    return [f"{what} got less weight: {', '.join(named)}."] if named else []
+def given_less_weight(
+    what: str, frequency: str, numbers: Ints, variances: Floats, series: str | None = None
+) -> list[LessWeight]:
+    """The stretches with a third of the usual weight or less, if any."""
+    named = periods.stretches(frequency, numbers[variances >= _NOTABLE])
+    return [LessWeight(what, named, series)] if named else []

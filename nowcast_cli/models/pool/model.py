@@ -9,7 +9,15 @@ import numpy as np
 from nowcast_cli.arrays import Floats
 from nowcast_cli.models.parts.task import Restore, Task
 from nowcast_cli.models.pool.past_errors import HORIZONS, edge_of, shares_by_horizon
-from nowcast_cli.models.protocol import Factors, Fit, FitReport, Model, Posterior, Targets
+from nowcast_cli.models.protocol import (
+    Factors,
+    Fit,
+    FitReport,
+    LessWeight,
+    Model,
+    Posterior,
+    Targets,
+)
 from nowcast_cli.spec import Spec
 from nowcast_cli.spec.models.pool import PoolSpec
 from nowcast_cli.vintages.panel import Panel
@@ -43,6 +51,9 @@ class Pool(Model):
         """Its tails are as fat as its members', on average."""
         fatness = float(self.shares.mean(axis=0) @ [1 / one.degrees for one in self.members])
         return 1 / fatness if fatness else np.inf
+
+    def less_weight(self) -> list[LessWeight]:
+        return [one for member in self.members for one in member.less_weight()]
 
     def summary(self) -> list[str]:
         found = []
