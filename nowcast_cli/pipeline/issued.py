@@ -79,12 +79,18 @@ def days_in_another_unit(session: Session, target: str) -> list[str]:
 
 def recomputed(session: Session, changes: pd.DataFrame, before: str, after: str) -> str | None:
     """A sentence for news whose ends are not the figures that were issued on those days."""
-    tables = [read_nowcasts(session, name) for name in (superseded.NOWCASTS_FILE, NOWCASTS_FILE)]
+    earlier, standing = (
+        read_nowcasts(session, name) for name in (superseded.NOWCASTS_FILE, NOWCASTS_FILE)
+    )
+    if earlier is not None and standing is not None:  # judgement may amend its own day's update
+        keys = ["vintage", "target", "period", "model_nowcast"]
+        both = earlier.merge(standing[keys], "left", indicator=True)
+        earlier = both[both["_merge"] == "left_only"]
     for day, end in ((before, "previous"), (after, "nowcast")):
         ours = changes[["target", "target_period", end]].set_axis(
             ["target", "period", "now"], axis=1
         )
-        for table in tables:
+        for table in (earlier, standing):
             both = (
                 ours[:0].assign(nowcast=0.0)
                 if table is None

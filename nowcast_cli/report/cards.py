@@ -59,23 +59,13 @@ def _card(
 
     lines = []
     if not bulletin.is_first:
-        lines.append(
-            (
-                f"Since {briefly(since)}",
-                shown(row["nowcast"] - row["previous"], "+"),
-            )
-        )
+        lines.append((f"Since {briefly(since)}", shown(row["nowcast"] - row["previous"], "+")))
     for band in (68, 90):
         lines.append(
             (f"{band}% band", f"{shown(row[f'lower_{band}'])} to {shown(row[f'upper_{band}'])}")
         )
     if (unit.is_change or is_growth) and row["std"] > 0:
-        lines.append(
-            (
-                "Chance of a fall",
-                odds(row["below_zero"]).replace("under ", "<").replace("over ", ">"),
-            )
-        )
+        lines.append(("Chance of a fall", odds(row["below_zero"], "<", ">")))
     if len(bulletin.judgement):
         lines.append(("Model alone", shown(row["model_nowcast"])))
     if row["period"] in projection:

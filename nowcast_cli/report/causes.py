@@ -42,9 +42,10 @@ def since_the_round(bulletin: Bulletin, last_round: str | None, decimals: int) -
 
 def _causes(spec: Spec, rows: pd.DataFrame) -> list[tuple[str, float]]:
     """A series' releases count as one, net of judgement that stood in for them or undid them."""
-    released = {*rows["series"][rows["kind"] == "release"]}
+    released = rows[(rows["kind"] == "release") & ~rows["series"].isin(spec.explained)]
+    latest = rows["series"].map(released.groupby("series")["period"].max()).fillna("")
     is_judgement = rows["kind"] == "judgement"
-    is_netted = is_judgement & rows["series"].isin(released - {*spec.explained})
+    is_netted = is_judgement & (rows["period"] <= latest)
     found = [(text, rows["impact"][rows["kind"] == kind].sum()) for kind, text in _OTHERS.items()]
     for row in rows[is_judgement & ~is_netted].to_dict("records"):
         reason = shortened(row["reason"], _LONGEST)

@@ -133,8 +133,8 @@ def _makeup(bulletin: Bulletin, unit: Unit, decimals: int) -> str:
     )
 
 
-def odds(share: float) -> str:
-    return "under 1%" if share < 0.01 else "over 99%" if share > 0.99 else f"{share:.0%}"
+def odds(share: float, under: str = "under ", over: str = "over ") -> str:
+    return f"{under}1%" if share < 0.01 else f"{over}99%" if share > 0.99 else f"{share:.0%}"
 
 
 def chance_of_a_fall(briefing: Briefing) -> str:

@@ -27,6 +27,7 @@ from nowcast_cli.vintages import periods
 from nowcast_cli.workdir.session import Session
 
 log = logging.getLogger(__name__)
+_IN_A_SENTENCE = {BASELINE: "the usual pace", JUDGEMENT: "judgement"}
 _OTHER_OUTCOMES = 0.25  # of their standard deviation, by which two specs' outcomes may differ
 
 
@@ -195,8 +196,8 @@ def _verdict(
         apart, own = row["nowcast"] - first["nowcast"], gap[gap["spec"] == row["spec"]][:3]
         decimals = estimate_decimals(max(abs(first["nowcast"]), abs(apart)))
         causes = [
-            f"{name} ({typeset(part, decimals, '+')})"
-            for name, part in zip(own["name"], own["gap"], strict=True)
+            f"{_IN_A_SENTENCE.get(series, name)} ({typeset(part, decimals, '+')})"
+            for series, name, part in own[["series", "name", "gap"]].itertuples(index=False)
             if round(part, decimals)
         ]
         size = f"{typeset(abs(apart), decimals)} {unit}".strip()

@@ -118,9 +118,9 @@ def _learning(scores: pd.DataFrame, word: str, when: str) -> list[str]:
 
 
 def _leaning(spec: Spec, review: "Review") -> list[str]:
-    top = review.indicators[:3]
+    top, own = review.indicators[:3], spec.series_behind(review.target)
     names = [
-        f"{spec.name_of(name)} ({share:.0%})"
+        f"{'the past of ' * (name == own)}{spec.name_of(name)} ({share:.0%})"
         for name, share in zip(top["series"], top["share"], strict=True)
         if share >= 0.05
     ]
