@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 import typer
 import yaml
+from pypdf import PdfReader
 from support import ROOT
 
 from nowcast_cli.cli.app import app
@@ -63,6 +64,18 @@ def test_the_tutorial(tmp_path):
     (workdir,) = (tmp_path / "mine/runs").iterdir()
     for name in ("news/2016-07-29.csv", "reports/2016-07-29.html", "backtest/report.html"):
         assert (workdir / name).stat().st_size > 1000
+
+
+def test_the_policy_round(tmp_path):
+    output = shell("".join(blocks("docs/round.md", "sh")), tmp_path)
+    workdir = tmp_path / "round/runs/nyfed"
+    row = pd.read_csv(workdir / "nowcasts.csv").query("period == '2016Q3'").iloc[-1]
+    assert f"at {row['model_nowcast']:.2f}%" in (ROOT / "docs/round.md").read_text(encoding="utf-8")
+    (page,) = PdfReader(workdir / "reports/2016-07-29-brief.pdf").pages
+    text = " ".join(page.extract_text().split())
+    for words in (f"to {row['nowcast']:.2f}%", "Port strike", "well below", "Head of Forecasting"):
+        assert words in text
+    assert "recomputed" not in text and "review.html" in output and "compare.html" in output
 
 
 def test_the_python_example(tmp_path, monkeypatch):

@@ -29,12 +29,14 @@ def last_release() -> Path:
     return folder
 
 
-def whole_process(code: Path, project: Project, *arguments: object) -> tuple[float, int]:
-    """The seconds and peak bytes of the package in the folder `code`, on a new workdir."""
+def whole_process(
+    code: Path, project: Project, *arguments: object, workdir: Path | None = None
+) -> tuple[float, int]:
+    """The seconds and peak bytes of the package in `code`, by default on a new workdir."""
     line = [sys.executable, "-m", "nowcast_cli", *arguments, "-c", project.config]
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     started = time.perf_counter()
-    process = subprocess.Popen([*line, "--workdir", scratch()], cwd=code, **quiet)
+    process = subprocess.Popen([*line, "--workdir", workdir or scratch()], cwd=code, **quiet)
     os.sched_setaffinity(process.pid, [min(os.sched_getaffinity(0))])
     _, failed, usage = os.wait4(process.pid, 0)
     if failed:

@@ -7,8 +7,10 @@ import re
 import shutil
 import subprocess
 
+import accounts
 import pytest
 import yaml
+from pypdf import PdfReader
 from support import ROOT, Site
 
 from nowcast_cli import Project, write_report
@@ -18,6 +20,7 @@ CHROMIUM = next(
 )
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="neither Chromium nor Chrome is installed")
 NASTY = "<img src=x onerror=alert(1)><b id=made>$x_{$ " + "Long" * 15
+COMMENT = "Demand at home is **firm**, while exports wait on the ports. " * 4
 A4 = 718  # pixels between the usual margins
 PROBE = """
 function check(frame) {
@@ -65,14 +68,24 @@ def large(folder):
     return project, "2025-10"
 
 
-@pytest.mark.parametrize("make", [small, large])
+def total(folder):
+    site = accounts.set_up(Site(folder))
+    entry = {"period": "2016Q2", "add": -0.3, "from": "2016-05-15", "reason": "A long reason. " * 9}
+    site.configure(judgement=[entry | {"target": name} for name in ("GDP", *accounts.SIZES)])
+    return site.project, "2015-06"
+
+
+@pytest.mark.parametrize("make", [small, large, total])
 def test_the_pages_fit(tmp_path, make):
     project, start = make(tmp_path)
     project.update(catch_up=True)
     write_report(project.backtest(start, pseudo=True, jobs=1), tmp_path / "backtest.html")
     write_report(project.briefing(), tmp_path / "briefing.html")
+    write_report(project.brief(), tmp_path / "brief.html")
+    write_report(project.review(jobs=1), tmp_path / "review.html")
+    write_report(project.compare(project, jobs=1), tmp_path / "compare.html")
     frames = []
-    for name in ("briefing", "backtest"):
+    for name in ("briefing", "backtest", "brief", "review", "compare"):
         page = (tmp_path / f"{name}.html").read_text(encoding="utf-8")
         printed = page.replace("screen and", "speech and").replace("@media print", "@media all")
         for width, text in ((360, page), (1200, page), (A4, printed)):
@@ -83,10 +96,19 @@ def test_the_pages_fit(tmp_path, make):
     found = json.loads(
         html.unescape(re.search(r"<body>(.*)</body>", browse(file, "--dump-dom"))[1])
     )
-    assert [one["faults"] for one in found] == [[]] * 6
-    assert all(one["images"] >= 2 for one in found)
-    browse(tmp_path / "briefing.html", f"--print-to-pdf={tmp_path / 'briefing.pdf'}")
-    assert 1 <= len(re.findall(rb"/Type /Page\b", (tmp_path / "briefing.pdf").read_bytes())) <= 5
+    assert [one["faults"] for one in found] == [[]] * len(frames)
+    assert all(one["images"] >= 2 for one in found[:6]) and all(one["images"] for one in found)
+    assert 1 <= printed_pages(tmp_path / "briefing.html") <= 5 + (make is total)
+
+    for paragraphs in (0, 4, 60):
+        (file := tmp_path / "words.md").write_text(f"{COMMENT}\n\n" * paragraphs)
+        write_report(project.brief(commentary=file), tmp_path / "brief.html")
+        assert printed_pages(tmp_path / "brief.html") == 1
+
+
+def printed_pages(page):
+    browse(page, f"--print-to-pdf={page.parent / 'printed.pdf'}")
+    return len(PdfReader(page.parent / "printed.pdf").pages)
 
 
 def browse(file, task):

@@ -8,7 +8,12 @@ from xml.etree import ElementTree
 import numpy as np
 import pandas as pd
 import pytest
-from support import known_on
+from support import in_a_crisis, known_on
+
+from nowcast_cli.analysis.questions import Conditioned
+from nowcast_cli.analysis.units import unit_of
+from nowcast_cli.charts.lines import fan_chart
+from nowcast_cli.charts.path import path_chart
 
 NASTY = "<script>$x_{$</script> =1+1 & Co"
 
@@ -138,3 +143,57 @@ def test_a_surprising_sign_gets_a_sentence(site):
     (own,) = site.project.briefing().rows.query("series == 'gdp'").to_dict("records")
     assert own["surprise"] < 0 < own["impact"]
     assert "was lower than expected, yet it raised the estimate for 2016Q3" in text_of(site)
+
+
+def test_a_crisis_does_not_flatten_the_fan_chart(site):
+    site.configure(model={"kind": "auto"}).publish("2017-11-15", in_a_crisis("2017-11-15"))
+    briefing = site.project.briefing()
+    (axes,) = fan_chart(briefing.history, briefing.nowcasts, "").axes
+    (low, high), worst = axes.get_ylim(), min(briefing.history.values())
+    assert worst < 2 * low < 2 * briefing.nowcasts["lower_90"].min()
+    assert high > briefing.nowcasts["upper_90"].max()
+    assert f"{worst:.1f}".replace("-", "−") in [text.get_text() for text in axes.texts]
+
+
+def test_the_path_follows_time(site):
+    for day in ("2016-04-15", "2016-04-20", "2016-06-19"):
+        site.publish(day)
+    site.run("update", "--catch-up", "--vintage", "2016-06-19")
+    briefing = site.project.briefing()
+    figure = path_chart(briefing.tracks[0], briefing.spec, unit_of(briefing.spec, "gdp"), True)
+    assert np.diff(figure.axes[0].lines[0].get_xdata()).tolist() == [5, 60]
+
+
+def test_both_quarters_stand_at_the_top_and_groups_have_subtotals(economy):
+    for name in ("sales", "jobs"):
+        economy.spec["series"][name]["group"] = "Hard"
+    economy.configure().run("update", "--catch-up", "--vintage", "2016-06-15")
+    text = text_of(economy).replace("−", "-")
+    now, ahead = economy.table("nowcasts.csv")["nowcast"].iloc[-2:]
+    top = text[: text.index("has moved")]
+    assert f"this quarter {now:.2f}%" in top and f"next quarter {ahead:.2f}%" in top
+    news = economy.table("news/2016-06-15.csv").query("target_period == '2016Q2'")
+    hard = news["impact"][news["group"] == "Hard"]
+    assert len(hard) > 1 and f"Hard {hard.sum():+.3f}" in text
+
+
+def test_news_takes_a_target(economy):
+    economy.configure(target=["gdp", "output"]).run("update", "--catch-up")
+    both, one = (economy.json("news", *more)["news"] for more in ([], ["--target", "output"]))
+    assert one and one == [row for row in both if row["target"] == "output"] != both
+    assert "gdp" in economy.refuses("news", "--target", "gpd")
+
+
+def test_the_briefing_s_tables_share_one_conditioning_for_each_day(economy, monkeypatch):
+    """Only the steps of the news and of the coming releases, which have other data, add more."""
+    economy.run("update", "--catch-up", "--vintage", "2016-06-15")
+    figures = [len(economy.project.export("data", day)) for day in ("2016-05-15", "2016-06-15")]
+    counts, make = [], Conditioned.__init__
+
+    def counted(self, model, panel):
+        counts.append(panel.observed.sum())
+        make(self, model, panel)
+
+    monkeypatch.setattr(Conditioned, "__init__", counted)
+    economy.project.briefing()
+    assert sorted(counts) == figures
