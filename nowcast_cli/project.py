@@ -323,14 +323,12 @@ class Project:
         dates or scoring, it follows the last backtest, and reuses what is current of that."""
         from nowcast_cli.backtest.plan import Plan, Scoring
         from nowcast_cli.backtest.workers import Workers
-        from nowcast_cli.review.plans import plan_for
+        from nowcast_cli.review.plans import replaying_for_review
         from nowcast_cli.review.review import review, target_of
 
-        wished = Plan.of(start, end, pseudo, Scoring.of("first", periods, exclude))
+        asked = Plan.of(start, end, pseudo, Scoring.of("first", periods, exclude))
         name = target_of(self.spec, target)
-        with self._replaying(
-            "review", lambda one: plan_for([one], wished), "backtest"
-        ) as replaying:
+        with self._replaying("review", lambda one: replaying_for_review(one, asked)) as replaying:
             return review(replaying, name, Workers(jobs, scheduler))
 
     def compare(
@@ -357,11 +355,9 @@ class Project:
         )
         projects = [self, *own]  # they hold any temporary workdirs
         sessions = [one._session() for one in projects]
-        wished = Plan.of(start, end, pseudo, Scoring.of("first", periods, exclude))
+        asked = Plan.of(start, end, pseudo, Scoring.of("first", periods, exclude))
         with sessions[0].logged("compare"):
-            return compare(
-                labelled(sessions), wished, target, Workers(jobs, scheduler), _prepare_to_replay
-            )
+            return compare(labelled(sessions), asked, target, Workers(jobs, scheduler))
 
     def select(
         self,
@@ -405,17 +401,19 @@ class Project:
 
     @contextmanager
     def _replaying(
-        self, command: str, plan: "Plan | Callable[[Session], Plan]", folder: str | None = None
+        self, command: str, plan: "Plan | Callable[[Session], Replaying]"
     ) -> Iterator["Replaying"]:
         """A long replay works in a folder with its own lock, so that cron is not kept out."""
-        from nowcast_cli.backtest.plan import Replaying
+        from nowcast_cli.backtest.plan import Replaying, require_replayable
 
         session = self._session()
         with session.logged(command):
             with session.open():
-                _prepare_to_replay(session)
-                replaying = Replaying.of(
-                    session, plan(session) if callable(plan) else plan, folder or command
+                load_new_files(session)
+                reconcile(session)
+                require_replayable(session)
+                replaying = (
+                    plan(session) if callable(plan) else Replaying.of(session, plan, command)
                 )
             with replaying.folder.locked(), threadpool_limits(1):
                 yield replaying
@@ -436,14 +434,6 @@ def _reported(session: Session, vintage: When | None) -> int:
     """By default, the day of the last update."""
     last = session.journal.last()
     return session.day(vintage or (last.vintage if last else None))
-
-
-def _prepare_to_replay(session: Session) -> None:
-    load_new_files(session)
-    reconcile(session)
-    session.leave_out_lacking()
-    session.require_series(session.spec, session.vintage(None))
-    warn(session, session.vintage(None))
 
 
 def _fetch(session: Session, force: bool) -> "Fetched":

@@ -12,11 +12,10 @@ from nowcast_cli.analysis.questions import Conditioned, Question, pose, quantity
 from nowcast_cli.models.protocol import Targets
 from nowcast_cli.spec import Spec
 from nowcast_cli.spec.judgement import Judgement
-from nowcast_cli.spec.series import LOGS
 from nowcast_cli.spec.totals import inside_out, rest_of
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.panel import Cell, Panel
-from nowcast_cli.vintages.panel.transforms import TRANSFORMS
+from nowcast_cli.vintages.panel.transforms import TRANSFORMS, form_of
 
 _LASTING = 40  # periods for which a level stays shifted; more than `ahead` allows
 _ROUNDS = 30  # at most, in finding the shift of a series that gives that of a curve
@@ -105,20 +104,27 @@ def _reach(spec: Spec, name: str) -> list[int]:
 
 
 def shifts(spec: Spec, view: Conditioned, entries: Sequence[Judgement]) -> dict[Cell, float]:
-    """In the units of the cells. A level stays where a shift and its rebound leave it."""
+    """In the units of the cells."""
     found: dict[Cell, float] = defaultdict(float)
     for entry in (one for one in entries if one.kind == "add"):
-        transform = spec.series[spec.series_behind(entry.name)].transform
-        is_level = transform in LOGS or (spec.has_trends and TRANSFORMS[transform].base == "level")
-        shares = [1.0, -entry.rebound]
-        if is_level and not TRANSFORMS[transform].differences:
-            shares = [1.0, *[1 - entry.rebound] * _LASTING]
         size = _in_cells(spec, view, entry)
-        for later, share in enumerate(shares):
+        for later, share in enumerate(_path(spec, entry)):
             cell = cell_of(spec, view.panel, entry, later)
             if share and (not later or not view.panel.has(cell)):
                 found[cell] += share * size
     return found
+
+
+def _path(spec: Spec, entry: Judgement) -> list[float]:
+    """The shares of a shift in its own period and the later ones. A level stays where the shift and
+    its rebound leave it, and a yearly rate shows that level for a year."""
+    name, left = spec.series_behind(entry.name), 1 - entry.rebound
+    form = form_of(spec.series[name])
+    is_level = form.base == "log" or (spec.has_trends and form.base == "level")
+    if is_level and not form.differences:
+        return [1.0, *[left] * _LASTING]
+    span = periods.PER_YEAR[spec.frequency_of(name)] if form.yearly else 1
+    return [1.0, *[left] * (span - 1), -entry.rebound]
 
 
 def _in_cells(spec: Spec, view: Conditioned, entry: Judgement) -> float:

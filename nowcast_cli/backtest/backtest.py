@@ -56,7 +56,7 @@ class Backtest(Result):
     converged: bool
     folder: str
     pseudo: bool = False
-    reused: bool = False  # whether the folder held these very results already
+    reused: bool = False  # whether every fit had been kept from an earlier run
 
 
 def backtest(replaying: Replaying, workers: Workers) -> Backtest:
@@ -100,7 +100,6 @@ def backtest(replaying: Replaying, workers: Workers) -> Backtest:
     scores = score(scored(rows, scoring), scoring.split)
     tables = {"forecasts.csv": rows[_COLUMNS], "scores.csv": scores, "fits.csv": fits}
     files = {name: to_csv(table).encode() for name, table in tables.items()}
-    reused = all(folder.read(name) == content for name, content in files.items())
     about = {"spec": spec.model_part(), "failures": replayed.failures}
     about |= {"plan": asdict(replaying.plan.from_anywhere()), "models": replayed.models}
     about |= {"state": state_of(replaying.session)}
@@ -109,7 +108,7 @@ def backtest(replaying: Replaying, workers: Workers) -> Backtest:
     folder.commit()
     converged, pseudo = bool(fits["converged"].all()), replaying.plan.pseudo
     found = rows[_COLUMNS], scores, fits, replayed.failures, converged, str(folder.path)
-    return Backtest(*found, pseudo, reused).of(spec)
+    return Backtest(*found, pseudo, replayed.reused).of(spec)
 
 
 def read_outcomes(spec: Spec, archive: Archive, days: list[int], scoring: Scoring) -> pd.DataFrame:

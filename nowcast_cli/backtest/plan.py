@@ -9,7 +9,9 @@ from typing import Self
 
 from nowcast_cli.backtest.archive import Archive
 from nowcast_cli.errors import NowcastError
+from nowcast_cli.pipeline.check import warn
 from nowcast_cli.spec import Spec
+from nowcast_cli.spec.judgement import in_force
 from nowcast_cli.text import File
 from nowcast_cli.vintages import periods
 from nowcast_cli.workdir.files import Workdir
@@ -80,12 +82,21 @@ class Replaying:
     folder: Workdir
 
     @classmethod
-    def of(cls, session: Session, plan: Plan, folder: str, also_on: Sequence[int] = ()) -> Self:
-        """The stored vintages are joined by the days on which the judgement changed."""
+    def of(
+        cls, session: Session, plan: Plan, folder: str, also_on: Sequence[int] = (),
+        as_issued: bool = True,
+    ) -> Self:  # fmt: skip
+        """The stored vintages are joined by the days on which the judgement changed. On them, a day
+        that had an update has its judgement `as_issued`. Any other has the spec's."""
         archive = (Archive.pseudo if plan.pseudo else Archive.true)(session.spec, session.store)
-        archive = archive.also_on([*also_on, *session.days(session.day(None)) * (not plan.pseudo)])
+        archive = archive.also_on(also_on)
+        if not plan.pseudo:
+            archive = archive.also_on(session.days(session.day(None)))
         days = window(archive, plan.start, plan.end)
-        judgement = {day: found for day in days if (found := session.judgement_on(day))}
+        if as_issued and not plan.pseudo:
+            judgement = {day: session.judgement_on(day) for day in days}
+        else:
+            judgement = {day: in_force(session.spec.entries, periods.iso(day)) for day in days}
         own = Workdir(session.workdir.path / folder)
         return cls(session, plan, replace(archive, judgement=judgement), days, own)
 
@@ -101,7 +112,15 @@ class Replaying:
     def others(self) -> list[Workdir]:
         """The workdir's other folders of replays."""
         root = self.session.workdir.path
-        return [Workdir(path) for path in (root / "backtest", *sorted(root.glob("compare/*")))]
+        paths = root / "backtest", root / "review", *sorted(root.glob("compare/*"))
+        return [Workdir(path) for path in paths]
+
+
+def require_replayable(session: Session) -> None:
+    """Also gives the warnings of the data checks."""
+    session.leave_out_lacking()
+    session.require_series(session.spec, session.vintage(None))
+    warn(session, session.vintage(None))
 
 
 def state_of(session: Session) -> str:

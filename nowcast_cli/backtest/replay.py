@@ -36,6 +36,7 @@ class Replayed:
     used: list[str] = field(default_factory=list)  # the series that entered a fit
     # By the day of each fit of the main model: its JSON, or once that is saved, its file.
     models: dict[str, str] = field(default_factory=dict)
+    reused: bool = False  # whether every fit had been kept from an earlier run
 
 
 def between_refits(

@@ -71,12 +71,12 @@ def run_replays(models: dict[str, Spec], replaying: Replaying, workers: Workers)
             done += len(runs) - len(pending)
             status(f"Replayed to {periods.iso(runs[file][-1])}: {done} of {len(runs)} fits done")
 
-    total = Replayed()
+    total = Replayed(reused=not pending)
     for file in runs:
         part = json.loads(folder.read(file) or b"{}")
-        total.models |= part.pop("models")
-        for name, rows in part.items():
-            getattr(total, name).extend(rows)
+        total.models |= part["models"]
+        for name in ("forecasts", "fits", "failures", "used"):
+            getattr(total, name).extend(part[name])
     for file in set(folder.names("parts")) - {*runs, *total.models.values()}:
         folder.write(file, None)
     return total

@@ -12,9 +12,10 @@ from nowcast_cli.analysis.questions import Question, chosen
 from nowcast_cli.errors import NowcastError
 from nowcast_cli.outlook.calendar import coming_releases, with_outlook
 from nowcast_cli.outlook.glance import glance
+from nowcast_cli.pipeline.booking import warn_if_unbooked
 from nowcast_cli.pipeline.estimate import nowcasts
 from nowcast_cli.pipeline.issued import recomputed
-from nowcast_cli.pipeline.judgement import effects, warn_if_unbooked
+from nowcast_cli.pipeline.judgement import effects
 from nowcast_cli.pipeline.news import (
     News,
     comparable,
@@ -122,20 +123,11 @@ def news_of(session: Session, old: View, new: View, target: str, period: str) ->
 
 
 def _watch(session: Session, new: View, quantity: Quantity) -> pd.DataFrame:
-    """Without the figures that will be ignored, and with what the team expects of the others."""
     if not any(series.release for series in session.stored.series.values()):
         return pd.DataFrame()
     coming = coming_releases(session, new.vintage, new.vintage + _WATCHED_DAYS)
     coming = coming[coming["date"].isin(coming["date"].unique()[:_WATCHED_DATES])]
-    watch = with_outlook(session, coming, new, quantity, None)
-    for entry in new.judgement:
-        own = (watch["series"] == entry.name) & (watch["period"] == entry.period)
-        if entry.ignore:
-            watch = watch[~own]
-        else:
-            expected = watch["expected"] + entry.add if entry.add is not None else entry.value
-            watch = watch.assign(expected=watch["expected"].mask(own, expected))
-    return watch
+    return with_outlook(session, coming, new, quantity, None)
 
 
 def _recent(

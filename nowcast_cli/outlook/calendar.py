@@ -3,11 +3,14 @@
 import numpy as np
 import pandas as pd
 
+from nowcast_cli.analysis.assessment import Assessment
+from nowcast_cli.analysis.judgement import at_work, hidden
 from nowcast_cli.analysis.quantities import Quantity
 from nowcast_cli.analysis.questions import Question, chosen, pose, straightened
 from nowcast_cli.analysis.watch import FIGURES, Outlook
 from nowcast_cli.arrays import Floats, Ints
 from nowcast_cli.errors import NowcastError
+from nowcast_cli.models.protocol import Targets
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.calendar import following_periods, release_days
 from nowcast_cli.vintages.panel import Panel, build_panel
@@ -100,11 +103,28 @@ def with_outlook(
             continue
         figures = outlook.release(cells, straightened([questions[date]], whole, outlook.posterior))
         found = dict(zip(map(tuple, np.argwhere(cells).tolist()), figures, strict=True))
+        if view.judgement:
+            found = _under_judgement(found, assessment, view, outlook.panel)
         for index, name, label in rows[["series", "period"]].itertuples():
             if own := [found[cell] for cell in _cells(saved, whole, name, label) if cell in found]:
                 table.loc[index, list(FIGURES)] = own[0]
                 table.loc[index, "target_period"] = questions[date].label
     return table
+
+
+def _under_judgement(
+    found: dict[tuple[int, ...], Floats], today: Assessment, view: View, then: Panel
+) -> dict[tuple[int, ...], Floats]:
+    """With what the team expects, and without the indicators' figures that it will ignore."""
+    spec, final = view.saved.spec, today.final.covering(then).posterior
+    ignored = hidden(spec, then, at_work(spec, then, view.judgement))
+    row, column = np.array([*found]).T
+    expected = final.mean(Targets.cells(row + then.start, column))
+    return {
+        (at, k): np.append(own, figures[1:])
+        for ((at, k), figures), own in zip(found.items(), expected, strict=True)
+        if (at + then.start, k) not in ignored or then.series[k] in spec.explained
+    }
 
 
 def _extended(known: Ints, values: Floats, period: int) -> tuple[Ints, Floats]:

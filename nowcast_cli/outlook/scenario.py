@@ -17,8 +17,8 @@ from nowcast_cli.analysis.parts import by_part, parts_table
 from nowcast_cli.analysis.questions import asked_for
 from nowcast_cli.arrays import Bools, Floats, Ints
 from nowcast_cli.errors import NowcastError, listing, suggest
+from nowcast_cli.pipeline.booking import warn_if_unbooked
 from nowcast_cli.pipeline.former import warn_if_former
-from nowcast_cli.pipeline.judgement import warn_if_unbooked
 from nowcast_cli.pipeline.news import News, tabulate, view
 from nowcast_cli.spec import Series, Spec
 from nowcast_cli.vintages import periods

@@ -12,6 +12,7 @@ import pandas as pd
 from nowcast_cli.analysis.parts import NUMBERS, TEXT
 from nowcast_cli.errors import NowcastError, listing
 from nowcast_cli.pipeline import judgement as on_record
+from nowcast_cli.pipeline.booking import booking, is_unbooked
 from nowcast_cli.pipeline.estimate import fit, growth, is_refit_due, keep, nowcasts, parts
 from nowcast_cli.pipeline.issued import (
     JUDGEMENT_FILE,
@@ -23,7 +24,7 @@ from nowcast_cli.pipeline.issued import (
     read_nowcasts,
     read_table,
 )
-from nowcast_cli.pipeline.judgement import booking, is_unbooked, warn_of_idle
+from nowcast_cli.pipeline.judgement import warn_of_idle
 from nowcast_cli.pipeline.news import (
     News,
     issued,

@@ -1,5 +1,7 @@
 """The change since the last round and its three main causes, in one plain sentence."""
 
+from typing import Any
+
 import pandas as pd
 
 from nowcast_cli.analysis.units import unit_of
@@ -47,7 +49,7 @@ def _causes(spec: Spec, rows: pd.DataFrame) -> list[tuple[str, float]]:
     is_judgement = rows["kind"] == "judgement"
     is_netted = is_judgement & (rows["period"] <= latest)
     found = [(text, rows["impact"][rows["kind"] == kind].sum()) for kind, text in _OTHERS.items()]
-    for row in rows[is_judgement & ~is_netted].to_dict("records"):
+    for row in _entries(rows[is_judgement & ~is_netted]):
         reason = shortened(row["reason"], _LONGEST)
         found.append((words.judgement(row | {"reason": reason}), row["impact"]))
     for series, own in rows[(rows["kind"] == "release") | is_netted].groupby("series"):
@@ -59,4 +61,16 @@ def _causes(spec: Spec, rows: pd.DataFrame) -> list[tuple[str, float]]:
         side = "above" if (along["surprise"] * along["impact"].abs()).sum() > 0 else "below"
         name += f" for {words.spoken(own['period'].iloc[0])}" * (len(own) == 1)
         found.append((f"{name} coming in {side} expectations", impact))
+    return found
+
+
+def _entries(rows: pd.DataFrame) -> list[dict[Any, Any]]:
+    """An entry that takes the place of another is one change."""
+    found = []
+    for _, own in rows.groupby(["series", "period"]):
+        if {"new", "withdrawn"} <= {*own["note"]}:
+            new = own[own["note"] == "new"].to_dict("records")[0]
+            found.append(new | {"note": "changed", "impact": own["impact"].sum()})
+        else:
+            found += own.to_dict("records")
     return found

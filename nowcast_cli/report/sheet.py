@@ -103,10 +103,11 @@ def _total(brief: Brief, found: list[dict[str, Any]], decimals: int) -> Listing:
     )
     is_shown = table["contribution"].abs().rank(ascending=False, method="first") < _MOST_PARTS
     is_shown |= len(table) <= _MOST_PARTS
+    columns = ("", "Figure", "Adds") if brief.is_first else ("", "Figure", "Adds", "Change")
 
     def cells(name: str, growth: str, contribution: float, change: float) -> tuple[str, ...]:
         moves = (typeset(one, decimals, "+") for one in (contribution, change))
-        return (shortened(name, _NAME), growth, *moves)[: 4 - brief.is_first]
+        return (shortened(name, _NAME), growth, *moves)[: len(columns)]
 
     rows = []
     for name, part, growth, *moves in table[is_shown].itertuples(index=False):
@@ -118,7 +119,6 @@ def _total(brief: Brief, found: list[dict[str, Any]], decimals: int) -> Listing:
             cells(f"{len(rest)} more", "", *rest[["contribution", "change"]].sum(skipna=False))
         )
     rows.append(cells("Total", "", brief.change["nowcast"], brief.change["change"]))
-    columns = ("", "Figure", "Adds", "Change")[: 4 - brief.is_first]
     return Listing(f"{brief.period} by part", "", columns, tuple(rows), True)
 
 

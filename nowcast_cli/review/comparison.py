@@ -1,7 +1,7 @@
 """Several specs on the same dates: how accurate each was, and why they differ today."""
 
 import logging
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
 
@@ -12,14 +12,15 @@ from nowcast_cli.analysis.scores import MAIN
 from nowcast_cli.analysis.units import error_unit, period_word
 from nowcast_cli.analysis.verdict import LEVEL, SIGNIFICANT
 from nowcast_cli.backtest.backtest import backtest
-from nowcast_cli.backtest.plan import Plan, Replaying
+from nowcast_cli.backtest.plan import Plan, Replaying, require_replayable
 from nowcast_cli.backtest.workers import Workers
 from nowcast_cli.errors import NowcastError
 from nowcast_cli.pipeline.export import published
+from nowcast_cli.pipeline.load import load_new_files
 from nowcast_cli.results import Result
 from nowcast_cli.review.entrants import BASELINE, JUDGEMENT, Entrant, Split
 from nowcast_cli.review.past import against_main, crises
-from nowcast_cli.review.plans import plan_for
+from nowcast_cli.review.plans import assume_lags, plan_for
 from nowcast_cli.review.review import target_of
 from nowcast_cli.spec import Spec
 from nowcast_cli.text import estimate_decimals, in_a_row, typeset
@@ -51,24 +52,23 @@ class Comparison(Result):
 
 
 def compare(
-    sessions: Mapping[str, Session], wished: Plan, target: str | None, workers: Workers,
-    prepare: Callable[[Session], None],
-) -> Comparison:  # fmt: skip
-    """`prepare` makes an open session ready. Specs may share a workdir, so each is opened in turn,
-    and is replayed in a folder of its own."""
-    (first, *_), lender = sessions.values(), None
+    sessions: Mapping[str, Session], asked: Plan, target: str | None, workers: Workers
+) -> Comparison:
+    """Specs may share a workdir, so each is opened in turn, keeps nothing of what it loads, and is
+    replayed in a folder of its own."""
+    first, *_ = sessions.values()
     for session in sessions.values():
-        with session.open():
-            if lender and not session.spec.data.vintages and not session.vintages():
-                session.store = lender.store  # a variant of a spec whose data were loaded by hand
-            prepare(session)
-        lender = lender or session
-    target = target_of(first.spec, target)
+        with session.open(keep=False):
+            if not session.spec.data.vintages and not session.vintages():
+                session.store = first.store  # a variant of a spec whose data were loaded by hand
+            load_new_files(session)
+            require_replayable(session)
+    target, plan = target_of(first.spec, target), plan_for([*sessions.values()], asked)
+    if plan.pseudo:
+        for session in sessions.values():
+            assume_lags(session)
     entrants = [Entrant(label, one, first.spec, target) for label, one in sessions.items()]
-    plan, day = (
-        plan_for([*sessions.values()], wished),
-        max(one.day(None) for one in sessions.values()),
-    )
+    day = max(one.day(None) for one in sessions.values())
     splits: list[Split] = []
     for one in entrants:
         with one.session.open(keep=False):
@@ -80,8 +80,9 @@ def compare(
             results.append(backtest(replaying, workers))
     tables = [one.forecasts(own, plan.scoring) for one, own in zip(entrants, results, strict=True)]
     rows = _shared(entrants, tables)
-    wild = crises(published(first, None).get(target, {}), rows[entrants[0].label]["period"])
-    (accuracy, tests), (today, gap) = _tested(rows, wild), _today_and_gap(entrants, splits, day)
+    in_crisis = crises(published(first, None).get(target, {}), rows[entrants[0].label]["period"])
+    accuracy, tests = _tested(rows, in_crisis)
+    today, gap = _today_and_gap(entrants, splits, day)
     return Comparison(
         target=target,
         specs=[*sessions],
@@ -90,7 +91,7 @@ def compare(
         verdict=_verdict(first.spec, target, tests, today, gap),
         accuracy=accuracy,
         tests=tests,
-        crises=wild,
+        crises=in_crisis,
         today=today,
         gap=gap,
         converged=all(one.converged and not one.failures for one in results),
@@ -105,7 +106,7 @@ def _on_common_days(entrants: Sequence[Entrant], plan: Plan) -> list[Replaying]:
         raise NowcastError("The specs' vintages have no dates in common. Use --pseudo.")
     days = [day for one in own for day in one.days]
     plan = replace(plan, start=periods.iso(first), end=periods.iso(last))
-    return [Replaying.of(one.session, plan, one.folder, days) for one in entrants]
+    return [Replaying.of(one.session, plan, one.folder, days, as_issued=False) for one in entrants]
 
 
 def _today_and_gap(
@@ -148,13 +149,15 @@ def _shared(entrants: Sequence[Entrant], tables: Sequence[pd.DataFrame]) -> dict
     }
 
 
-def _tested(rows: dict[str, pd.DataFrame], wild: list[str]) -> tuple[pd.DataFrame, pd.DataFrame]:
+def _tested(
+    rows: dict[str, pd.DataFrame], in_crisis: list[str]
+) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Each spec's accuracy, and the test of each pair."""
 
     def scores(*labels: str) -> pd.DataFrame:
         both = pd.concat([rows[k].assign(model=k if at else MAIN) for at, k in enumerate(labels)])
         found = against_main(both)
-        calm = against_main(both[~both["period"].isin(wild)]) if wild else found[:0]
+        calm = against_main(both[~both["period"].isin(in_crisis)]) if in_crisis else found[:0]
         calm = calm[calm["group"] == "current"].assign(group="calm")
         return pd.concat([found, calm] if len(calm) else [found], ignore_index=True)
 

@@ -33,6 +33,7 @@ class Past:
         own = ALONE if (rows["model"] == ALONE).any() else MAIN
         rows = rows[rows["model"].isin([own, *BENCHMARKS])].replace({"model": {own: MAIN}})
         rows = rows.sort_values("model", key=lambda name: name != MAIN, kind="stable")
+        rows = _without_days(rows, [*map(periods.iso, replaying.archive.between)])
         self.days = sorted({*rows["vintage"][rows["model"] == MAIN]})
         self.rows = rows[rows["actual"].notna() & is_chosen(rows, replaying.plan.scoring)]
         main = self.rows[self.rows["model"] == MAIN]
@@ -59,6 +60,15 @@ class Past:
             spec, fitted = self._replaying.spec, self.fitted(day)
             self._assessed[day] = Assessment(spec, fitted, periods.parse_day(day))
         return self._assessed[day]
+
+
+def _without_days(rows: pd.DataFrame, days: list[str]) -> pd.DataFrame:
+    """A day that brought only judgement repeats the model's estimates, and would count twice."""
+    keys = ["model", "period"]
+    kept = rows.assign(last=rows.groupby(keys)["last"].transform("any"))
+    kept = kept[~kept["vintage"].isin(days)]
+    is_newest = kept["vintage"] == kept.groupby(keys)["vintage"].transform("max")
+    return kept.assign(last=kept["last"] & is_newest)
 
 
 def crises(history: Mapping[str, float], scored: Iterable[str]) -> list[str]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from nowcast_cli.analysis.past_errors import FEWEST_PERIODS
 from nowcast_cli.backtest.archive import Archive
-from nowcast_cli.backtest.plan import RUN_FILE, Plan, state_of
+from nowcast_cli.backtest.plan import RUN_FILE, Plan, Replaying, state_of
 from nowcast_cli.errors import listing
 from nowcast_cli.scaffold.draft.timing import lag_by_the_edge
 from nowcast_cli.spec import Series
@@ -17,22 +17,33 @@ from nowcast_cli.workdir.session import Session
 log = logging.getLogger(__name__)
 
 
-def plan_for(sessions: list[Session], wished: Plan) -> Plan:
-    """The dates and scoring of the last backtest, unless others are wished for. Its fits are kept,
+def plan_for(sessions: list[Session], asked: Plan) -> Plan:
+    """The dates and scoring of the last backtest, unless others are asked for. Its fits are kept,
     so following it again costs nothing if it is current, and little if data have come since."""
     outcomes = min(map(_outcomes, sessions))
-    for session in sessions if wished == Plan() else ():
-        folder = Workdir(session.workdir.path / "backtest")
-        if last := Plan.last_in(folder):
-            is_current = json.loads(folder.read(RUN_FILE) or b"").get("state") == state_of(session)
-            if last.pseudo or outcomes >= (1 if is_current else FEWEST_PERIODS):
-                wished = last
-                break
-    else:
-        wished = replace(wished, pseudo=wished.pseudo or outcomes < FEWEST_PERIODS)
-    for session in sessions if wished.pseudo else ():
-        _assume_lags(session)
-    return wished
+    if asked == Plan():
+        for session in sessions:
+            if last := _to_follow(session, outcomes):
+                return last
+    return replace(asked, pseudo=asked.pseudo or outcomes < FEWEST_PERIODS)
+
+
+def replaying_for_review(session: Session, asked: Plan) -> Replaying:
+    """A backtest that is there stays as it is, since the briefing and the bands may rest on it."""
+    if (plan := plan_for([session], asked)).pseudo:
+        assume_lags(session)
+    has_backtest = session.workdir.read(f"backtest/{RUN_FILE}") is not None
+    return Replaying.of(session, plan, "review" if has_backtest else "backtest")
+
+
+def _to_follow(session: Session, outcomes: int) -> Plan | None:
+    """One on a few true vintages is followed only while it is current."""
+    folder = Workdir(session.workdir.path / "backtest")
+    last = Plan.last_in(folder)
+    if last is None or last.pseudo or outcomes >= FEWEST_PERIODS:
+        return last
+    is_current = json.loads(folder.read(RUN_FILE) or b"").get("state") == state_of(session)
+    return last if is_current and outcomes else None
 
 
 def _outcomes(session: Session) -> int:
@@ -50,7 +61,7 @@ def _outcomes(session: Session) -> int:
     return int((last > first.max(initial=-(10**9))).sum())
 
 
-def _assume_lags(session: Session) -> None:
+def assume_lags(session: Session) -> None:
     """For the series that have no release rule, from where they end in the latest vintage."""
     spec, day = session.spec, session.vintage(None)
     lacking = [name for name, one in session.stored.series.items() if not one.release]

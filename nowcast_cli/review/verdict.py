@@ -46,7 +46,7 @@ def verdict(spec: Spec, review: "Review") -> list[str]:
             f"{_standing(calm, subject)} Its typical error then was {size(calm[MAIN]['rmse'])}."
         )
     if (count := int(review.bias["periods"].max())) < FEWEST_PERIODS:
-        cure = "Choose an earlier --from" if review.backtest.pseudo else "Try --pseudo"
+        cure = "Replay more with --from and --to" + ", or --pseudo" * (not review.backtest.pseudo)
         return [*found, f"But {count} {word}{'s' * (count > 1)} cannot settle that. {cure}."]
     when = " in calm times" * bool(review.crises)
     found += _learning(review.calm_scores if calm else review.scores, word, when)
@@ -92,15 +92,16 @@ def _standing(rows: dict[str, dict[Any, Any]], subject: str) -> str:
     best = max(ratios, key=ratios.__getitem__)
     gap, name = ratios[best] - 1, _BENCHMARKS[best]
     chance = "is unlikely to" if rows[best]["dm_p_value"] < SIGNIFICANT else "could"
-    if gap > 0.005:
-        others = [_BENCHMARKS[k] for k in ratios if k != best and ratios[k] > 1.005]
+    if gap > LEVEL:
+        others = [_BENCHMARKS[k] for k in ratios if k != best and ratios[k] > 1 + LEVEL]
         also = f" It also loses to {in_a_row(others)}." * bool(others)
         return (
             f"{subject} loses to a simple benchmark: it erred {gap:.0%} more than {name}, a gap "
             f"that {chance} be chance.{also}"
         )
     if gap > -LEVEL:
-        return f"{subject} is no better than a simple benchmark, {name}."
+        more = f": it erred {gap:.0%} more" * (round(gap, 2) > 0)
+        return f"{subject} is no better than a simple benchmark, {name}{more}."
     return (
         f"{subject} beats every simple benchmark: it erred {-gap:.0%} less than the best of them, "
         f"{name}, a gap that {chance} be chance."

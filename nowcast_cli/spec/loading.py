@@ -66,9 +66,9 @@ def parse_spec(text: str, name: str = "spec", folder: Path = Path()) -> Spec:
         document = Document(read_text(file), str(file))
         has_heading = isinstance(document.data, dict) and [*document.data] == [*section]
         given = document.data["judgement"] if has_heading else document.data
-        with _located(document, *section * has_heading):
+        section = section if has_heading else ()
+        with _located(document, *section):
             entries = TypeAdapter(tuple[Judgement, ...]).validate_python(given or ())
-        section *= has_heading
     places = [document.line_of((*section, at)) for at in range(len(entries))]
     with _located(document, *section):
         check_judgement(spec, entries, places)

@@ -18,6 +18,7 @@ from nowcast_cli.errors import NowcastError
 MONTHS_EARLY = {f"annual-{month:02}": 12 - month for month in range(1, 12)}  # than December
 MONTHS_IN = {"monthly": 1, "quarterly": 3} | dict.fromkeys(["annual", *MONTHS_EARLY], 12)
 PER_YEAR = {"daily": 365, "weekly": 52} | {key: 12 // months for key, months in MONTHS_IN.items()}
+PRESENT = 60  # days for which a project's newest figures still count as those of the present
 EPOCH = date(1970, 1, 1).toordinal()
 Period = TypeVar("Period", int, Ints)
 

@@ -139,11 +139,12 @@ class Session:
         return sorted(day for day in found if stored and stored[0] <= day <= until)
 
     def day(self, when: When | None) -> int:
-        """The last of those on or before a date; by default the latest that has come."""
+        """The last of those on or before a date. One that has not come must be named itself."""
         vintage, last = self.vintage(when), self.journal.last()
         done = periods.parse_day(last.vintage) if last else vintage
-        until = max(vintage, done, periods.today()) if when is None else periods.parse_day(when)
-        return self.days(until)[-1]
+        now = max(vintage, done, periods.today())
+        asked = now if when is None else periods.parse_day(when)
+        return max(day for day in self.days(asked) if day <= now or day == asked)
 
     def judgement_on(self, day: int) -> tuple[Judgement, ...]:
         """As it was issued if the day has had an update, and else as the spec has it."""

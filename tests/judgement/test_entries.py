@@ -220,3 +220,11 @@ def test_an_entry_that_comes_too_late_is_warned_of_once(economy):
     assert place in economy.run("update", "--vintage", MAY).stderr
     assert economy.run("update", "--vintage", JUNE).stderr == ""
     assert pd.read_csv(economy.workdir / "judgement.csv").empty
+
+
+@pytest.mark.parametrize("rebound", [0, 0.5, 1])
+def test_a_yearly_rate_follows_the_level(economy, rebound):
+    economy.spec["series"]["gdp"]["transform"] = "yoy_pct"
+    economy.configure(ahead=5, judgement=[STRIKE | {"add": -1, "rebound": rebound}])
+    found = [*effects(economy.project.update(MAY)).values()]
+    assert found == pytest.approx([-1, *[rebound - 1] * 3, rebound, 0], abs=1e-12)

@@ -179,3 +179,9 @@ def test_any_sequence_of_data_and_judgement(kind, steps):
         both = live.merge(replayed, "left", ["vintage", "target", "period"])
         for key in ("nowcast", "model_nowcast", "std"):
             np.testing.assert_allclose(both[f"{key}_x"], both[f"{key}_y"], atol=1e-8)
+
+
+def test_a_month_that_has_not_ended_books_no_day_ahead(may, monkeypatch):
+    on(monkeypatch, "2016-05-18")
+    may.configure(judgement=[STRIKE | {"from": "2016-05-17", "until": "2016-05-28"}])
+    assert may.json("update", "--vintage", "2016-05")["updated"] == ["2016-05-17"]

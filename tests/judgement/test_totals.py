@@ -78,3 +78,11 @@ def test_the_news_by_part_and_the_backtest_follow(site):
     both = site.table("nowcasts.csv").merge(replayed, on=["vintage", "target", "period"])
     assert len(both) == len(replayed)
     np.testing.assert_allclose(both["nowcast_x"], both["nowcast_y"], atol=1e-8)
+
+
+def test_a_total_s_shift_leaves_its_parts_once_it_is_published(site):
+    set_up(site, "pct", judgement=[WHY | {"target": "GDP", "add": -1, "rebound": 1}])
+    before, after = (effects(site.project.update(day)).xs("2016Q1", level=1) for day in DAYS[:2])
+    parts = ["C", "I", "X"]
+    assert (after[parts].abs() < before[parts].abs() / 5).all()
+    assert_parts_add_up(site)

@@ -144,3 +144,20 @@ def test_it_starts_without_the_plotting_library(economy):
     prelude = "import atexit, sys; atexit.register(lambda: print('matplotlib' in sys.modules))"
     output = economy.spawn("report", "--brief", prelude=prelude).communicate()[0]
     assert "brief.pdf" in output and output.split()[-1] == "False"
+
+
+def test_a_reworded_reason_is_no_cause(economy):
+    economy.configure(judgement=[STRIKE | {"from": "2016-05-15", "reason": "Port strke"}])
+    economy.run("update", "--vintage", "2016-05-15")
+    economy.configure(judgement=[STRIKE | {"from": "2016-05-15"}])
+    economy.run("update", "--vintage", "2016-06-15")
+    assert "judgement" not in re.search(r"Since the update .*?\)\.", brief(economy)[0])[0]
+
+
+def test_the_risks_follow_the_judgement(site):
+    ignored = {"series": "sales", "period": "2016-09", "ignore": True, "reason": "Jet"}
+    site.configure(judgement=[STRIKE, ignored | {"from": "2016-10-15"}]).publish("2016-10-15")
+    nowcast = site.project.update().nowcasts["nowcast"][0]
+    watch = site.project.brief().watch.set_index("series")
+    assert watch["expected"]["gdp"] == pytest.approx(nowcast)
+    assert watch["move"].isna().to_dict() == {name: name == "sales" for name in watch.index}

@@ -100,3 +100,16 @@ def test_what_cannot_be_compared_is_refused(first):
         first.project.compare()
     with pytest.raises(NowcastError, match=r"other.yaml nowcasts sales \(monthly"):
         first.project.compare(variant(first, target="sales"), **PAST)
+
+
+def test_specs_that_share_a_workdir_share_no_judgement_and_redo_nothing(economy):
+    entry = {"target": "gdp", "period": "2016Q2", "add": 9, "from": "2016-05-15", "reason": "Hope"}
+    every = economy.spec["series"]
+    fewer = {name: one for name, one in every.items() if name != "jobs"}
+    economy.configure(series=fewer, judgement=[entry]).run("update", "--catch-up")
+    economy.run("backtest")
+    issued, other = economy.files(), variant(economy, series=every, judgement=[], ahead=2)
+    result = Project(other).compare(economy.config, jobs=1)
+    theirs, ours = current(result.accuracy, "bias")
+    assert not result.pseudo and ours > theirs + 5
+    assert issued.items() <= economy.files().items()

@@ -123,6 +123,8 @@ def test_a_current_backtest_is_reused_and_a_stale_one_is_not(one_vintage, replay
     one_vintage.configure(model={"kind": "ar"})
     assert not one_vintage.json("review", "--jobs", 1)["backtest"]["reused"]
     assert len(replays) == 2 * fits
+    one_vintage.run("review", "--from", "2015")
+    assert before.items() <= one_vintage.files().items()
 
 
 def test_too_few_vintages_give_a_pseudo_backtest_and_enough_a_true_one(site):
@@ -146,9 +148,15 @@ def test_judgement_is_scored_beside_the_model(site):
     for day in ("2016-05-15", "2016-06-15", "2016-08-15"):
         site.publish(day)
     entry = {"target": "gdp", "period": "2016Q2", "add": 9, "from": "2016-06-01", "reason": "Hope"}
-    alone = site.project.review("2013-01", pseudo=True, jobs=1)
-    site.configure(judgement=[entry]).run("update", "--catch-up")
-    review = site.project.review(jobs=1)
-    pd.testing.assert_frame_equal(review.residuals, alone.residuals)
-    assert any("nearer than the model in 0 of 1 quarter." in one for one in review.verdict)
-    assert "Has judgement helped?" in (site.folder / site.json("report")["report"]).read_text()
+    site.run("backtest")
+    alone = site.project.review()
+    site.configure(judgement=[entry, entry | {"from": "2016-07-01", "reason": "More hope"}])
+    site.run("update", "--catch-up")
+    review = site.project.review()
+    assert not review.backtest.pseudo
+    for table in ("residuals", "scores", "bands"):
+        pd.testing.assert_frame_equal(getattr(review, table), getattr(alone, table))
+    effects = review.judged["nowcast"] - review.judged["model_nowcast"]
+    np.testing.assert_allclose(effects, [0, 9, 9, 18], atol=1e-9)
+    site.run("review")
+    assert b"nearer than the model in 0 of 1 quarter." in site.files()["reports/review.html"]

@@ -40,8 +40,8 @@ def review(
         start, end, target=target, pseudo=pseudo, periods=periods or (), exclude=exclude or (),
         jobs=jobs, scheduler=scheduler,
     )  # fmt: skip
-    if not result.backtest.reused:
-        run.write(result.backtest, Path(result.backtest.folder, "report.html"))
+    if (folder := Path(result.backtest.folder)).name == "backtest":  # the workdir's first
+        run.write(result.backtest, folder / "report.html")
     (page,) = run.write(result, output or run.page("review"))
     tables = {key: value for key, value in vars(result).items() if key not in ("paths", "backtest")}
     about = {key: getattr(result.backtest, key) for key in ("folder", "pseudo", "reused")}

@@ -21,14 +21,17 @@ def footprint(
     accounts: Accounts, panel: Panel, cell: Cell, shift: float, spoken_for: Collection[Cell]
 ) -> dict[Cell, float]:
     """`spoken_for` are the cells that have shifts of their own."""
-    found = defaultdict(float, _shared(accounts, panel, cell, shift, spoken_for))
+    shared = _shared(accounts, panel, cell, shift, spoken_for)
+    found = defaultdict(float, shared)
     for one in accounts.identities.values():
         for step, amount in _passed_on(one, found).items():
             if panel.has(cell) or not panel.has((step, one.total)):
                 found[step, one.total] += amount
             elif one.rest is not None:  # the total is out, so only its split can change
                 found[step, one.rest] -= amount
-    return found
+    # A published total holds its shift, and reconciling takes that to the parts that are not out.
+    lapsed = {one for one in shared if panel.has(cell) and not panel.has(one)}
+    return {one: amount for one, amount in found.items() if one not in lapsed}
 
 
 def _shared(

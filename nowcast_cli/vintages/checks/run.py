@@ -16,8 +16,6 @@ from nowcast_cli.vintages.panel.published import regular
 from nowcast_cli.vintages.panel.seasonal import FEWEST_YEARS
 from nowcast_cli.vintages.store import Store
 
-_FRESH = 60  # days for which the newest figure of all counts as the present
-
 
 def run_checks(spec: Spec, store: Store, vintage: int, for_model: bool = True) -> list[Finding]:
     """Silenced findings too. Those that depend on the kind of model can be left out."""
@@ -76,7 +74,7 @@ def _of_stored(spec: Spec, store: Store, vintage: int) -> Iterator[Finding]:
     )
     for one in subjects:
         remarks = store.remarks_on(one.name, vintage)
-        found = [timing.stopped(stored, one, min(vintage, newest + _FRESH))]
+        found = [timing.stopped(stored, one, min(vintage, newest + periods.PRESENT))]
         if remarks["dates"] and one.series.dated_by == "period":
             found.append(timing.dated_by_release(one, remarks["dates"][-1]))
         elif one.name in targets:
