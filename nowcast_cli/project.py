@@ -21,7 +21,7 @@ from nowcast_cli.pipeline.check import Checked, check, warn, warn_on_loading, wa
 from nowcast_cli.pipeline.estimate import Estimated, estimate
 from nowcast_cli.pipeline.export import export, published
 from nowcast_cli.pipeline.given import Data, as_file, contents_of, files_and_frames
-from nowcast_cli.pipeline.judgement import warn_of_idle
+from nowcast_cli.pipeline.judgement import warn_of_entries
 from nowcast_cli.pipeline.load import (
     How,
     Loaded,
@@ -155,7 +155,7 @@ class Project:
     def check(self, vintage: When | None = None) -> Checked:
         """What the data plainly show and the spec does not declare."""
         with self._running("check") as session:
-            warn_of_idle(session, session.vintage(vintage), ahead=True)
+            warn_of_entries(session, session.vintage(vintage), ahead=True)
             return check(session, session.vintage(vintage))
 
     def estimate(self, vintage: When | None = None) -> Estimated:

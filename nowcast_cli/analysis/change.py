@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from nowcast_cli.analysis.assessment import Assessment
+from nowcast_cli.analysis.judgement import cell_of
 from nowcast_cli.analysis.news import Change, explain, reestimated, with_new_level
 from nowcast_cli.analysis.questions import Question
 from nowcast_cli.models.adapters.rebased import on_new_bases
@@ -69,6 +70,8 @@ def with_judgement(
         impact -= before[was[key]] if key in was else 0.0
         if key in now:
             note = "new" if key not in was else "standing" if was[key] == entry else "changed"
+            if note == "standing" and entry.rebound and _is_out(new, entry) > _is_out(old, entry):
+                note = "lapsed"
         else:
             note = "lapsed" if key in standing else "withdrawn"
         about = {"kind": "judgement", "series": entry.name, "period": entry.period}
@@ -81,3 +84,7 @@ def with_judgement(
         after=sum(after.values(), change.after),
         rows=pd.concat([change.rows, pd.DataFrame(rows)]) if rows else change.rows,
     )
+
+
+def _is_out(day: Assessment, entry: Judgement) -> bool:
+    return day.panel.has(cell_of(day.spec, day.panel, entry))

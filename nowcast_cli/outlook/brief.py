@@ -72,4 +72,10 @@ def _projection(spec: Spec, found: Bulletin, date: str) -> Projection | None:
             "The projection of %s has none of the brief's periods, %s. Add them to its `values`.",
             last.date, listing(found.glance["period"]),
         )  # fmt: skip
+    for label in last.values if last else ():
+        if periods.parse(label)[0] not in ("annual", periods.parse(found.period)[0]):
+            log.warning(
+                "The projection for %s is left out, as the brief's periods are written like %s. "
+                "Give it for such a period, or for a year.", label, found.period,
+            )  # fmt: skip
     return last

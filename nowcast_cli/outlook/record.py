@@ -20,7 +20,7 @@ class Record:
     rows: pd.DataFrame  # vintage, period, months_left, nowcast, std, actual, benchmark, bands
     alike: pd.DataFrame  # for each period, the estimate made at today's point in it
     is_same_month: bool  # False if `alike` is of the nearest month that has a record
-    judged: pd.DataFrame  # the rows to score judgement by: those issued, if any had some
+    judged: pd.DataFrame  # the rows to score judgement by
 
 
 def track_record(
@@ -45,11 +45,16 @@ def track_record(
         return None
     (now,) = months_left(pd.DataFrame({"period": [period], "vintage": [day]}))
     distance = np.abs(np.array(months_left(rows)) - now + 0.1)
-    alike, judged = (
-        last_of_each(rows[distance == distance.min()]),
-        own if JudgementScore.of(own) else rows,
-    )
-    return Record(is_backtest, rows, alike, distance.min() < 0.5, judged)
+    alike = last_of_each(rows[distance == distance.min()])
+    return Record(is_backtest, rows, alike, distance.min() < 0.5, with_judgement(own, rows))
+
+
+def with_judgement(issued: pd.DataFrame, replayed: pd.DataFrame) -> pd.DataFrame:
+    """The rows to score judgement by: those issued or, if none had any, those replayed. The
+    outcomes are the replay's where it has them, since later revisions would change the score."""
+    outcomes = issued["period"].map(replayed.groupby("period")["actual"].first())
+    issued = issued.assign(actual=outcomes.astype(float).fillna(issued["actual"]))
+    return issued if JudgementScore.of(issued) else replayed
 
 
 def of_updates(issued: pd.DataFrame, history: dict[str, float]) -> pd.DataFrame:

@@ -24,7 +24,7 @@ from nowcast_cli.pipeline.issued import (
     read_nowcasts,
     read_table,
 )
-from nowcast_cli.pipeline.judgement import warn_of_idle
+from nowcast_cli.pipeline.judgement import warn_of_entries
 from nowcast_cli.pipeline.news import (
     News,
     issued,
@@ -214,7 +214,7 @@ class _Results:
         if before and not has_grown:
             before.require_match(session.spec)
         saved = self._due_model(vintage, None if has_grown else before)
-        warn_of_idle(session, vintage)
+        warn_of_entries(session, vintage)
         self._record(preceding(session, vintage, before or saved), View(vintage, saved, judgement))
 
     def compute(self, old: View, new: View) -> tuple[News, pd.DataFrame]:

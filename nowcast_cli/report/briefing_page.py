@@ -73,7 +73,7 @@ def _page(briefing: Briefing, charts: Mapping[str, Chart]) -> str:
         known=words.as_known(briefing),
         cards=cards(briefing, decimals),
         groups=_by_group(spec, moves),
-        judgement=judgement_rows(briefing),
+        judgement=judgement_rows(briefing, decimals),
         helped=helped,
         helped_sentence=on_judgement(spec, briefing.target, helped, unit.of_moves),
         refit=moves["impact"][moves["kind"] == "reestimation"].tolist(),

@@ -65,7 +65,9 @@ def _card(
             (f"{band}% band", f"{shown(row[f'lower_{band}'])} to {shown(row[f'upper_{band}'])}")
         )
     if (unit.is_change or is_growth) and row["std"] > 0:
-        lines.append(("Chance of a fall", odds(row["below_zero"], "<", ">")))
+        # Of yearly inflation, a reader would take a fall to be one in the rate.
+        label = "Chance below 0" if unit.basis.endswith("on a year before") else "Chance of a fall"
+        lines.append((label, odds(row["below_zero"], "<", ">")))
     if len(bulletin.judgement):
         lines.append(("Model alone", shown(row["model_nowcast"])))
     if row["period"] in projection:

@@ -7,7 +7,6 @@ import pandas as pd
 from nowcast_cli.analysis.units import unit_of
 from nowcast_cli.outlook.bulletin import Bulletin
 from nowcast_cli.report import words
-from nowcast_cli.spec import Spec
 from nowcast_cli.text import in_a_row, shortened, typeset
 
 _MOST_CAUSES, _LONGEST = 3, 60
@@ -28,7 +27,7 @@ def since_the_round(bulletin: Bulletin, last_round: str | None, decimals: int) -
     way = "risen" if change["change"] > 0 else "fallen"
     move = f"has {way} by {words.amount(change['change'], unit, decimals)} to {level}"
     move = move if abs(change["change"]) >= noticeable else f"is unchanged at {level}"
-    main = sorted(_causes(bulletin.spec, bulletin.rows), key=lambda cause: -abs(cause[1]))
+    main = sorted(_causes(bulletin), key=lambda cause: -abs(cause[1]))
     main = [cause for cause in main[:_MOST_CAUSES] if abs(cause[1]) >= noticeable]
 
     def listed(is_along: bool) -> str:
@@ -42,8 +41,10 @@ def since_the_round(bulletin: Bulletin, last_round: str | None, decimals: int) -
     return f"{since}, the estimate for {bulletin.period} {move}{why}."
 
 
-def _causes(spec: Spec, rows: pd.DataFrame) -> list[tuple[str, float]]:
+def _causes(bulletin: Bulletin) -> list[tuple[str, float]]:
     """A series' releases count as one, net of judgement that stood in for them or undid them."""
+    spec, rows, entries = bulletin.spec, bulletin.rows, bulletin.judgement
+    ignored = {*entries["series"][entries["kind"] == "ignore"]}
     released = rows[(rows["kind"] == "release") & ~rows["series"].isin(spec.explained)]
     latest = rows["series"].map(released.groupby("series")["period"].max()).fillna("")
     is_judgement = rows["kind"] == "judgement"
@@ -55,7 +56,9 @@ def _causes(spec: Spec, rows: pd.DataFrame) -> list[tuple[str, float]]:
     for series, own in rows[(rows["kind"] == "release") | is_netted].groupby("series"):
         name, impact = shortened(spec.name_of(str(series)), _LONGEST), own["impact"].sum()
         if (own["kind"] == "judgement").any():
-            found.append((f"{name}, after judgement", impact))
+            # The others take up the weight of an ignored figure, so that is what is left.
+            text = f"figures related to the ignored {name}" if series in ignored else None
+            found.append((text or f"{name} against what was assumed", impact))
             continue
         along = own[own["impact"] * impact > 0]
         side = "above" if (along["surprise"] * along["impact"].abs()).sum() > 0 else "below"

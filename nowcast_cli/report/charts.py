@@ -15,7 +15,7 @@ from nowcast_cli.outlook.briefing import Briefing
 from nowcast_cli.spec.series import LOGS
 
 MOST_FACTORS, MOST_SERIES = 6, 25
-_RARE = 0.1  # of the estimates of the fullest month
+_RARE = 0.2  # of the estimates of the fullest month
 
 
 @dataclass(frozen=True)

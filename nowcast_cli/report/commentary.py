@@ -14,7 +14,7 @@ _EMPHASIS = {"strong": "b", "b": "b", "em": "i", "i": "i"}
 _HEADINGS = {"h1", "h2", "h3", "h4", "h5", "h6"}
 _BLOCKS = {"p", "li", "div", "pre", "tr", "br", "hr", "blockquote", *_HEADINGS}
 _UNSEEN = {"script", "style", "title", "template"}
-_ELSEWHERE = {"a", "img", "iframe", "object", "embed", "link", "script"}
+_LEFT_OUT = {"link_open", "image", "html_inline", "html_block"}
 
 
 @dataclass(frozen=True)
@@ -39,13 +39,15 @@ def blocks(markdown: str) -> list[Block]:
 
     parser = MarkdownIt("commonmark").enable("table")
     parser.validateLink = lambda url: True  # type: ignore[method-assign]  # so that all are dropped
-    reader = _Reader()
+    reader, tokens = _Reader(), parser.parse(markdown)
+    kinds = {one.type for token in tokens for one in (token, *(token.children or ()))}
     reader.feed(parser.render(markdown))
     reader.close()
     reader.end_block()
-    if reader.pointed_elsewhere:
+    if kinds & _LEFT_OUT:
         log.warning(
-            "The commentary's links, images and scripts are left out. A link keeps its text."
+            "The commentary's links, images and HTML tags are left out. A link keeps its text. "
+            "If a < is no tag, put a space after it."
         )
     return reader.blocks
 
@@ -54,12 +56,10 @@ class _Reader(HTMLParser):
     def __init__(self) -> None:
         super().__init__()
         self.blocks: list[Block] = []
-        self.pointed_elsewhere = False
         self._words, self._open, self._bullet = [Markup()], list[str](), ""
         self._counts: list[int | None] = []  # of each open list, if it is numbered
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
-        self.pointed_elsewhere |= tag in _ELSEWHERE
         if tag in _BLOCKS or tag in ("ul", "ol"):
             self.end_block()
         if tag in ("ul", "ol"):

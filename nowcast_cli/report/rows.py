@@ -71,10 +71,17 @@ def to_watch(coming: pd.DataFrame, decimals: int, most: int) -> list[dict[Any, A
     return main.sort_values("date", kind="stable").to_dict("records")
 
 
-def judgement_rows(bulletin: Bulletin) -> list[dict[Any, Any]]:
-    """Each entry once, with its effect on the briefing's period. The largest comes first."""
-    rows = bulletin.judgement
-    own = rows.assign(effect=rows["effect"].where(rows["period"] == bulletin.period, 0.0))
-    own = own.sort_values("effect", key=abs, ascending=False, kind="stable")
-    once = own.drop_duplicates(["kind", "series", "series_period", "from", "reason"])
-    return [row | {"words": in_words(bulletin.spec, row)} for row in once.to_dict("records")]
+def judgement_rows(bulletin: Bulletin, decimals: int) -> list[dict[Any, Any]]:
+    """Each entry once, with its effect on the briefing's period, the largest first. One that has
+    none there is `shown` with its largest on another."""
+    rows = bulletin.judgement.sort_values("effect", key=abs, ascending=False, kind="stable")
+    is_own = (rows["period"] == bulletin.period) & (rows["effect"].round(decimals) != 0)
+    once = pd.concat([rows[is_own], rows[~is_own]])
+    once = once.drop_duplicates(["kind", "series", "series_period", "from", "reason"])
+    found = []
+    for row in once.to_dict("records"):
+        shown = typeset(row["effect"], decimals, "+")
+        if row["period"] != bulletin.period:
+            shown, row["effect"] = f"{shown} in {row['period']}", 0.0
+        found.append(row | {"words": in_words(bulletin.spec, row), "shown": shown})
+    return found

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from nowcast_cli.analysis.units import unit_of
@@ -13,10 +14,13 @@ from nowcast_cli.report.causes import since_the_round
 from nowcast_cli.report.commentary import Block, blocks
 from nowcast_cli.report.fan import fan
 from nowcast_cli.report.rows import judgement_rows, makeup, parts_of_total, to_watch
+from nowcast_cli.spec import Spec
+from nowcast_cli.spec.series import LOGS
 from nowcast_cli.text import decimals_for, estimate_decimals, shortened, typeset
 from nowcast_cli.version import __version__
 
 _MOST_PARTS, _MOST_GROUPS, _MOST_ENTRIES, _MOST_RISKS = 9, 5, 5, 4
+_MOST_CARDS = 4
 _NAME, _REASON = 48, 110  # characters
 
 
@@ -59,12 +63,15 @@ def sheet(brief: Brief) -> Sheet:
         caption += " Diamonds are the projection."
         footer = f"The projection is {name} of {words.spoken(projection.date, year=True)}. {footer}"
     projected = projection.values if projection else {}
+    figures = cards(brief, decimals, brief.last_round, projected)
+    if len(figures) > _MOST_CARDS:  # in January there are two years, and the old one gives way
+        del figures[-2]
     moves = f" Changes and effects are in {unit.of_moves}." * (unit.symbol == "%")
     return Sheet(
         title=f"{shortened(spec.name_of(brief.target), _NAME)}, {brief.period}",
         subtitle=f"{shortened(spec.name, _NAME)} · {words.as_known(brief)}."
         + f" In {shortened(unit.full, _REASON)}.{moves}" * bool(unit.full),
-        cards=cards(brief, decimals, brief.last_round, projected),
+        cards=figures,
         lead=since_the_round(brief, brief.last_round, decimals),
         alerts=[shortened(one, 3 * _REASON) for one in brief.caveats],
         chart=fan(
@@ -123,20 +130,23 @@ def _total(brief: Brief, found: list[dict[str, Any]], decimals: int) -> Listing:
 
 
 def _judgement(brief: Brief, decimals: int) -> Listing:
-    if not (found := judgement_rows(brief)):
+    if not (found := judgement_rows(brief, decimals)):
         return Listing("Judgement", "There is none, so these are the model's own figures.")
     shown = found[: _MOST_ENTRIES - (len(found) > _MOST_ENTRIES)]
     rows = [
         (
             f"{shortened(row['reason'], _REASON).rstrip('.')}: {shortened(row['words'], _REASON)}",
-            row["effect"],
+            row["shown"],
         )
         for row in shown
     ]
     if rest := found[len(shown) :]:
-        rows.append((f"{len(rest)} smaller entries", sum(row["effect"] for row in rest)))
-    cells = tuple((text, typeset(effect, decimals, "+")) for text, effect in rows)
-    return Listing("Judgement", "", ("", brief.period), cells)
+        effect = typeset(sum(row["effect"] for row in rest), decimals, "+")
+        rows.append((f"{len(rest)} smaller entries", effect))
+    note = f"The effect is on {brief.period}."
+    if any(row["rebound"] and row["series_period"] < brief.period for row in shown):
+        note += " That of an earlier shift is its rebound."
+    return Listing("Judgement", note, ("", "Effect"), tuple(rows))
 
 
 def _risks(brief: Brief, decimals: int) -> Listing:
@@ -150,9 +160,9 @@ def _risks(brief: Brief, decimals: int) -> Listing:
     rows = tuple(
         (
             f"{shortened(spec.name_of(row['series']), _NAME)}, {words.spoken(row['period'])}"
-            + f" ({shortened(unit.brief)})" * (unit.symbol != "%" and unit.brief != "level"),
+            + _unit_beside(spec, row["series"]),
             words.briefly(row["date"]),
-            typeset(row["expected"], decimals_for(row["std"], 2)) + "%" * (unit.symbol == "%"),
+            _expected(spec, row) + "%" * (unit.symbol == "%"),
             "±" + typeset(abs(row["move"]), decimals),
         )
         for row in found
@@ -162,3 +172,21 @@ def _risks(brief: Brief, decimals: int) -> Listing:
     affected = "the estimate that is open on its day" if moved[1:] else moved[0]
     note = f"The risk is what a usual surprise would do to {affected}."
     return Listing(heading, note, ("", "Due", "Expected", "Risk"), rows)
+
+
+def _is_in_logs(spec: Spec, name: str) -> bool:
+    return name in spec.series and spec.series[name].transform in LOGS
+
+
+def _expected(spec: Spec, row: dict[Any, Any]) -> str:
+    """A logarithm is turned back into the figure that will be published."""
+    value, error = row["expected"], row["std"]
+    if _is_in_logs(spec, row["series"]):
+        value, error = np.exp(value), np.exp(value) * error
+    return typeset(value, decimals_for(error, 2))
+
+
+def _unit_beside(spec: Spec, name: str) -> str:
+    unit = unit_of(spec, name)
+    is_plain = unit.symbol == "%" or unit.brief == "level" or _is_in_logs(spec, name)
+    return "" if is_plain else f" ({shortened(unit.brief)})"

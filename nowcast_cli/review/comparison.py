@@ -4,7 +4,9 @@ import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from nowcast_cli.analysis.predictive import BAND_COLUMNS
@@ -173,6 +175,18 @@ def _tested(
     return accuracy[["spec", *kept]], pd.DataFrame(tests, columns=columns)
 
 
+def _against_the_best(tests: pd.DataFrame) -> list[dict[Any, Any]]:
+    """Its test against each of the others, nearest first: over all periods, and then in calm."""
+    found = []
+    for group in ("current", "calm"):
+        own = tests[tests["group"] == group]
+        errors = own[["rmse_a", "rmse_b"]].to_numpy(float)
+        is_with_best = errors.min(axis=1) == errors.min(initial=np.inf)
+        order = errors.max(axis=1)[is_with_best].argsort(kind="stable")
+        found += own[is_with_best].iloc[order].to_dict("records")
+    return found
+
+
 def _verdict(
     spec: Spec, target: str, tests: pd.DataFrame, today: pd.DataFrame, gap: pd.DataFrame
 ) -> list[str]:
@@ -182,7 +196,7 @@ def _verdict(
         if len(tests)
         else ["No replayed estimate has an outcome, so accuracy cannot be compared."]
     )
-    for row in tests[tests["group"] != "last"].to_dict("records"):
+    for row in _against_the_best(tests):
         (low, best), (high, other) = sorted([(row["rmse_a"], row["a"]), (row["rmse_b"], row["b"])])
         errors = [typeset(one, estimate_decimals(low)) for one in (low, high)]
         when = f"Without the {word}s of crisis, " * (row["group"] == "calm")

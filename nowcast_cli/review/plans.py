@@ -33,7 +33,7 @@ def replaying_for_review(session: Session, asked: Plan) -> Replaying:
     if (plan := plan_for([session], asked)).pseudo:
         assume_lags(session)
     has_backtest = session.workdir.read(f"backtest/{RUN_FILE}") is not None
-    return Replaying.of(session, plan, "review" if has_backtest else "backtest")
+    return Replaying.of(session, plan, "review" if has_backtest or asked != Plan() else "backtest")
 
 
 def _to_follow(session: Session, outcomes: int) -> Plan | None:

@@ -8,11 +8,11 @@ import pandas as pd
 from nowcast_cli.analysis.assessment import Assessment
 from nowcast_cli.analysis.percent import Percent, figures_in_percent
 from nowcast_cli.analysis.record import COLUMNS, JudgementScore, record_in
-from nowcast_cli.backtest.backtest import Backtest, backtest
+from nowcast_cli.backtest.backtest import Backtest, backtest, is_chosen
 from nowcast_cli.backtest.plan import Replaying
 from nowcast_cli.backtest.workers import Workers
 from nowcast_cli.errors import NowcastError, suggest
-from nowcast_cli.outlook.record import of_updates
+from nowcast_cli.outlook.record import of_updates, with_judgement
 from nowcast_cli.pipeline.issued import read_nowcasts
 from nowcast_cli.results import Result
 from nowcast_cli.review import errors
@@ -93,7 +93,7 @@ def review(replaying: Replaying, target: str, workers: Workers) -> Review:
         bias=errors.bias(past),
         misses=misses,
         miss_news=miss_news,
-        judged=_judged(session, past, result, target),
+        judged=_judged(replaying, past, result, target),
         backtest=result,
     )
     return replace(found, verdict=verdict(session.spec, found)).of(session.spec)
@@ -108,11 +108,10 @@ def _today(session: Session, past: Past) -> Assessment:
     return Assessment(session.spec, fitted, day, panel=session.panel(fitted.spec, day))
 
 
-def _judged(session: Session, past: Past, result: Backtest, target: str) -> pd.DataFrame:
-    """What was issued or, if none of that had judgement, what the backtest replayed."""
-    rows, issued = record_in(result.forecasts, target), read_nowcasts(session)
+def _judged(replaying: Replaying, past: Past, result: Backtest, target: str) -> pd.DataFrame:
+    rows, issued = record_in(result.forecasts, target), read_nowcasts(replaying.session)
     if issued is not None:
-        own = of_updates(issued[issued["target"] == target], past.history)
-        rows = own if JudgementScore.of(own) else rows
+        rows = with_judgement(of_updates(issued[issued["target"] == target], past.history), rows)
+    rows = rows[is_chosen(rows, replaying.plan.scoring) & rows["period"].isin(past.rows["period"])]
     rows = rows if JudgementScore.of(rows) else rows[:0]
-    return figures_in_percent(Percent(session.spec, target), rows[COLUMNS])
+    return figures_in_percent(Percent(replaying.spec, target), rows[COLUMNS])

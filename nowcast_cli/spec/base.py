@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from datetime import date
+from difflib import get_close_matches
 from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, WithJsonSchema, model_validator
@@ -44,7 +45,10 @@ class Section(BaseModel):
         if not isinstance(given, dict):
             return given
         keys = [one.alias or name for name, one in cls.model_fields.items()]
-        for key in given:
+        for key, value in given.items():
+            if value is None and key not in keys and not get_close_matches(str(key), keys):
+                problem = "Put text that has a comma in quotes, and give decimals a point."
+                raise SpecProblem(f"unknown key '{key}'. {problem}", key)
             require_known("key", key, keys, key)
         return {key: value for key, value in given.items() if value is not None}
 

@@ -62,6 +62,8 @@ class Judgement(Section):
             raise SpecProblem(f"this is before `from`, {self.since}. Correct one of them.", "until")
         if int(self.period[:4]) > int(self.since[:4]) + _FURTHEST:
             raise SpecProblem("that is over ten years ahead. Check the year.", "period")
+        if not self.ignore and int(self.since[:4]) > int(self.period[:4]) + _FURTHEST:
+            raise SpecProblem("that is over ten years after the period. Check the year.", "from")
         return self
 
 

@@ -228,3 +228,23 @@ def test_a_yearly_rate_follows_the_level(economy, rebound):
     economy.configure(ahead=5, judgement=[STRIKE | {"add": -1, "rebound": rebound}])
     found = [*effects(economy.project.update(MAY)).values()]
     assert found == pytest.approx([-1, *[rebound - 1] * 3, rebound, 0], abs=1e-12)
+
+
+def test_a_size_in_another_unit_is_warned_of_once(economy):
+    for size, is_odd in ((-2.0, False), (135.0, True)):
+        economy.configure(judgement=[CLOSURE | {"value": size}])
+        assert ("far beyond the past of sales" in economy.run("check").stderr) == is_odd
+    assert "line" in economy.run("update", "--vintage", JUNE).stderr
+    assert "far beyond" not in economy.run("update", "--vintage", JUNE).stderr
+
+
+def test_a_comma_in_a_reason_is_explained(economy):
+    entry = "{target: gdp, period: 2016Q2, add: -1, from: 2016-05-15, reason: Hamburg, Bremen}"
+    economy.write("own.yaml", f"- {entry}")
+    message = economy.configure(judgement="own.yaml").refuses("update")
+    assert "own.yaml, line 1" in message and "comma in quotes" in message
+
+
+def test_a_shift_that_leaves_a_rebound_is_said_to_lapse(economy):
+    economy.configure(judgement=[STRIKE | {"rebound": 1}]).run("update", "--catch-up")
+    assert {*economy.table(f"news/{AUGUST}.csv").query("kind == 'judgement'")["note"]} == {"lapsed"}

@@ -126,7 +126,7 @@ def test_nothing_on_the_page_points_elsewhere(economy):
     economy.configure(judgement=[STRIKE | {"reason": '<link href="x"><para>'}])
     economy.run("update", "--vintage", "2016-06-15")
     result = economy.run("report", "--brief", "--commentary", file)
-    assert "links, images and scripts are left out" in result.stderr
+    assert "links, images and HTML tags are left out" in result.stderr
     files = economy.files()
     assert not re.search(rb'<script|<link|<a |(src|href)="(?!data:)', files[f"{PAGE}.html"])
     assert b"/URI" not in files[f"{PAGE}.pdf"]
@@ -161,3 +161,17 @@ def test_the_risks_follow_the_judgement(site):
     watch = site.project.brief().watch.set_index("series")
     assert watch["expected"]["gdp"] == pytest.approx(nowcast)
     assert watch["move"].isna().to_dict() == {name: name == "sales" for name in watch.index}
+
+
+def test_an_entry_for_a_later_period_shows_its_effect_there(economy):
+    economy.configure(judgement=[STRIKE | {"period": "2016Q3"}])
+    economy.run("update", "--vintage", "2016-06-15")
+    assert all("-0.50 in 2016Q3" in text for text in brief(economy))
+
+
+def test_what_is_left_out_is_warned_of(economy):
+    file = economy.write("c.md", "Growth of x<y and y>z holds")
+    projection = {"date": "2016-01-01", "values": {"2016Q3": 1, "2016-09": 2}}
+    economy.configure(report={"projections": projection})
+    warnings = economy.run("report", "--brief", "--commentary", file).stderr
+    assert "HTML tags are left out" in warnings and "for 2016-09 is left out" in warnings

@@ -67,7 +67,7 @@ def test_the_command_writes_a_page_and_leaves_the_results_alone(first, monkeypat
     assert found["specs"] == ["nowcast.yaml", "ar.yaml", "mean.yaml"]
     assert found["dates"][0] == "2014-01-15" and {*fitted} == {"ar", "mean"}
     assert len(current(pd.DataFrame(found["tests"]), "p_value")) == 3
-    assert found["verdict"][0].startswith("nowcast.yaml erred")
+    assert [one.startswith("nowcast.yaml erred") for one in found["verdict"]] == [1, 1, 0, 0]
     assert before.items() <= first.files().items()
     assert found["verdict"][0] in first.files()["reports/compare.html"].decode()
 

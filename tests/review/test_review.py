@@ -33,7 +33,7 @@ def replays(monkeypatch):
 
 def test_its_figures_are_those_of_the_backtest(one_vintage):
     review = one_vintage.project.review("2012-01", pseudo=True, jobs=1)
-    rows = one_vintage.table("backtest/forecasts.csv").query("model == 'main'").dropna(
+    rows = one_vintage.table("review/forecasts.csv").query("model == 'main'").dropna(
         subset="actual"
     )  # fmt: skip
     rows = rows[rows["horizon"] != "forecast"].assign(error=rows["nowcast"] - rows["actual"])
@@ -72,7 +72,7 @@ def test_the_verdict_says_when_the_model_loses(site):
     table["gdp"] *= np.exp(rng.normal(0, 0.01, len(table)))  # growth now swings back and forth
     site.configure(model={"kind": "random_walk"}).publish("2016-08-15", table)
     output = " ".join(site.run("review", *PAST).stdout.split())
-    rmse = site.table("backtest/scores.csv").query("group == 'current'").set_index("model")["rmse"]
+    rmse = site.table("review/scores.csv").query("group == 'current'").set_index("model")["rmse"]
     said = f"loses to a simple benchmark: it erred {rmse['main'] / rmse.min() - 1:.0%} more than"
     assert said in output
     page = site.files()["reports/review.html"].decode()
@@ -160,3 +160,25 @@ def test_judgement_is_scored_beside_the_model(site):
     np.testing.assert_allclose(effects, [0, 9, 9, 18], atol=1e-9)
     site.run("review")
     assert b"nearer than the model in 0 of 1 quarter." in site.files()["reports/review.html"]
+
+
+def test_judgement_is_scored_against_the_same_outcomes_as_the_model(site):
+    entry = {"target": "gdp", "period": "2016Q2", "add": 1, "from": "2016-06-15", "reason": "Hope"}
+    site.configure(judgement=[entry]).publish("2016-06-15")
+    site.publish("2016-08-15")
+    revised = known_on("2016-09-15")
+    revised.loc["2016-06", "gdp"] *= 1.01
+    site.publish("2016-09-15", revised)
+    site.run("update", "--catch-up")
+    site.run("backtest")
+    review = site.project.review()
+    for rows in (review.judged, site.project.briefing().record.judged):
+        assert [*rows["actual"]] == pytest.approx([*review.residuals["actual"]])
+    assert site.project.review("2015", exclude=["2016Q2"]).judged.empty
+
+
+def test_a_review_s_options_hold_for_that_run_only(one_vintage):
+    one_vintage.configure(model={"kind": "ar"})
+    assert "2015-01-15 to" in one_vintage.run("review", "--from", "2015").stdout
+    assert "2010-" in one_vintage.run("review", "--jobs", 1).stdout.partition("pseudo vintages")[2]
+    assert "backtest/report.html" in one_vintage.files()

@@ -45,4 +45,6 @@ def review(
     (page,) = run.write(result, output or run.page("review"))
     tables = {key: value for key, value in vars(result).items() if key not in ("paths", "backtest")}
     about = {key: getattr(result.backtest, key) for key in ("folder", "pseudo", "reused")}
-    run.finish(tables, lambda: show.verdict(result.verdict, page), backtest=about, report=page)
+    days, way = result.backtest.forecasts["vintage"], "pseudo" if about["pseudo"] else "true"
+    said = [*result.verdict, f"It was replayed on {way} vintages, {days.min()} to {days.max()}."]
+    run.finish(tables, lambda: show.verdict(said, page), backtest=about, report=page)
