@@ -233,7 +233,8 @@ def test_a_yearly_rate_follows_the_level(economy, rebound):
 def test_a_size_in_another_unit_is_warned_of_once(economy):
     for size, is_odd in ((-2.0, False), (135.0, True)):
         economy.configure(judgement=[CLOSURE | {"value": size}])
-        assert ("far beyond the past of sales" in economy.run("check").stderr) == is_odd
+        warnings = economy.run("check", "--vintage", JUNE).stderr
+        assert ("far beyond the past of sales" in warnings) == is_odd
     assert "line" in economy.run("update", "--vintage", JUNE).stderr
     assert "far beyond" not in economy.run("update", "--vintage", JUNE).stderr
 
