@@ -20,28 +20,30 @@ NO_EFFECT = 1e-10  # rounding
 
 
 def model_change(
-    old: Assessment,
-    new: Assessment,
-    questions: Sequence[Question],
-    *,
-    same_data: bool = False,
-    flags: bool = True,
+    old: Assessment, new: Assessment, questions: Sequence[Question], *, same_data: bool = False
 ) -> Change:
     """As it would be with no judgement."""
     fitted, held = old.fitted, old.model.model
     second = new.panel if fitted is new.fitted else fitted.panels(fitted.spec, new.day)
-    bases = fitted.new_bases(old.panel), fitted.new_bases(second)
-    if bases[0] == bases[1]:
-        change = explain(held, old.panel, second, questions, flags)
-    else:
-        restated = _restated(old, second, *bases)
-        model = on_new_bases(fitted.model, fitted.spec, bases[1]).as_of(restated)
-        change = explain(model, restated, second, questions, flags)
-        change = with_new_level(change, old.model.means(questions), change.after, questions)
+    change = data_change(old, second, questions)
     adapted = (held.adapts and not same_data) or held.ignored != new.model.model.ignored
     if adapted or fitted is not new.fitted:
         change = reestimated(change, new.model, questions)
     return change
+
+
+def data_change(
+    old: Assessment, new: Panel, questions: Sequence[Question], flags: bool = True
+) -> Change:
+    """What the new data do under the old parameters."""
+    fitted = old.fitted
+    was, now = fitted.new_bases(old.panel), fitted.new_bases(new)
+    if was == now:
+        return explain(old.model.model, old.panel, new, questions, flags)
+    restated = _restated(old, new, was, now)
+    model = on_new_bases(fitted.model, fitted.spec, now).as_of(restated)
+    change = explain(model, restated, new, questions, flags)
+    return with_new_level(change, old.model.means(questions), change.after, questions)
 
 
 def _restated(old: Assessment, new: Panel, was: dict[str, float], now: dict[str, float]) -> Panel:

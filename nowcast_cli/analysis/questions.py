@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -157,7 +158,11 @@ class Conditioned:
     """A model's view of one panel, worked out once for every question within its steps."""
 
     def __init__(self, model: Model, panel: Panel) -> None:
-        self.model, self.panel, self.posterior = model, panel, model.condition(panel)
+        self.model, self.panel = model, panel
+
+    @cached_property
+    def posterior(self) -> Posterior:
+        return self.model.condition(self.panel)
 
     def covering(self, panel: Panel) -> "Conditioned":
         """On at least the steps of that panel."""

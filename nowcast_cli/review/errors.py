@@ -3,11 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from nowcast_cli.analysis.change import model_change
+from nowcast_cli.analysis.change import NO_EFFECT, data_change
 from nowcast_cli.analysis.predictive import BANDS
 from nowcast_cli.analysis.questions import Question, chosen
 from nowcast_cli.analysis.scores import diebold_mariano
 from nowcast_cli.review.past import Past
+from nowcast_cli.vintages import periods
 
 _WORST, _MISSES = 3, 5  # after the very worst come those of calm times, which a crisis would hide
 _EDGES = ("lower_90", "lower_68", "upper_68", "upper_90")
@@ -74,17 +75,18 @@ def misses(past: Past, target: str) -> tuple[pd.DataFrame, pd.DataFrame]:
         period, last = row["period"], row["vintage"]
         earlier = [day for day in past.days if day < last][-1:]
         first = min([*past.current["vintage"][past.current["period"] == period], *earlier])
-        old, new = past.on(first), past.on(last)
-        quantity = chosen(new.spec, new.panel, target)
-        change = model_change(
-            old, new, [Question(quantity, quantity.parse_period(period))], flags=False
-        )
+        old = past.on(first)
+        new = old.fitted.panels(old.fitted.spec, periods.parse_day(last))
+        quantity = chosen(old.spec, new, target)
+        change = data_change(old, new, [Question(quantity, quantity.parse_period(period))], False)
         found.append(
             (period, first, change.before[0], last, row["nowcast"], row["actual"], row["error"])
         )
-        impacts = (
-            change.rows.groupby("series")["impact"].sum().sort_values(key=abs, ascending=False)
-        )
+        impacts = change.rows.groupby("series")["impact"].sum()
+        # The replay has the estimate under the last day's own parameters already.
+        if abs(step := row["nowcast"] - change.after[0]) > NO_EFFECT:
+            impacts[""] = step
+        impacts = impacts.sort_values(key=abs, ascending=False)
         news += [(period, series, impact) for series, impact in impacts.items()]
     columns = ["period", "first_vintage", "first", "vintage", "nowcast", "actual", "error"]
     return pd.DataFrame(found, columns=columns), pd.DataFrame(

@@ -109,6 +109,8 @@ def test_every_kind_has_a_review(site, name):
     assert found["target"] == "gdp" and len(found["misses"]) >= 4
     shares = sum(row["share"] for row in found["indicators"])
     assert shares == pytest.approx(1)
+    if name in ("dfm", "daily", "levels"):  # with fixed parameters, the data explain it all
+        assert all(row["series"] or abs(row["impact"]) < 1e-8 for row in found["miss_news"])
     assert ">nan<" not in site.files()["reports/review.html"].decode()
 
 
