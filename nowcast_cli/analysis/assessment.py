@@ -81,6 +81,10 @@ class Assessment:
             stop = panel.step("annual", panel.period("annual", last)) + 1
             reach = reach.spanning(reach.start, stop)
         self.model = Conditioned(fitted.on(panel), reach)
+        if whole_years:
+            # A model keeps work from its first conditioning. So that must be this one, or the last
+            # digits of what is issued would depend on which table was asked for first.
+            _ = self.model.posterior
         self._views: dict[tuple[Judgement, ...], Conditioned] = {(): self.model}
 
     @property
