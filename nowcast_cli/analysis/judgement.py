@@ -38,7 +38,7 @@ def cell_of(spec: Spec, panel: Panel, entry: Judgement, later: int = 0) -> Cell:
     """That of its period, or of one so many periods later."""
     column = panel.column(spec.series_behind(entry.name))
     frequency = panel.frequencies[column]
-    period = periods.parse(entry.period)[1] + later * (7 if frequency == "weekly" else 1)
+    period = periods.parse(entry.period)[1] + later * periods.stride(frequency)
     return int(panel.step(frequency, period)), column
 
 

@@ -229,6 +229,13 @@ def causes(spec: Spec, news: pd.DataFrame) -> "pd.Series[str]":
     return names.mask(news["kind"] == "reestimation", "Re-estimation").astype(str)
 
 
+def groups_of(spec: Spec, news: pd.DataFrame) -> list[str]:
+    """Each row's group. Judgement has one of its own, and re-estimation has none."""
+    groups = {name: spec.group_of(name) for name in {*news["series"]}} | {"": ""}
+    pairs = zip(news["kind"], news["series"], strict=True)
+    return [GROUP if kind == "judgement" else groups[name] for kind, name in pairs]
+
+
 def condensed(news: pd.DataFrame) -> pd.DataFrame:
     """One target period's news with each series' revisions, and its withdrawals, in one row."""
     keys = ["series", "kind"]

@@ -51,7 +51,7 @@ class Quantity:
     def periods_between(self, old: tuple[Panel, int], new: tuple[Panel, int]) -> Sequence[int]:
         """Those that were open at either vintage, or at any time between."""
         ends = [*self.open_periods(*old), *self.open_periods(*new)]
-        return range(min(ends), max(ends) + 1, 7 if self.frequency == "weekly" else 1)
+        return range(min(ends), max(ends) + 1, periods.stride(self.frequency))
 
     def published(self, panel: Panel) -> dict[str, float]:
         """Its value in each period whose figures are all out."""

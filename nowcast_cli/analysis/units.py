@@ -29,6 +29,10 @@ class Unit:
         return f"{self.symbol}{comma} {self.basis}".strip()
 
     @property
+    def is_yearly(self) -> bool:
+        return self.basis.endswith("on a year before")
+
+    @property
     def of_moves(self) -> str:
         """That of a difference between two of its figures."""
         return POINTS if self.symbol == "%" else self.symbol

@@ -45,7 +45,7 @@ def _periods(new: Assessment, quantity: Quantity) -> list[int]:
     first = quantity.headline(new.panel, new.day)
     if isinstance(quantity, Index):
         return [first]
-    step = 7 if quantity.frequency == "weekly" else 1
+    step = periods.stride(quantity.frequency)
     last = max(first, periods.containing(quantity.frequency, new.day)) + step
     return [*range(first, last + 1, step)][:_MOST_PERIODS]
 

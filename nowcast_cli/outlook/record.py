@@ -46,10 +46,10 @@ def track_record(
     (now,) = months_left(pd.DataFrame({"period": [period], "vintage": [day]}))
     distance = np.abs(np.array(months_left(rows)) - now + 0.1)
     alike = last_of_each(rows[distance == distance.min()])
-    return Record(is_backtest, rows, alike, distance.min() < 0.5, with_judgement(own, rows))
+    return Record(is_backtest, rows, alike, distance.min() < 0.5, judged_rows(own, rows))
 
 
-def with_judgement(issued: pd.DataFrame, replayed: pd.DataFrame) -> pd.DataFrame:
+def judged_rows(issued: pd.DataFrame, replayed: pd.DataFrame) -> pd.DataFrame:
     """The rows to score judgement by: those issued or, if none had any, those replayed. The
     outcomes are the replay's where it has them, since later revisions would change the score."""
     outcomes = issued["period"].map(replayed.groupby("period")["actual"].first())

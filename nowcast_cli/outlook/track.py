@@ -2,10 +2,10 @@
 
 import pandas as pd
 
+from nowcast_cli.analysis.news import groups_of
 from nowcast_cli.analysis.record import Track
 from nowcast_cli.pipeline.issued import days_in_another_unit, read_nowcasts
 from nowcast_cli.pipeline.news import News
-from nowcast_cli.spec.judgement import GROUP
 from nowcast_cli.workdir.session import Session
 from nowcast_cli.workdir.tables import from_csv
 
@@ -30,12 +30,8 @@ class Tracker:
         points = own[_PATH].to_dict("records")
         news = {day: self._rows(day, period) for day in own["vintage"]}
         published = None
-        if (
-            points
-            and (first := news[points[0]["vintage"]])["previous_vintage"]
-            .lt(points[0]["vintage"])
-            .any()
-        ):
+        first = news[points[0]["vintage"]] if points else None
+        if first is not None and (first["previous_vintage"] < points[0]["vintage"]).any():
             before = points[0]["nowcast"] - first["impact"].sum()
             points.insert(0, {"vintage": first["previous_vintage"].iloc[0], "nowcast": before})
         if points and is_published:
@@ -65,10 +61,4 @@ class Tracker:
             text = "previous_vintage", "target", "target_period", "kind", "series"
             rows = from_csv(content, name, text, ["impact"]) if content else rows[:0]
         rows = rows[(rows["target"] == self._target) & (rows["target_period"] == period)]
-        group_of = self._session.spec.group_of
-        pairs = zip(rows["kind"], rows["series"], strict=True)
-        return rows.assign(
-            group=[
-                GROUP if kind == "judgement" else name and group_of(name) for kind, name in pairs
-            ]
-        )
+        return rows.assign(group=groups_of(self._session.spec, rows))

@@ -66,10 +66,7 @@ class How:
 
 def load_new_files(session: Session, force: bool = False, but: Sequence[Path] = ()) -> Loaded:
     """The files under data.vintages that have not been read for every series."""
-    base, skipped = (
-        session.folder,
-        {file.resolve() for file in but},
-    )
+    base, skipped = session.folder, {file.resolve() for file in but}
     files = []
     for pattern in session.spec.data.vintages:
         found = expand(Path(pattern).expanduser(), base)

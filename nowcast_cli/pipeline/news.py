@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from nowcast_cli.analysis.change import model_change, with_judgement
-from nowcast_cli.analysis.news import FIGURES, Change
+from nowcast_cli.analysis.news import FIGURES, Change, groups_of
 from nowcast_cli.analysis.parts import by_part
 from nowcast_cli.analysis.quantities import Index, Quantity
 from nowcast_cli.analysis.questions import Question, asked_for, chosen
@@ -20,7 +20,6 @@ from nowcast_cli.pipeline.former import between_issued, issued_news
 from nowcast_cli.pipeline.issued import has_same_unit, recomputed
 from nowcast_cli.results import Result
 from nowcast_cli.spec import Spec
-from nowcast_cli.spec.judgement import GROUP
 from nowcast_cli.vintages import periods
 from nowcast_cli.workdir.saved import SavedModel, View
 from nowcast_cli.workdir.session import Session, When
@@ -205,15 +204,14 @@ def tabulate(
     # A total that its parts define is no release, unless a scenario assumes it.
     defined = [*filter(spec.is_defined, spec.totals)]
     rows = rows[~rows["series"].isin(defined) | (rows["impact"] != 0)]
-    discounted, is_judgement = rows["discount"].abs() > 0, rows["kind"] == "judgement"
+    discounted = rows["discount"].abs() > 0
     words = rows.reindex(columns=["note", "reason"]).astype(object).fillna("")
-    groups = {name: spec.group_of(name) for name in {*rows["series"]}} | {"": ""}
     days = {"vintage": periods.iso(vintage), "previous_vintage": periods.iso(before)}
     table = pd.DataFrame(
         days
         | {key: asked[key].to_numpy()[rows["question"]] for key in ("target", "target_period")}
         | {key: rows[key].to_numpy() for key in ("kind", "series")}
-        | {"group": np.where(is_judgement, GROUP, [groups[name] for name in rows["series"]])}
+        | {"group": np.array(groups_of(spec, rows), str)}
         | {key: rows[key].to_numpy() for key in ("period", *FIGURES, "standard_errors")}
         | {"flag": np.where(rows["standard_errors"].abs() > spec.data.flag_above, "outlier", "")}
         | {"counted": (rows["actual"] - rows["discount"]).where(discounted).to_numpy()}

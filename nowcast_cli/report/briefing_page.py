@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from nowcast_cli.analysis.growth import measures_of
-from nowcast_cli.analysis.news import condensed
+from nowcast_cli.analysis.news import causes, condensed, groups_of
 from nowcast_cli.analysis.record import Accuracy, JudgementScore, last_of_each
 from nowcast_cli.analysis.units import period_word, unit_of
 from nowcast_cli.analysis.verdict import on_judgement
@@ -22,16 +22,10 @@ from nowcast_cli.report.rendering import render
 from nowcast_cli.report.rows import judgement_rows, main_of, makeup, parts_of_total, to_watch
 from nowcast_cli.report.workbook import workbook
 from nowcast_cli.spec import Spec
-from nowcast_cli.spec.judgement import GROUP
 from nowcast_cli.text import File, estimate_decimals
 
 _MOST_ROWS, _MOST_PERIODS = 10, 4
-_OTHER_NEWS = {
-    "revision": "Revisions",
-    "withdrawal": "Withdrawals",
-    "reestimation": "Re-estimation",
-    "judgement": GROUP,
-}
+_POOLED = {"revision": "Revisions", "withdrawal": "Withdrawals"}  # of all series together
 
 
 def files(
@@ -100,7 +94,7 @@ def _by_group(spec: Spec, news: pd.DataFrame) -> list[dict[str, Any]]:
     is_revision = ~is_release & ~is_judgement
     is_main = is_release & (is_release.cumsum() <= _MOST_ROWS)
     is_main |= is_judgement | (is_revision & (is_revision.cumsum() <= _MOST_ROWS // 2))
-    groups = rows["series"].map(spec.group_of).mask(is_judgement, GROUP)
+    groups = groups_of(spec, rows)
     found: list[dict[str, Any]] = [
         {"name": name, "total": own["impact"].sum(), "more": own["impact"][~own["main"]].tolist()}
         | {"rows": own[own["main"]].to_dict("records")}
@@ -119,11 +113,8 @@ def _story(briefing: Briefing, decimals: int) -> list[dict[str, Any]]:
         track.path["vintage"], track.path["nowcast"], changes, strict=True
     ):
         own = track.news[track.news["vintage"] == day]
-        names = [
-            _OTHER_NEWS.get(kind) or briefing.spec.name_of(name)
-            for kind, name in zip(own["kind"], own["series"], strict=True)
-        ]
-        parts = own["impact"].groupby(pd.Series(names, own.index, dtype=str)).sum()
+        names = own["kind"].map(_POOLED).fillna(causes(briefing.spec, own))
+        parts = own["impact"].groupby(names).sum()
         released = dict.fromkeys(own["series"][own["kind"] == "release"].map(briefing.spec.name_of))
         text = main_of(parts, decimals) or ", ".join([*released][:3]) or "No releases"
         text = text if rows else "The first estimate"

@@ -66,7 +66,7 @@ def _card(
         )
     if (unit.is_change or is_growth) and row["std"] > 0:
         # Of yearly inflation, a reader would take a fall to be one in the rate.
-        label = "Chance below 0" if unit.basis.endswith("on a year before") else "Chance of a fall"
+        label = "Chance below 0" if unit.is_yearly else "Chance of a fall"
         lines.append((label, odds(row["below_zero"], "<", ">")))
     if len(bulletin.judgement):
         lines.append(("Model alone", shown(row["model_nowcast"])))

@@ -143,7 +143,7 @@ def chance_of_a_fall(briefing: Briefing) -> str:
     if not band or not band["std"] > 0 or not unit_of(spec, briefing.target).is_change:
         return ""
     chance = odds(band["below_zero"])
-    if unit_of(spec, briefing.target).basis.endswith("on a year before"):
+    if unit_of(spec, briefing.target).is_yearly:
         return f"The chance of a fall on a year before is {chance}."
     return (
         f"The chance of a negative {period_word(spec.frequency_of(briefing.target))} is {chance}."

@@ -11,6 +11,7 @@ from nowcast_cli.errors import listing
 from nowcast_cli.scaffold.draft.timing import lag_by_the_edge
 from nowcast_cli.spec import Series
 from nowcast_cli.spec.release import Release
+from nowcast_cli.vintages.calendar import NEVER
 from nowcast_cli.workdir.files import Workdir
 from nowcast_cli.workdir.session import Session
 
@@ -58,7 +59,7 @@ def _outcomes(session: Session) -> int:
         archive.known(name, day)[0]
         for day in (max(archive.opens, archive.days[0]), archive.days[-1])
     )
-    return int((last > first.max(initial=-(10**9))).sum())
+    return int((last > first.max(initial=-NEVER)).sum())
 
 
 def assume_lags(session: Session) -> None:

@@ -12,7 +12,7 @@ from nowcast_cli.backtest.backtest import Backtest, backtest, is_chosen
 from nowcast_cli.backtest.plan import Replaying
 from nowcast_cli.backtest.workers import Workers
 from nowcast_cli.errors import NowcastError, suggest
-from nowcast_cli.outlook.record import of_updates, with_judgement
+from nowcast_cli.outlook.record import judged_rows, of_updates
 from nowcast_cli.pipeline.issued import read_nowcasts
 from nowcast_cli.results import Result
 from nowcast_cli.review import errors
@@ -111,7 +111,7 @@ def _today(session: Session, past: Past) -> Assessment:
 def _judged(replaying: Replaying, past: Past, result: Backtest, target: str) -> pd.DataFrame:
     rows, issued = record_in(result.forecasts, target), read_nowcasts(replaying.session)
     if issued is not None:
-        rows = with_judgement(of_updates(issued[issued["target"] == target], past.history), rows)
+        rows = judged_rows(of_updates(issued[issued["target"] == target], past.history), rows)
     rows = rows[is_chosen(rows, replaying.plan.scoring) & rows["period"].isin(past.rows["period"])]
     rows = rows if JudgementScore.of(rows) else rows[:0]
     return figures_in_percent(Percent(replaying.spec, target), rows[COLUMNS])

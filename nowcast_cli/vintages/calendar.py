@@ -43,7 +43,7 @@ def following_periods(spec: Spec, name: str, period: int, days: int) -> Ints:
     frequency = spec.series[name].periodicity
     if frequency == "daily":
         return _open_days(spec, name, np.arange(period + 1, period + max(days, 15)))
-    step = 7 if frequency == "weekly" else 1
+    step = periods.stride(frequency)
     unpublished = spec.series[name].joint_months[:-1]
     count = max(days, 0) * periods.PER_YEAR[frequency] // 365 + 1 + len(unpublished)
     following = period + step * np.arange(1, count + 1)

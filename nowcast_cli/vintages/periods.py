@@ -78,6 +78,11 @@ def label(frequency: str, period: int) -> str:
     return f"{1970 + years}{suffix.get(frequency, '')}"
 
 
+def stride(frequency: str) -> int:
+    """From one period's number to the next one's. A week has that of its last day."""
+    return 7 if frequency == "weekly" else 1
+
+
 def written_as(frequency: str) -> str:
     """The frequency that `parse` finds in its labels."""
     return "daily" if frequency == "weekly" else frequency.partition("-")[0]

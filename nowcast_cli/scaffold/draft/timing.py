@@ -57,5 +57,5 @@ def _usual_lag(entry: Entry) -> int:
 
 def _length(frequency: str, last: int) -> int:
     """In days, of the period after that one."""
-    step = 7 if frequency == "weekly" else 1
+    step = periods.stride(frequency)
     return periods.last_day(frequency, last + step) - periods.last_day(frequency, last)

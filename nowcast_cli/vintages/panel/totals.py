@@ -84,7 +84,7 @@ class _Adding:
         self.frequency, self.form = spec.frequency_of(name), form_of(spec.series[name])
         self.per_year, self.steps = periods.PER_YEAR[self.frequency], panel.steps_of(name)
         self.period, self.rows = panel.period(self.frequency, self.steps), self.steps - panel.start
-        self.lag = self.form.lag(self.per_year) * (7 if self.frequency == "weekly" else 1)
+        self.lag = self.form.lag(self.per_year) * periods.stride(self.frequency)
         parts = self.total.parts
         self.columns = np.array([*map(panel.column, parts)])
         self.forms = [form_of(spec.series[part]) for part in parts]
