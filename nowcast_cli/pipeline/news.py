@@ -146,10 +146,12 @@ def news_between(
     spec, last = session.spec, session.assess(new)
     first = session.assess(old := comparable(session, old, new))
     wanted = [chosen(spec, last.panel, target)] if target else last.quantities
-    if period is None:
+    if period is None:  # all that an update asks, since the last digits depend on the set
         ends = (first.panel, old.vintage), (last.panel, new.vintage)
         questions = [
-            Question(one, number) for one in wanted for number in one.periods_between(*ends)
+            Question(one, number)
+            for one in last.quantities
+            for number in one.periods_between(*ends)
         ]
     else:
         questions = asked_for(wanted, period)
@@ -162,11 +164,7 @@ def news_between(
     change = between_issued(session, change, questions, old, new)
     found = tabulate(spec, change, questions, old.vintage, new.vintage)
     rows = issued_news(session, old, new) if period is None else None
-    return (
-        found
-        if rows is None
-        else _with_rows(found, rows[rows["target"].isin([one.name for one in wanted])])
-    )
+    return _about(found if rows is None else _with_rows(found, rows), wanted)
 
 
 def comparable(session: Session, old: View, new: View) -> View:
@@ -174,6 +172,19 @@ def comparable(session: Session, old: View, new: View) -> View:
     wanted = session.assess(new).quantities
     is_same = all(_means_the_same(one, old.saved, new.saved) for one in wanted)
     return old if is_same else replace(old, saved=new.saved)
+
+
+def _about(news: News, wanted: Sequence[Quantity]) -> News:
+    def own(rows: pd.DataFrame) -> pd.DataFrame:
+        return rows[rows["target"].isin([one.name for one in wanted])].reset_index(drop=True)
+
+    return replace(
+        news,
+        changes=own(news.changes),
+        news=own(news.news),
+        part_changes=own(news.part_changes),
+        part_news=own(news.part_news),
+    )
 
 
 def _with_rows(news: News, rows: pd.DataFrame) -> News:
