@@ -156,3 +156,8 @@ def decimals_for(size: float, digits: int) -> int:
 def estimate_decimals(size: float) -> int:
     """Two digits of a figure or its standard deviation, and at least two decimals below ten."""
     return max(decimals_for(size, 2), 2 if abs(size) < 10 else 0)
+
+
+def least_shown(decimals: int) -> float:
+    """Anything smaller would read as zero."""
+    return 0.5 * 10.0**-decimals

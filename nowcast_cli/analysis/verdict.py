@@ -17,6 +17,7 @@ MODEL_NAMES = {
     BENCHMARK: "Autoregression",
 }
 _FEW = 24  # estimates
+_NARROW, _WIDE = 0.795, 0.97  # of outcomes in the 90% band; what prints as 80% is not too narrow
 LEVEL, SIGNIFICANT = 0.03, 0.1  # the gap in errors that is none, and the p-value of a clear one
 
 
@@ -64,9 +65,9 @@ def verdict(spec: Spec, scores: pd.DataFrame, target: str) -> str:
 
 def band_width(inside: float) -> str:
     """From the share of outcomes in the 90% band."""
-    return (
-        "too narrow" if inside < 0.795 else "on the wide side" if inside > 0.97 else "about right"
-    )
+    if inside < _NARROW:
+        return "too narrow"
+    return "on the wide side" if inside > _WIDE else "about right"
 
 
 def on_judgement(spec: Spec, target: str, score: JudgementScore | None, unit: str) -> str:

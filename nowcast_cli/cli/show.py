@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from nowcast_cli.cli.terminal import line, table
 from nowcast_cli.errors import NowcastError, listing
-from nowcast_cli.text import alike, decimals_for, estimate_decimals, in_a_row, number
+from nowcast_cli.text import alike, decimals_for, estimate_decimals, in_a_row, least_shown, number
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -245,7 +245,7 @@ def _remark(row: Mapping[Any, Any]) -> str:
 
 def _news_by_series(spec: Spec, rows: pd.DataFrame, decimals: int) -> None:
     moved = rows[rows["impact"] != 0]
-    is_main = moved["impact"].abs() >= 0.5 * 10.0**-decimals
+    is_main = moved["impact"].abs() >= least_shown(decimals)
     is_main &= is_main.cumsum() <= _MOST_ROWS
     is_main |= (moved["flag"] != "") | ~moved["note"].isin(["", "standing"])
     shown, rest = moved[is_main], moved[~is_main]

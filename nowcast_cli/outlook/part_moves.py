@@ -10,6 +10,7 @@ from nowcast_cli.analysis.percent import Percent
 from nowcast_cli.pipeline.news import News
 from nowcast_cli.spec import Spec
 from nowcast_cli.spec.totals import REST
+from nowcast_cli.text import least_shown
 
 
 @dataclass(frozen=True)
@@ -60,4 +61,4 @@ def _by_series(spec: Spec, rows: pd.DataFrame) -> "pd.Series[float]":
 def largest(parts: "pd.Series[float]", decimals: int, most: int) -> list[tuple[str, float]]:
     """None that would read as zero."""
     found = parts.sort_values(key=abs, ascending=False, kind="stable")[:most]
-    return [(str(name), part) for name, part in found.items() if abs(part) >= 0.5 * 10.0**-decimals]
+    return [(str(name), part) for name, part in found.items() if abs(part) >= least_shown(decimals)]

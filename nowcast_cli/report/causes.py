@@ -7,7 +7,7 @@ import pandas as pd
 from nowcast_cli.analysis.units import unit_of
 from nowcast_cli.outlook.bulletin import Bulletin
 from nowcast_cli.report import words
-from nowcast_cli.text import in_a_row, shortened, typeset
+from nowcast_cli.text import in_a_row, least_shown, shortened, typeset
 
 _MOST_CAUSES, _LONGEST = 3, 60
 _OTHERS = {
@@ -23,7 +23,7 @@ def since_the_round(bulletin: Bulletin, last_round: str | None, decimals: int) -
         return words.summary(bulletin, decimals)
     day = words.spoken(last_round or bulletin.news.previous_vintage)
     since = f"Since the {'round' if last_round else 'update'} of {day}"
-    noticeable, level = 0.5 * 10.0**-decimals, typeset(change["nowcast"], decimals) + unit.suffix
+    noticeable, level = least_shown(decimals), typeset(change["nowcast"], decimals) + unit.suffix
     way = "risen" if change["change"] > 0 else "fallen"
     move = f"has {way} by {words.amount(change['change'], unit, decimals)} to {level}"
     move = move if abs(change["change"]) >= noticeable else f"is unchanged at {level}"

@@ -10,7 +10,7 @@ from nowcast_cli.charts.palette import part_style
 from nowcast_cli.outlook.bulletin import Bulletin
 from nowcast_cli.outlook.part_moves import largest, part_moves
 from nowcast_cli.spec.judgement import GROUP
-from nowcast_cli.text import typeset
+from nowcast_cli.text import least_shown, typeset
 
 
 def main_of(parts: "pd.Series[float]", decimals: int, most: int = 3) -> str:
@@ -54,7 +54,7 @@ def makeup(bulletin: Bulletin, decimals: int, most: int) -> list[dict[str, Any]]
         for key, own in parts.groupby(groups if by_group else parts.index)
     ]
     rows.sort(key=lambda row: -abs(row["part"]))
-    shown = [row for row in rows[:most] if abs(row["part"]) >= 0.5 * 10.0**-decimals]
+    shown = [row for row in rows[:most] if abs(row["part"]) >= least_shown(decimals)]
     if rest := rows[len(shown) :]:
         total = sum(row["part"] for row in rest)
         shown.append({"label": "All the rest", "group": None, "main": "", "part": total})
@@ -66,7 +66,7 @@ def makeup(bulletin: Bulletin, decimals: int, most: int) -> list[dict[str, Any]]
 def to_watch(coming: pd.DataFrame, decimals: int, most: int) -> list[dict[Any, Any]]:
     if coming.empty:
         return []
-    moving = coming[coming["move"].abs() > 0.5 * 10.0**-decimals]
+    moving = coming[coming["move"].abs() > least_shown(decimals)]
     main = moving.sort_values("move", key=abs, ascending=False)[:most]
     return main.sort_values("date", kind="stable").to_dict("records")
 

@@ -12,7 +12,7 @@ from nowcast_cli.analysis.units import POINTS, Unit, period_word, unit_of
 from nowcast_cli.outlook.briefing import Briefing
 from nowcast_cli.outlook.bulletin import Bulletin
 from nowcast_cli.spec import Spec
-from nowcast_cli.text import in_a_row, number
+from nowcast_cli.text import in_a_row, least_shown, number
 from nowcast_cli.vintages import periods
 
 _CLEAR = 0.15  # a correlation whose sign a reader would know
@@ -62,7 +62,7 @@ def summary(bulletin: Bulletin, decimals: int) -> str:
     spec, change, rows = bulletin.spec, bulletin.change, bulletin.rows
     unit = unit_of(spec, bulletin.target)
     level = number(change["nowcast"], decimals) + unit.suffix
-    size, noticeable = amount(change["change"], unit, decimals), 0.5 * 10.0**-decimals
+    size, noticeable = amount(change["change"], unit, decimals), least_shown(decimals)
     if change["published"] and rows.empty:
         return f"Published at {level}."
     if change["published"]:
@@ -125,7 +125,7 @@ def _makeup(bulletin: Bulletin, unit: Unit, decimals: int) -> str:
         f"{bulletin.spec.name_of(str(name))} {'adds' if part > 0 else 'takes off'} "
         f"{amount(part, unit, decimals)}"
         for name, part in parts[:3].items()
-        if abs(part) >= 0.5 * 10.0**-decimals
+        if abs(part) >= least_shown(decimals)
     ]
     opening = f"With every series at its average it would be {usual}."
     return (
