@@ -58,21 +58,21 @@ def factor_model(
     return {"blocks": {"global": block}, "idiosyncratic": errors, "loadings": loadings}
 
 
-def _store(project: Project) -> Store:
+def store_of(project: Project) -> Store:
     project.load()
     return from_parquet((project.workdir / STORE_FILE).read_bytes(), STORE_FILE)
 
 
 def true_archive(project: Project) -> Archive:
-    return Archive.true(project.spec, _store(project))
+    return Archive.true(project.spec, store_of(project))
 
 
 def pseudo_archive(project: Project) -> Archive:
-    return Archive.pseudo(project.spec, _store(project))
+    return Archive.pseudo(project.spec, store_of(project))
 
 
 def panel_of(project: Project, vintage: str, until: str = "2199") -> Panel:
-    store, day = _store(project), periods.parse_day(vintage)
+    store, day = store_of(project), periods.parse_day(vintage)
     panel = build_panel(project.spec, lambda name: store.as_of(name, day))
     rows = periods.containing(panel.clock, periods.parse_day(until)) + 1 - panel.start
     return panel.rows(0, rows)

@@ -1,6 +1,7 @@
 from benchmarks.accuracy.drafts import drafted_transforms, drafts
 from benchmarks.accuracy.germany import germany, reestimation
 from benchmarks.accuracy.league import league, monthly_gdp, parts, rivals
+from benchmarks.accuracy.odd_figures import false_alarms, planted_faults
 from benchmarks.accuracy.published import checks, seasonal
 from benchmarks.accuracy.totals import declared_parts, unions
 from benchmarks.accuracy.us import inflation, real_time, us_choices
@@ -19,6 +20,8 @@ if __name__ == "__main__":
         declared_parts,
         seasonal,
         checks,
+        false_alarms,
+        planted_faults,
         drafts,
         drafted_transforms,
         parts,

@@ -2,7 +2,8 @@
 
 import json
 import logging
-from dataclasses import asdict, dataclass, fields
+from dataclasses import dataclass
+from operator import attrgetter
 
 import pandas as pd
 
@@ -14,6 +15,7 @@ from nowcast_cli.workdir.session import Session
 log = logging.getLogger(__name__)
 TOLD_FILE = "warned.json"
 _MOST_TOLD = 20
+_COLUMNS = ("series", "check", "period", "evidence", "fix")
 
 
 @dataclass(frozen=True)
@@ -24,7 +26,7 @@ class Checked(Tables):
 
 def check(session: Session, vintage: int) -> Checked:
     found = run_checks(session.spec, session.store, vintage)
-    table = pd.DataFrame(map(asdict, found), columns=[one.name for one in fields(Finding)])
+    table = pd.DataFrame(map(attrgetter(*_COLUMNS), found), columns=[*_COLUMNS])
     silenced = [_is_silenced(session, one) for one in found]
     return Checked(periods.iso(vintage), table.assign(silenced=silenced))
 

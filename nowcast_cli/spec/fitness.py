@@ -16,7 +16,7 @@ def check_derived(name: str, kind: str, source: str, series: Series, clock: str)
     if series.is_dated and clock == "daily":
         raise SpecProblem(f"{source} must be monthly or quarterly.", "derived", name)
     if kind == "level":
-        if series.published == "yoy_pct":
+        if series.comes_as_growth:
             raise SpecProblem(
                 f"{source} is published as growth, so it has no level.", "derived", name
             )
@@ -24,7 +24,7 @@ def check_derived(name: str, kind: str, source: str, series: Series, clock: str)
             problem = f"{source} must be in levels, logs or simple changes, such as log_diff."
             raise SpecProblem(problem, "derived", name)
         return
-    has_levels = series.is_yearly_percent and series.published != "yoy_pct"
+    has_levels = series.is_yearly_percent and not series.comes_as_yearly_growth
     if series.transform not in (*CHANGES, *LOGS) and not has_levels:
         problem = f"{source} must be in changes or in logs, such as log_diff, pct or log."
         raise SpecProblem(problem, "derived", name)

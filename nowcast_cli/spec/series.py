@@ -44,8 +44,10 @@ IN_OWN_UNIT = (
 PUBLISHED_KEYS = ("seasonal", "published", "joint_months", "missing", "breaks", "year_ends")
 Check = Literal[
     "seasonal", "year_to_date", "joint_months", "missing", "breaks", "sign", "dates", "unfinished",
-    "stopped", "trend", "sum", "crisis", "short", "weights", "units",
+    "stopped", "trend", "sum", "crisis", "short", "weights", "units", "slip", "filled",
+    "growth_index",
 ]  # fmt: skip
+Published = Literal["year_to_date", "yoy_pct", "previous_year_100", "previous_period_100"]
 SIGNS = {"positive": 1, "negative": -1, None: 0}
 DAILY_KEYS = ("trend", "lags", "distributed_lag", "sign")
 _lower = BeforeValidator(lambda word: word.lower() if isinstance(word, str) else word)
@@ -122,8 +124,9 @@ class Series(Section):
     """That of its published figures, such as "billion crowns", for tables and the report."""
     seasonal: Literal["adjust"] | None = None
     """The figures are not seasonally adjusted, so adjust them."""
-    published: Literal["year_to_date", "yoy_pct"] | None = None
-    """The figures are cumulated within each year, or are percent growth on a year before."""
+    published: Published | None = None
+    """The figures are cumulated within each year, are percent growth on a year before, or are an
+    index on which the same period a year before, or the period before, is 100."""
     joint_months: Annotated[
         tuple[Annotated[int, Field(ge=1, le=12)], ...], Field(max_length=6)
     ] = ()
@@ -150,9 +153,18 @@ class Series(Section):
         return f"annual-{self.year_ends:02}" if fiscal else self.frequency
 
     @property
+    def comes_as_growth(self) -> bool:
+        """Whether its office publishes only its growth, so that it has no level."""
+        return self.published not in (None, "year_to_date")
+
+    @property
+    def comes_as_yearly_growth(self) -> bool:
+        return self.published in ("yoy_pct", "previous_year_100")
+
+    @property
     def is_yearly_percent(self) -> bool:
         """Whether the model gets it as percent growth on a year before."""
-        as_given = self.published == "yoy_pct" and self.transform in PLAIN
+        as_given = self.comes_as_yearly_growth and self.transform in PLAIN
         return as_given or self.transform in ("yoy_pct", "pc1")
 
     @property
@@ -190,9 +202,9 @@ class Series(Section):
         within_year = self.frequency in ("monthly", "quarterly")
         if self.seasonal and not within_year:
             raise SpecProblem("this key is for monthly and quarterly series.", "seasonal")
-        if self.published and (self.is_dated or (self.published != "yoy_pct" and not within_year)):
+        if self.published and (self.is_dated or not (self.comes_as_growth or within_year)):
             raise SpecProblem(f"a {self.frequency} series cannot be read so.", "published")
-        if self.seasonal and self.published == "yoy_pct":
+        if self.seasonal and self.comes_as_yearly_growth:
             raise SpecProblem("growth on a year before has no seasons. Remove it.", "seasonal")
         if months := self.joint_months:
             if self.frequency != "monthly":

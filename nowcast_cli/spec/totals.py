@@ -207,4 +207,4 @@ def _has_level(name: str, totals: Mapping[str, Total], series: Mapping[str, Seri
     """One that is built from growth rates is only an index."""
     if isinstance(series[name], Made):
         return totals[name].weights == LEVELS or not is_growth(series[name])
-    return series[name].published != "yoy_pct"
+    return not series[name].comes_as_growth

@@ -3,7 +3,7 @@ can say which keys each series needs."""
 
 import re
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -14,6 +14,7 @@ import numpy as np
 from nowcast_cli.errors import NowcastError
 from nowcast_cli.pipeline.load import How, load_files
 from nowcast_cli.scaffold.draft import timing
+from nowcast_cli.scaffold.draft.checking import follow, follow_headings, undecided
 from nowcast_cli.scaffold.draft.entry import Entry
 from nowcast_cli.scaffold.draft.gather import gather
 from nowcast_cli.scaffold.draft.sums import draft_totals
@@ -24,7 +25,7 @@ from nowcast_cli.scaffold.draft.vocabulary import says
 from nowcast_cli.spec import Spec
 from nowcast_cli.spec.project import Data
 from nowcast_cli.vintages import periods
-from nowcast_cli.vintages.checks import run_checks
+from nowcast_cli.vintages.checks import Cascade, Finding
 from nowcast_cli.vintages.checks.finding import Subject
 from nowcast_cli.vintages.panel.build import build_panel, levels_of
 from nowcast_cli.vintages.readers.dates import date_in_name
@@ -123,11 +124,12 @@ def draft(files: Mapping[Path, bytes], wishes: Wishes) -> Draft:
     _choose_target(result, wishes.target, found.target)
     vintage, edge = _date_files(result, found.vintages, wishes.date)
 
-    store = _loaded(result, files)
-    if _follow_checks(result, store, vintage, ["dates"]):
-        store = _loaded(result, files)
-    for checks in (["missing"], ["year_to_date", "joint_months"], ["seasonal"]):
-        _follow_checks(result, store, vintage, checks)
+    store, left = _loaded(result, files), []
+    if misdated := Cascade(result.spec, store, vintage).dates():
+        left, store = _follow(result, misdated), _loaded(result, files)
+    follow_headings(result.used)
+    checks = Cascade(result.spec, store, vintage)
+    left += _follow(result, checks.figures(undecided(result.used)))
     leave_out_twins(result.used, result.target)
     _choose_holidays(result, wishes.country, first)
     _choose_transforms(result, store, vintage)
@@ -137,11 +139,13 @@ def draft(files: Mapping[Path, bytes], wishes: Wishes) -> Draft:
         is_account = entry.frequency in ("quarterly", "annual") and says("gdp", entry.text)
         if group := "National accounts" if is_account else entry.topic.group:
             entry.keys.setdefault("group", group)
-    # It takes other series to tell a break from a crisis.
-    _follow_checks(result, store, vintage, ["stopped", *["breaks"] * (len(result.used) > 2)])
+    checks.spec = result.spec
+    left += _follow(result, checks.course())
     result.totals, notes = draft_totals(result.used, result.target)
     result.notes += notes
-    result.notes += [one.message for one in run_checks(result.spec, store, vintage)]
+    checks.spec = result.spec
+    left += checks.modelling()
+    result.notes += [one.message for one in left if one.series in checks.spec.series]
     return result
 
 
@@ -214,22 +218,8 @@ def _loaded(draft: Draft, files: Mapping[Path, bytes]) -> Store:
         return session.store
 
 
-def _follow_checks(draft: Draft, store: Store, vintage: int, checks: Collection[str]) -> bool:
-    """Add the keys that these checks ask for, and say whether there were any."""
-    entries, spec, changed = {entry.id: entry for entry in draft.used}, draft.spec, False
-    for finding in run_checks(spec, store, vintage):
-        entry = entries[finding.series]
-        if finding.check in checks and (finding.check, entry) != ("stopped", draft.target):
-            try:
-                spec.series[entry.id].model_validate(
-                    {"transform": _transform(entry)} | entry.keys | finding.keys
-                )
-            except ValueError:
-                continue  # it stays among the notes
-            entry.keys |= finding.keys
-            entry.doubts += [finding.evidence] * (finding.check in ("breaks", "dates", "missing"))
-            changed = True
-    return changed
+def _follow(draft: Draft, findings: Sequence[Finding]) -> list[Finding]:
+    return follow(findings, draft.used, draft.spec.series, draft.target)
 
 
 def _choose_holidays(draft: Draft, country: str | None, file: Path) -> None:

@@ -19,6 +19,14 @@ adjusted: [seasonally and calendar adjusted, seasonally adjusted, seas adj$, adj
   saisonbereinigt, desestacionalizad., dessazonalizad., com ajuste sazonal, cvs cjo$, cvs$, destagionalizzat.]
 yearly_growth: [yoy$, y y$, y o y$, year on year, year over year, on a year, annual (growth|change|rate of change),
   same (period|month|quarter), interanual, glissement annuel, vorjahr, tendenzial, pch sm$, rch a$, .*同比, .*前年比]
+# Headings of an index on which an earlier period is 100. "December of the previous year" is neither.
+previous_year_100: ['(?<!december of )(?<!december of the )(?<!december )(previous|preceding|prior|last) year 100$',
+  (a|one) year (before|earlier|ago) 100$, sppy 100$, py 100$, vorjahres(monat|quartal|zeitraum) 100$, vorjahr 100$,
+  ano anterior 100$, annee precedente 100$, anno precedente 100$, roku poprzedniego 100$, poprzedniego roku 100$,
+  '.*[上前去]年同[月期季] 100$']
+previous_period_100: [(previous|preceding|prior|last) (month|quarter|period) 100$, vor(monat|quartal|periode) 100$,
+  (mes|trimestre|periodo) anterior 100$, (mois|trimestre) precedent 100$, (mese|trimestre) precedente 100$,
+  (miesiac|okres) poprzedni 100$, .*上(月|期|季|季度) 100$, '.*前[月期] 100$']
 growth: [qoq$, mom$, q q$, m m$, growth, change$, chg$, pch$, crecimiento, crescimento, croissance, wachstum, variac,
   variaz, veranderung, inflation]
 

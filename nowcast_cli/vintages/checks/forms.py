@@ -9,7 +9,8 @@ from scipy.special import fdtrc
 from nowcast_cli.arrays import Floats
 from nowcast_cli.errors import listing
 from nowcast_cli.vintages import periods
-from nowcast_cli.vintages.checks.finding import Finding, Subject
+from nowcast_cli.vintages.checks.finding import Finding, Keys, Subject
+from nowcast_cli.vintages.panel.seasonal import FEWEST_YEARS
 from nowcast_cli.vintages.panel.transforms import TRANSFORMS
 
 _CODE = re.compile(r"0|-1|-9|-?99+(\.9+)?|-(888+|777+)")
@@ -21,7 +22,7 @@ _BY_CHANCE = 5e-5
 _SEASONAL_SHARE, _ECHO = 0.33, 0.28
 
 
-def placeholders(one: Subject) -> list[float]:
+def _placeholders(one: Subject) -> list[float]:
     """Round numbers at an end of the series' range, far from every figure beside them."""
     values, codes = one.values, list[float]()
     for end in (np.min, np.min, np.min, np.max, np.max):
@@ -47,14 +48,16 @@ def _stands_apart(code: float, rest: Floats, place: int) -> bool:
     )
 
 
-def missing_codes(one: Subject, codes: list[float]) -> Finding:
+def missing_codes(one: Subject) -> Finding | None:
+    if not (codes := _placeholders(one)):
+        return None
     at = np.flatnonzero(np.isin(one.values, codes)).tolist()
-    shown = [f"{code:.12g}" for code in (*one.series.missing, *codes)]
+    shown = " or ".join(f"{code:.12g}" for code in codes)
     return one.found(
         "missing",
-        f"is {' or '.join(shown[-len(codes) :])} in {listing(map(one.label, at), 4)}, far from its "
-        "other figures.",
-        f"If that means no figure, add `missing: [{', '.join(shown)}]`.",
+        f"is {shown} in {listing(map(one.label, at), 4)}, far from its other figures.",
+        "If that means no figure, add {keys}.",
+        missing=[*one.series.missing, *codes],
     )
 
 
@@ -78,17 +81,18 @@ def year_to_date(one: Subject) -> Finding | None:
     typical = np.median(values[resets + 1 - (resets + 1 == len(values))] - values[resets])
     if not 0.5 < typical * (skipped + 1) / np.median(values[resets]) < 2.5:
         return None
-    keys = ["published: year_to_date"]
+    keys = Keys(published="year_to_date")
     if month := (opening - skipped) % per_year * 12 // per_year:
-        keys.append(f"year_ends: {month}")
+        keys["year_ends"] = month
     if skipped and per_year == 12:
-        keys.append(f"joint_months: {[(opening - k) % 12 + 1 for k in range(skipped, -1, -1)]}")
+        keys["joint_months"] = [(opening - k) % 12 + 1 for k in range(skipped, -1, -1)]
     at = resets[-1]
     return one.found(
         "year_to_date",
         f"rises through each year and then starts afresh, from {one.values[at - 1]:g} in "
         f"{one.label(at - 1)} to {one.values[at]:g} in {one.label(at)}.",
-        f"If it is cumulated within the year, add {' and '.join(f'`{key}`' for key in keys)}.",
+        "If it is cumulated within the year, add {keys}.",
+        **keys,
     )
 
 
@@ -117,7 +121,8 @@ def joint_months(one: Subject) -> Finding | None:
             return one.found(
                 "joint_months",
                 f"has one figure for {names}, {np.median(ratios):.1f} times that of other months.",
-                f"If it is their total, add `joint_months: {months}`.",
+                "If it is their total, add {keys}.",
+                joint_months=months,
             )
     return None
 
@@ -125,7 +130,7 @@ def joint_months(one: Subject) -> Finding | None:
 def seasonal(one: Subject) -> Finding | None:
     """The time of year explains much of the changes' ranks, which no crisis can bring about."""
     per_year, series = periods.PER_YEAR[one.frequency], one.series
-    if series.seasonal or series.is_yearly or series.published == "yoy_pct" or per_year == 1:
+    if series.seasonal or series.is_yearly or series.comes_as_yearly_growth or per_year == 1:
         return None
     period, values = one.period[-_YEARS * per_year :], one.values[-_YEARS * per_year :]
     in_logs, adjacent = (values > 0).all(), np.diff(period) == 1
@@ -133,13 +138,13 @@ def seasonal(one: Subject) -> Finding | None:
     season, count = period[1:][adjacent] % per_year, len(changes)
     if count < 3 * per_year - 1 or not np.ptp(changes) > 1e-9 * np.abs(changes).max():
         return None
-    ordered = np.sort(changes)
-    ranks = ordered.searchsorted(changes) + ordered.searchsorted(changes, "right") - count
+    ranked = ranks(changes)
     sizes = np.bincount(season, minlength=per_year).clip(min=1)
-    share = min((np.bincount(season, ranks, per_year) ** 2 / sizes).sum() / (ranks @ ranks), 0.9999)
+    share = (np.bincount(season, ranked, per_year) ** 2 / sizes).sum() / (ranked @ ranked)
+    share = min(share, 0.9999)
     freedom = per_year - 1, count - per_year
     chance = fdtrc(*freedom, share / (1 - share) * freedom[1] / freedom[0])
-    echo = ranks[per_year:] @ ranks[:-per_year] / (ranks @ ranks)
+    echo = ranked[per_year:] @ ranked[:-per_year] / (ranked @ ranked)
     if chance > _BY_CHANCE or (share < _SEASONAL_SHARE and echo < _ECHO):
         return None
     usual = {k: np.median(changes[season == k]) for k in set(season.tolist())}
@@ -151,17 +156,32 @@ def seasonal(one: Subject) -> Finding | None:
     return one.found(
         "seasonal",
         f"has a seasonal pattern: its usual change is {low} and {high}.",
-        "Add `seasonal: adjust`, or use the office's adjusted series.",
+        "Add {keys}, or use the office's adjusted series.",
+        seasonal="adjust",
+    )
+
+
+def too_short(one: Subject) -> Finding:
+    evidence = f"has under {FEWEST_YEARS} years of figures, too few to adjust, so it is not used."
+    return one.found("seasonal", evidence, "Load a longer history, or use `transform: yoy_pct`.")
+
+
+def ranks(values: Floats) -> Floats:
+    """About zero, and the same for equal values."""
+    ordered = np.sort(values)
+    return 1.0 * (
+        ordered.searchsorted(values) + ordered.searchsorted(values, "right") - len(values)
     )
 
 
 def sign(one: Subject) -> Finding | None:
     negative = np.flatnonzero(one.values < 0)
     is_percent = TRANSFORMS[one.series.transform].base == "growth"
-    if not is_percent or not len(negative) or one.series.published == "yoy_pct":
+    if not is_percent or not len(negative) or one.series.comes_as_growth:
         return None
     return one.found(
         "sign",
         f"is negative in {one.label(negative[-1])}, where a percent change has the wrong sign.",
-        f"Use `transform: {'yoy_diff' if one.series.is_yearly else 'diff'}`.",
+        "Use {keys}.",
+        transform="yoy_diff" if one.series.is_yearly else "diff",
     )

@@ -14,6 +14,7 @@ from nowcast_cli.spec.models.univariate import UnivariateSpec
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.checks.finding import Finding, Subject
 from nowcast_cli.vintages.checks.selection import forward_selection
+from nowcast_cli.vintages.checks.usual import in_logs, usual_size
 from nowcast_cli.vintages.panel import Panel
 from nowcast_cli.vintages.panel.build import Known, build_panel
 from nowcast_cli.vintages.panel.transforms import TRANSFORMS
@@ -27,7 +28,7 @@ _RECENT, _MOST_PARTS, _EXACT = 96, 8, 1e-3
 def trends(one: Subject) -> bool:
     """It ends far from where it began, by yearly changes that are small or all go one way."""
     per_year = periods.PER_YEAR[one.frequency]
-    values = np.log(one.values) if (one.values > 0).all() else one.values
+    values = in_logs(one.values)
     if len(values) < max(5 * per_year, 10) or not values.var():
         return False
     yearly = values[per_year:] - values[:-per_year]
@@ -48,7 +49,8 @@ def left_in_levels(spec: Spec, subjects: Sequence[Subject]) -> Iterator[Finding]
                 "trend",
                 f"is left in levels, but trends from {one.values[0]:g} in {one.label(0)} to "
                 f"{one.values[-1]:g} in {one.label(-1)}, and the model would follow that trend.",
-                f"Use `transform: {'log_diff' if (one.values > 0).all() else 'diff'}`.",
+                "Use {keys}.",
+                transform="log_diff" if (one.values > 0).all() else "diff",
             )
 
 
@@ -127,7 +129,7 @@ def _wild_months(sample: Panel) -> list[int]:
         return []
     values = sample.values[:, usable]
     distance = np.abs(values - np.nanmedian(values, axis=0))
-    spread = np.nanquantile(distance, 0.8, axis=0) / 1.28
+    spread = usual_size(distance.T)
     wild = (distance > _WILD * np.where(spread > 0, spread, np.inf)).sum(axis=1)
     enough = np.maximum(_WIDESPREAD * (~np.isnan(values)).sum(axis=1), max(usable.sum() / 10, 2))
     return list((np.flatnonzero(wild >= enough) + sample.start).tolist())

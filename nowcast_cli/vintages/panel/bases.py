@@ -19,7 +19,7 @@ def new_bases(spec: Spec, old: Panel, new: Panel) -> dict[str, float]:
     depends = (
         name
         for name, series in spec.series.items()
-        if not TRANSFORMS[series.transform].is_relative and series.published != "yoy_pct"
+        if not TRANSFORMS[series.transform].is_relative and not series.comes_as_growth
     )
     return factors_of((k for k in depends if not spec.is_defined(k)), old, new)
 

@@ -24,8 +24,9 @@ def regular(name: str, series: Series, period: Ints, values: Floats) -> Figures:
         return _uncumulated(series, period, values)
     if series.joint_months:
         period, values = _parted(series, period, values)
-    if series.published == "yoy_pct" and not _stays_a_rate(series):
-        return _index(name, series, period, values)
+    if series.comes_as_growth:
+        rates = values - _no_growth(series)
+        return (period, rates) if _stays_a_rate(series) else _index(name, series, period, rates)
     return period, values
 
 
@@ -34,10 +35,10 @@ def adjusted(
 ) -> Figures:
     """Without seasons and breaks. A series too short to adjust has no figures yet."""
     if series.seasonal:
-        if np.sum(np.diff(period) == 1) < seasonal.FEWEST_YEARS * periods.PER_YEAR[frequency] - 1:
+        if not _can_be_adjusted(frequency, period):
             return period[:0], values[:0]
         values = seasonal.adjusted(frequency, countries, period, values)
-    if series.joint_months and series.published != "yoy_pct":
+    if series.joint_months and not series.comes_as_growth:
         values = _on_a_straight_path(series.joint_months, period, values)
     for at in () if _stays_a_rate(series) else break_positions(series, frequency, period):
         values = _spliced(values, at, in_proportion=TRANSFORMS[series.transform].base != "level")
@@ -51,19 +52,36 @@ def break_positions(series: Series, frequency: str, period: Ints) -> list[int]:
     return sorted(found - {0, len(period)})
 
 
+def elapsed(series: Series, period: Ints) -> Ints:
+    """The periods of its year that are over with each of these."""
+    per_year = periods.PER_YEAR[series.frequency]
+    return (period - series.year_ends * per_year // 12) % per_year + 1
+
+
+def _can_be_adjusted(frequency: str, period: Ints) -> bool:
+    in_a_row = int(np.sum(np.diff(period) == 1))
+    return in_a_row >= seasonal.FEWEST_YEARS * periods.PER_YEAR[frequency] - 1
+
+
 def _stays_a_rate(series: Series) -> bool:
-    """Whether it is published as yearly growth, and its transform needs no level."""
+    """Whether it is published as growth, and its transform needs no level."""
     in_levels = TRANSFORMS[series.transform].base == "level"
-    return series.published == "yoy_pct" and (in_levels or series.is_yearly_percent)
+    is_as_given = series.comes_as_yearly_growth and series.is_yearly_percent
+    return is_as_given or (series.comes_as_growth and in_levels)
+
+
+def _no_growth(series: Series) -> int:
+    """The figure that stands for it."""
+    return 0 if series.published == "yoy_pct" else 100
 
 
 def _uncumulated(series: Series, period: Ints, totals: Floats) -> Figures:
     """Where the total skips a period or two, those share its rise equally."""
     per_year = periods.PER_YEAR[series.frequency]
-    elapsed = (period - series.year_ends * per_year // 12) % per_year + 1
+    so_far = elapsed(series, period)
     since = np.diff(period, prepend=period[0] - per_year)
-    continues = since < elapsed
-    counts, rises = np.minimum(since, elapsed), totals - continues * np.roll(totals, 1)
+    continues = since < so_far
+    counts, rises = np.minimum(since, so_far), totals - continues * np.roll(totals, 1)
     usable = counts <= max(_LONGEST_SHARED, len(series.joint_months))
     usable[0] = counts[0] <= max(len(series.joint_months), 1)  # else the series starts in mid-year
     return _repeated(period[usable], (rises / counts)[usable], counts[usable])
@@ -85,7 +103,7 @@ def _parted(series: Series, period: Ints, values: Floats) -> Figures:
     lone = [int(place[group[0]]) for group in groups if len(group) == 1]
     usual = max(reversed(range(size)), key=lone.count)
     last, counts, values = period.copy(), np.ones(len(period), np.int64), values.copy()
-    is_total = series.published != "yoy_pct"
+    is_total = not series.comes_as_growth
     for group in groups if len(joint) else ():
         at = group[0]
         if len(group) == 1 and place[at] == usual:
@@ -113,20 +131,24 @@ def _on_a_straight_path(months: tuple[int, ...], period: Ints, values: Floats) -
 
 
 def _index(name: str, series: Series, period: Ints, rates: Floats) -> Figures:
-    """The level that has these yearly rates. Its first year is unknown, and a wrong guess there
-    would look like seasons, so they are taken out."""
+    """The level that has these rates. Under yearly ones its first year is unknown, and a wrong
+    guess there would look like seasons, so they are taken out."""
     if (rates <= -100).any():
         label = periods.label(series.periodicity, period[rates.argmin()])
         raise NowcastError(
-            f"{name}: {rates.min():g} for {label} is no percent growth. Correct it, list it under "
-            "`missing`, or remove `published: yoy_pct`."
+            f"{name}: {rates.min() + _no_growth(series):g} for {label} would be a fall of 100% or "
+            "more. Correct it, list it under `missing`, or remove "
+            f"`published: {series.published}`."
         )
     per_year, span = periods.PER_YEAR[series.periodicity], np.arange(period[0], period[-1] + 1)
     growth = np.interp(span, period, np.log1p(rates / 100))
+    if not series.comes_as_yearly_growth:
+        period = np.append(period[0] - 1, period)  # the first rate's base
+        return period, 100 * np.exp(np.append(0, growth.cumsum())[period - period[0]])
     years = np.pad(growth, (0, -len(span) % per_year)).reshape(-1, per_year).cumsum(axis=0)
     first_year = growth[0] * np.arange(per_year) / per_year
     index = 100 * np.exp((years + first_year).ravel()[period - period[0]])
-    if per_year > 1 and len(period) >= seasonal.FEWEST_YEARS * per_year:
+    if per_year > 1 and _can_be_adjusted(series.frequency, period):
         index = seasonal.adjusted(series.frequency, (), period, index)
     return period, index
 
