@@ -3,7 +3,7 @@
 import difflib
 import logging
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 
 
 class NowcastError(Exception):
@@ -57,10 +57,14 @@ def failure_message(failures: dict[str, str]) -> str:
     return "\n".join([*lines, "Their stored values are kept."])
 
 
-@contextmanager
-def without_model_warnings() -> Iterator[None]:
+def without_model_warnings() -> AbstractContextManager[None]:
     """`estimate` gives them once. In a replay they would come with every fit."""
-    logger = logging.getLogger("nowcast_cli.models")
+    return without_warnings("nowcast_cli.models")
+
+
+@contextmanager
+def without_warnings(package: str) -> Iterator[None]:
+    logger = logging.getLogger(package)
     level = logger.level
     logger.setLevel(logging.ERROR)
     try:

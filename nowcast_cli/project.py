@@ -91,14 +91,22 @@ class Project:
         *,
         country: str | None = None,
         workdir: File | None = None,
+        sheet: str | Sequence[str] = (),
+        series: str | Sequence[str] = (),
+        where: Mapping[str, str] | None = None,
+        layout: Mapping[str, Any] | Sequence[Mapping[str, Any]] | None = None,
+        year_ends: int | None = None,
     ) -> Self:
         """A project with its data loaded, and a spec drafted as `init --from-data` would."""
-        from nowcast_cli.scaffold.draft.drafting import Wishes, draft
+        from nowcast_cli.scaffold.draft.drafting import draft
+        from nowcast_cli.scaffold.draft.wishes import Wishes
         from nowcast_cli.scaffold.draft.writing import notes
 
         paths, contents = files_and_frames([data])
         contents |= contents_of([path for path in paths if path not in contents])
-        drafted = draft(contents, Wishes.of(target, date, country))
+        pairs = [f"{column}={value}" for column, value in (where or {}).items()]
+        wishes = Wishes.of(target, date, country, sheet, series, pairs, layout, year_ends)
+        drafted = draft(contents, wishes)
         for note in notes(drafted):
             log.warning("%s", note)
         project = cls(drafted.document(), workdir)
@@ -120,11 +128,11 @@ class Project:
         data.vintages. A DataFrame with no `date` and no vintage column is known from today."""
         paths, contents = files_and_frames(files, f"_{periods.iso(periods.today())}")
         day = None if date is None else periods.parse_day(date)
-        how = How(day, series, replace, force, contents=contents)
+        how = How(day, series, replace, force, explain=dry_run, contents=contents)
         if not files and (date or series or replace or not self.spec.data.vintages):
             raise NowcastError("Name the file to load: `nowcast load FILE`.")
         with self._session().running("load", keep=not dry_run) as session:
-            loaded = load_new_files(session, force, but=paths)
+            loaded = load_new_files(session, force, paths, dry_run and not paths)
             if paths:
                 loaded = load_files(session, paths, how)
             session.leave_out_lacking()

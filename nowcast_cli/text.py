@@ -120,6 +120,21 @@ def in_a_row(items: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
+def inline(value: object) -> str:
+    """A value as one line of YAML."""
+    import yaml  # `--help` loads this module
+
+    text = yaml.safe_dump(
+        [value], default_flow_style=True, width=10**6, sort_keys=False, allow_unicode=True
+    )
+    return text.strip()[1:-1]
+
+
+def quoted(text: str) -> str:
+    """As it is typed on a command line."""
+    return text if re.fullmatch(r"[\w.=-]+", text) else f'"{text}"'
+
+
 def inert(text: str) -> str:
     """With a leading apostrophe where a spreadsheet would take the text for a formula."""
     return "'" + text if text.startswith(("=", "+", "-", "@", "\t", "\r")) else text

@@ -10,8 +10,8 @@ import pandas as pd
 from nowcast_cli.errors import NowcastError, listing
 from nowcast_cli.spec import Spec
 from nowcast_cli.vintages import periods
+from nowcast_cli.vintages.readers.cells.words import as_key
 from nowcast_cli.vintages.readers.records import Records
-from nowcast_cli.vintages.readers.table import as_key
 
 log = logging.getLogger(__name__)
 _HEADINGS = {

@@ -11,7 +11,7 @@ import numpy as np
 from nowcast_cli.errors import NowcastError
 from nowcast_cli.pipeline.load import store_supplies
 from nowcast_cli.vintages import periods
-from nowcast_cli.vintages.readers.grid import Grid
+from nowcast_cli.vintages.readers.files.grid import Grid
 from nowcast_cli.vintages.readers.reading import read_series
 from nowcast_cli.vintages.sources.fred import fetch_fred
 from nowcast_cli.vintages.sources.http import Client
@@ -88,7 +88,8 @@ class _Downloads:
 
         if service != "url":  # the key and `where` have picked the series already
             plain = series.model_copy(update={"column": None, "where": {}, "dated_by": "period"})
-            spec = spec.model_copy(update={"series": {name: plain}})
+            data = spec.data.model_copy(update={"layout": ()})
+            spec = spec.model_copy(update={"series": {name: plain}, "data": data})
         reading = read_series(grids, spec, [name], periods.today(), True, force)
         supplies = reading.supplies.get(name)
         if not supplies:

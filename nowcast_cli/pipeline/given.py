@@ -10,7 +10,7 @@ from nowcast_cli import limits
 from nowcast_cli.errors import NowcastError
 from nowcast_cli.pipeline.load import expand
 from nowcast_cli.text import File, read_bytes
-from nowcast_cli.vintages.readers.frames import as_parquet
+from nowcast_cli.vintages.readers.files.frames import as_parquet
 from nowcast_cli.workdir.session import When
 
 Data = File | pd.DataFrame

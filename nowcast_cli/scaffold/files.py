@@ -4,8 +4,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-import yaml
-
 from nowcast_cli.errors import NowcastError
 from nowcast_cli.scaffold.schema import json_schema
 from nowcast_cli.text import write_file
@@ -19,6 +17,7 @@ class NewProject:
     target: str = ""
     decided: Sequence[dict[str, str]] = ()  # series, frequency, transform, lag_days, note
     notes: Sequence[str] = ()  # what deserves a look
+    account: Sequence[str] = ()  # of the numbers in each data file
 
 
 def write_project(folder: Path, files: dict[str, bytes]) -> dict[str, bytes]:
@@ -41,11 +40,3 @@ def refuse_to_overwrite(folder: Path, files: Mapping[str, bytes]) -> None:
         is_same = name != SPEC_FILE and path.is_file() and path.read_bytes() == files[name]
         if (path.exists() or path.is_symlink()) and not is_same:
             raise NowcastError(f"{path} exists already. Choose another folder, or move it away.")
-
-
-def inline(value: object) -> str:
-    """A value as one line of YAML."""
-    text = yaml.safe_dump(
-        [value], default_flow_style=True, width=10**6, sort_keys=False, allow_unicode=True
-    )
-    return text.strip()[1:-1]

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from nowcast_cli.errors import NowcastError
 from nowcast_cli.scaffold.examples import example_files
@@ -15,17 +16,23 @@ def init(
     workbook: Path | None,
     data: Sequence[Path],
     country: str | None,
-    **wishes: str | None,
+    **wishes: Any,
 ) -> NewProject:
     """`wishes` are the options of --from-data. Each way imports only what it needs."""
     if sum(map(bool, (example, workbook, data or country))) > 1:
         raise NowcastError("Give only one of --example, --from-nyfed, --from-data and --country.")
     if wishes["target"] and not data:
         raise NowcastError("--target goes with --from-data. Set `target` in the spec instead.")
+    for option in ("sheet", "series", "where", "layout", "year_ends"):
+        if wishes[option] and not data:
+            raise NowcastError(
+                f"--{option.replace('_', '-')} goes with --from-data. Name the files."
+            )
     refuse_to_overwrite(folder, {})
     if data:
         from nowcast_cli.pipeline.given import contents_of
-        from nowcast_cli.scaffold.draft.drafting import Wishes, draft
+        from nowcast_cli.scaffold.draft.drafting import draft
+        from nowcast_cli.scaffold.draft.wishes import Wishes
         from nowcast_cli.scaffold.draft.writing import as_project
 
         contents = contents_of(data)

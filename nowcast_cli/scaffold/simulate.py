@@ -13,7 +13,8 @@ from nowcast_cli.scaffold.designs import (
     simulate_factors,
     simulate_growth,
 )
-from nowcast_cli.scaffold.files import SPEC_FILE, inline
+from nowcast_cli.scaffold.files import SPEC_FILE
+from nowcast_cli.text import inline
 from nowcast_cli.vintages import periods
 
 _LAST_MONTH = periods.parse("2019-12")[1]

@@ -16,7 +16,8 @@ from nowcast_cli.errors import NowcastError, suggest
 from nowcast_cli.spec.base import Place, SpecProblem
 from nowcast_cli.spec.document import Document
 from nowcast_cli.spec.judgement import Judgement, check_judgement
-from nowcast_cli.spec.project import Spec
+from nowcast_cli.spec.layout import Layout
+from nowcast_cli.spec.project import Data, Spec
 from nowcast_cli.text import decode, is_western, read_bytes
 
 
@@ -74,6 +75,16 @@ def parse_spec(text: str, name: str = "spec", folder: Path = Path()) -> Spec:
         check_judgement(spec, entries, places)
     spec.entries.update(zip(entries, places, strict=True))
     return spec
+
+
+def parse_layouts(text: str, name: str) -> tuple[Layout, ...]:
+    """One or a list, which may stand under `layout` as in a spec."""
+    document = Document(text, name)
+    has_heading = isinstance(document.data, dict) and [*document.data] == ["layout"]
+    with _located(document):
+        return Data.model_validate(
+            document.data if has_heading else {"layout": document.data}
+        ).layout
 
 
 @contextmanager

@@ -3,12 +3,21 @@
 from collections.abc import Collection
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Discriminator, Field, PrivateAttr, Tag, model_validator
+from pydantic import Discriminator, Field, PrivateAttr, Tag, WithJsonSchema, model_validator
 
 from nowcast_cli import limits
-from nowcast_cli.spec.base import Month, MonthRanges, Names, Section, SpecProblem, require_known
+from nowcast_cli.spec.base import (
+    Month,
+    MonthRanges,
+    Names,
+    OneOrMany,
+    Section,
+    SpecProblem,
+    require_known,
+)
 from nowcast_cli.spec.fitness import check_derived, check_differences, check_equations, check_kinds
 from nowcast_cli.spec.judgement import Judgement
+from nowcast_cli.spec.layout import Layout
 from nowcast_cli.spec.models import ModelSpec
 from nowcast_cli.spec.models.auto import AutoSpec
 from nowcast_cli.spec.models.bridge import BridgeSpec
@@ -36,12 +45,14 @@ class Data(Section):
     """Whether every update asks the series' sources first, as `--fetch` does."""
     sheet: str | None = None
     """The workbook sheet to read. Default: any sheet that holds the series."""
+    layout: Annotated[OneOrMany[Layout], WithJsonSchema({})] = ()
+    """Where the tables are, in files that are not recognised. `load --dry-run` prints a start."""
     decimal: Literal[".", ",", "point", "comma"] | None = None
     """The decimal mark, for files that leave it open."""
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
     """How to read 01/02/2016, for files that leave it open."""
     encoding: str | None = None
-    """The code page of text files that are neither Unicode nor Windows-1252."""
+    """The code page of text files that are not Unicode, where it is not recognised."""
     flag_above: float = Field(default=5.0, gt=0)
     """Flag a release this many standard errors from what was expected."""
     grace_days: int = Field(default=0, ge=0)

@@ -41,6 +41,21 @@ def country_named(text: str) -> str | None:
     return None
 
 
+def country_called(text: str) -> str | None:
+    """The code of the country that a whole label names, in English or by a code."""
+    return _countries().get(re.sub(r"\W+", "_", re.split(r"[:(,]", text)[0].strip()).lower())
+
+
+@cache
+def _countries() -> dict[str, str]:
+    from holidays.registry import COUNTRIES
+
+    found = {"uk": "GB", "el": "GR", "korea": "KR", "czech_republic": "CZ", "türkiye": "TR"}
+    for name, (_, code, alpha3, *_) in COUNTRIES.items():
+        found |= dict.fromkeys([name, code.lower(), alpha3.lower()], code)
+    return found
+
+
 def calendar_effects(codes: tuple[str, ...], frequency: str, period: Ints) -> Floats:
     """(periods, effects) The logs of the counts of days, of weekdays and of working days, and the
     share of the days around each moving feast that falls in the period."""

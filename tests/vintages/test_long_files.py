@@ -5,8 +5,8 @@ import pytest
 from support import known_on
 
 from nowcast_cli import NowcastError, Project
-from nowcast_cli.vintages.readers import grid
-from nowcast_cli.vintages.readers.columnar import PackedRows
+from nowcast_cli.vintages.readers.files import formats
+from nowcast_cli.vintages.readers.files.columnar import PackedRows
 
 DAYS = "2016-04-15", "2016-05-15", "2016-06-15"
 CHANGES = {
@@ -39,7 +39,7 @@ def test_both_ways_give_the_same_store_or_message(site, monkeypatch, change):
         return (site.folder / folder / "store/vintages.parquet").read_bytes()
 
     short = outcome("short")
-    monkeypatch.setattr(grid, "_LONG", 0)
-    assert isinstance(grid.read_grids(file.read_bytes(), "")[0].rows, PackedRows)
+    monkeypatch.setattr(formats, "_LONG", 0)
+    assert isinstance(formats.read_grids(file.read_bytes(), "")[0].rows, PackedRows)
     assert outcome("long") == short
     assert isinstance(short, str) == (change in list(CHANGES)[-5:])

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from nowcast_cli.cli import show
-from nowcast_cli.cli.options import FileDate, option
+from nowcast_cli.cli.options import FileDate, Force, option
 from nowcast_cli.cli.run import Run
 from nowcast_cli.cli.terminal import line, table
 from nowcast_cli.errors import NowcastError
@@ -49,6 +49,25 @@ def init(
     encoding: Annotated[
         str | None, option(metavar="NAME", help="data.encoding, for --from-data.")
     ] = None,
+    sheet: Annotated[
+        list[str] | None, option(metavar="NAME", help="Read only this sheet. May be repeated.")
+    ] = None,
+    series: Annotated[
+        list[str] | None,
+        option(metavar="NAME", help="Draft only these series. A * stands for any text."),
+    ] = None,
+    where: Annotated[
+        list[str] | None,
+        option(metavar="COLUMN=VALUE", help="Draft only the series with this label."),
+    ] = None,
+    layout: Annotated[
+        str | None, option(metavar="YAML", help="data.layout, or a file that holds it.")
+    ] = None,
+    year_ends: Annotated[
+        int | None,
+        option(metavar="MONTH", min=1, max=12, help="The last month of the files' fiscal years."),
+    ] = None,
+    force: Force = False,
 ) -> None:
     """Write a working project: nowcast.yaml and data.
 
@@ -56,6 +75,7 @@ def init(
     Examples:
       nowcast init mine --from-data indicators_2026-03-02.xlsx
       nowcast init mine --from-data downloads/*.csv --target pib
+      nowcast init mine --from-data oecd.csv --where LOCATION=NZL --series "*confidence*"
       nowcast init germany --country DE
       nowcast init demo
     """
@@ -69,15 +89,25 @@ def init(
     new = init(
         folder, example, from_nyfed, data, country,
         target=target, date=date, decimal=decimal, date_order=date_order, encoding=encoding,
+        sheet=sheet, series=series, where=where, layout=layout, year_ends=year_ends, force=force,
     )  # fmt: skip
     result = {"folder": str(folder), "files": [*new.files], "series": new.decided}
-    run.finish(result | {"notes": new.notes}, lambda: _show(folder, new))
+    run.finish(result | {"notes": new.notes, "account": new.account}, lambda: _show(folder, new))
+
+
+def _interest(row: dict[str, str]) -> tuple[bool, bool]:
+    return not row["transform"], not row["note"]
 
 
 def _show(folder: Path, new: "NewProject") -> None:
+    for text in new.account[:_MOST_NOTES]:
+        line(text)
+    if rest_count := len(new.account[_MOST_NOTES:]):
+        line(f"`nowcast load --dry-run` accounts for {rest_count} more files and sheets.")
     if new.decided:
+        line()
         target = [row for row in new.decided if row["series"] == new.target]
-        rest = sorted((r for r in new.decided if r not in target), key=lambda r: not r["note"])
+        rest = sorted((r for r in new.decided if r not in target), key=_interest)
         rows = [*target, *rest] if len(new.decided) > _MOST_ROWS else [*new.decided]
         line(f"The target is {new.target}.\n")
         headings = ["Series", "Frequency", "Transform", "Lag, days", "Note"]

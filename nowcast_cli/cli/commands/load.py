@@ -64,6 +64,14 @@ def _show(result: "Loaded", dry_run: bool) -> None:
             5,
         )
         line()
+    if result.layouts:
+        from nowcast_cli.vintages.readers.explaining import as_yaml, in_words
+
+        for text in in_words(result.account):
+            line(text)
+        line("\nTo correct how the files are read, paste this under `data` in the spec:")
+        for text in [*as_yaml(result.layouts), ""]:
+            line(text)
     if not result.vintages:
         line("No new files.")
         return

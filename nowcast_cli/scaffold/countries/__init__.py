@@ -8,8 +8,9 @@ import yaml
 
 from nowcast_cli.errors import NowcastError
 from nowcast_cli.scaffold.examples import example_files
-from nowcast_cli.scaffold.files import SPEC_FILE, NewProject, inline
+from nowcast_cli.scaffold.files import SPEC_FILE, NewProject
 from nowcast_cli.spec import parse_spec
+from nowcast_cli.text import inline
 
 _UNTRIED = "The keys have not been tried against the live service. A key that fails is named."
 

@@ -1,9 +1,11 @@
 """One series on its way into a drafted spec."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from nowcast_cli.errors import listing
 from nowcast_cli.scaffold.draft.vocabulary import Topic, topic_of
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.readers.survey import Offer
@@ -17,6 +19,7 @@ class Entry:
     files: list[Path]  # those that hold it, the latest last
     offer: Offer
     keys: dict[str, Any]  # of the spec, as far as they are decided
+    is_asked_for: bool = False  # by name, so no other version takes its place
     left_out: str = ""  # why, if it is
     doubts: list[str] = field(default_factory=list)
 
@@ -27,7 +30,13 @@ class Entry:
     @property
     def text(self) -> str:
         """All that describes it."""
-        return " ".join([self.id, self.keys.get("name", ""), self.keys.get("unit", "")])
+        own = [text for text in self.offer.own if text != self.id]
+        return " ".join([self.id, self.keys.get("name", ""), self.keys.get("unit", ""), *own])
+
+    @property
+    def setting(self) -> str:
+        """With what its table and its sheet say of all their series."""
+        return " ".join([self.text, *self.offer.shared, str(self.keys.get("sheet", ""))])
 
     @property
     def topic(self) -> Topic:
@@ -44,3 +53,14 @@ class Entry:
 
     def in_order(self) -> dict[str, Any]:
         return {key: self.keys[key] for key in _ORDER if key in self.keys} | self.keys
+
+
+def by_table(entries: Iterable[Entry]) -> list[list[Entry]]:
+    found: dict[object, list[Entry]] = {}
+    for entry in entries:
+        found.setdefault(entry.offer.table, []).append(entry)
+    return [*found.values()]
+
+
+def files_of(entries: Iterable[Entry]) -> str:
+    return listing(dict.fromkeys(entry.files[-1].name for entry in entries), 4)

@@ -1,111 +1,168 @@
 """The series that a user's files offer, with whatever the files say of them."""
 
-import glob
+import logging
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from itertools import chain, count
 from pathlib import Path
 
 import numpy as np
 
-from nowcast_cli.errors import NowcastError, listing
+from nowcast_cli.errors import NowcastError, listing, suggest
 from nowcast_cli.scaffold.draft.entry import Entry
 from nowcast_cli.scaffold.draft.legend import Legend, known_ids, legend_in
 from nowcast_cli.scaffold.draft.toolbox import described_by_toolbox
 from nowcast_cli.scaffold.draft.vocabulary import usual_name
-from nowcast_cli.spec.project import Data
-from nowcast_cli.vintages.readers.dates import date_in_name
-from nowcast_cli.vintages.readers.grid import Grid, read_grids
-from nowcast_cli.vintages.readers.layout import find_table
-from nowcast_cli.vintages.readers.reading import find_tables
+from nowcast_cli.scaffold.draft.wishes import Wishes
+from nowcast_cli.spec import Series
+from nowcast_cli.vintages.readers.cells.words import as_key
+from nowcast_cli.vintages.readers.files.formats import read_grids
+from nowcast_cli.vintages.readers.files.grid import Grid
+from nowcast_cli.vintages.readers.files.names import ANY_DATE, date_in_name, family_of, stem_of
+from nowcast_cli.vintages.readers.matching import find_series
+from nowcast_cli.vintages.readers.sheets import DESCRIBE_IT, Sheets, find_tables
 from nowcast_cli.vintages.readers.survey import Offer, survey
-from nowcast_cli.vintages.readers.table import as_key
+from nowcast_cli.vintages.readers.tables.table import Table
 
-_ANY_DATE = "[-_ .0-9][0-9]*"  # the end of a file's name, as a pattern
+log = logging.getLogger(__name__)
 
 
 @dataclass
 class Gathered:
     entries: list[Entry] = field(default_factory=list)
+    sheets: dict[Path, Sheets] = field(default_factory=dict)
     # The files that hold figures, each with its vintage if it gives one.
     vintages: dict[Path, int | None] = field(default_factory=dict)
     target: Entry | None = None  # if the files say which it is
 
 
-def gather(files: Mapping[Path, bytes], options: Data) -> Gathered:
+def gather(files: Mapping[Path, bytes], wishes: Wishes) -> Gathered:
     grids = {
-        file: read_grids(files[file], str(file), options.encoding)
+        file: read_grids(files[file], str(file), wishes.reading.encoding)
         for file in sorted(files, key=lambda file: date_in_name(file.name) or 10**6)
     }
+    _require_sheets(wishes.sheets, [grid for own in grids.values() for grid in own])
     found, entries = Gathered(), dict[tuple[str, object], list[Entry]]()
     for file, own in grids.items():
         toolbox = described_by_toolbox(own)
-        own = [grid for grid in own if not toolbox or any(grid.sheet == k[0] for k in toolbox)]
-        tables = [table for grid in own if (table := find_table(grid, options))]
-        for offer in (one for table in tables for one in survey(table, len(tables) > 1)):
-            described = offer.picked_by.get("sheet"), offer.name
-            keys = {"frequency": offer.frequency} | offer.picked_by | _stated(offer)
-            keys |= toolbox.get(described, {})  # type: ignore[arg-type]
-            entry = Entry(offer.name, [file], offer, keys)
-            namesakes = entries.setdefault((as_key(offer.name), described[0]), [])
+        chosen = wishes.sheets or [sheet for sheet, _ in toolbox]
+        found.sheets[file] = sheets = find_tables(own, wishes.reading, chosen)
+        for offer in survey(_worth_reading(sheets.tables)):
+            described = offer.table.grid.sheet, offer.name
+            entry = _entry(offer, file, wishes.year_ends)
+            entry.keys |= toolbox.get(described, {})  # type: ignore[arg-type]
+            namesakes = entries.setdefault((as_key(offer.name), entry.keys.get("sheet")), [])
             for earlier in [one for one in namesakes if _is_vintage_of(one, entry)]:
                 entry.files[:0] = earlier.files
                 namesakes.remove(earlier)
             namesakes.append(entry)
-            found.vintages[file] = offer.vintage or date_in_name(file.name)
+            days = [found.vintages.get(file), offer.vintage]
+            found.vintages[file] = max(filter(None, days), default=date_in_name(file.name))
             if toolbox and described == list(toolbox)[-1]:
                 found.target = entry
     if not entries:
-        find_tables(next(iter(grids.values())), options)
+        next(iter(found.sheets.values())).require_table()
         raise NowcastError(f"{listing(map(str, files))}: found no series of figures by period.")
     found.entries = [entry for namesakes in entries.values() for entry in namesakes]
     for namesakes in entries.values():
-        for entry in namesakes if len(namesakes) > 1 else ():
+        for entry in namesakes if len({one.files[-1] for one in namesakes}) > 1 else ():
             _tie_to_file(entry)
-    _describe(found.entries, [grid for own in grids.values() for grid in own])
+    lists = _describe(found.entries, [grid for own in grids.values() for grid in own])
     _tell_apart(found.entries)
+    for file, sheets in found.sheets.items():
+        for account in (one for one in sheets.accounts if one.grid in lists):
+            account.doubts *= any(table.account is account for table in sheets.tables)
+        sheets.warn()
+        is_told = any(one.doubts or one.grid in lists for one in sheets.accounts)
+        if file not in found.vintages and not is_told:
+            log.warning("%s: gave no series, so it is left out. %s.", file, DESCRIBE_IT)
     return found
+
+
+def keep_to_own_files(entries: Sequence[Entry], sheets: Mapping[Path, Sheets]) -> None:
+    """A series that would be found in another table's files too is tied to its own."""
+    for entry in (one for one in entries if "file" not in one.keys):
+        keys = {key: entry.keys[key] for key in ("column", "where") if key in entry.keys}
+        series = Series.model_construct(**keys)
+        others = [t for file, own in sheets.items() if file not in entry.files for t in own.tables]
+        is_elsewhere = True
+        with suppress(NowcastError):  # even several of them
+            is_elsewhere = any(find_series(one, entry.id, series, False, False) for one in others)
+        if is_elsewhere and len({family_of(file.name) for file in entry.files}) == 1:
+            entry.keys["file"] = family_of(entry.files[-1].name)
+            entry.keys |= {} if keys else {"column": entry.id}
+
+
+def _require_sheets(wanted: Sequence[str], grids: Sequence[Grid]) -> None:
+    names = [grid.sheet for grid in grids if grid.sheet]
+    for sheet in wanted:
+        if as_key(sheet) not in map(as_key, names):
+            hint = suggest(sheet, names) or "None of them is a workbook."
+            raise NowcastError(f"--sheet: the files have no sheet '{sheet}'. {hint}")
+
+
+def _worth_reading(tables: Sequence[Table]) -> list[Table]:
+    """A table of contents may list the dates on which the others start. A faulty table stops the
+    draft only if it is the file's largest."""
+    sizes = {one: len({*one.period_cells[:1000]}) * len(one.figures) for one in tables[:]}
+    largest = max(tables, key=lambda one: len(one.rows) * len(one.figures), default=None)
+    return [
+        one
+        for one in tables
+        if one is largest or (sizes[one] > 2 * len(one.figures) and not one.faults)
+    ]
+
+
+def _entry(offer: Offer, file: Path, year_ends: int | None) -> Entry:
+    stated = {"transform": offer.transform, "name": offer.label, "unit": offer.unit}
+    keys = {"frequency": offer.frequency} | offer.picked_by
+    entry = Entry(offer.name, [file], offer, keys | {k: one for k, one in stated.items() if one})
+    is_fiscal = offer.frequency == "quarterly" and bool(offer.table.periods(None).fiscal)
+    if year_ends and (is_fiscal or offer.frequency == "annual"):
+        entry.keys["year_ends"] = year_ends
+        entry.offer = replace(offer, periods=offer.periods - is_fiscal * (12 - year_ends) // 3)
+    elif is_fiscal:
+        entry.doubts.append(
+            "has fiscal quarters, which are read as the calendar's. See --year-ends."
+        )
+    return entry
 
 
 def _is_vintage_of(one: Entry, other: Entry) -> bool:
     """Files that differ only in their dates hold the same series. Others must show it."""
-    if _file_pattern(one.files[-1]) == _file_pattern(other.files[-1]):
-        return True
+    if one.files[-1] == other.files[-1]:
+        return False
+    if family_of(one.files[-1].name) == family_of(other.files[-1].name):
+        return one.frequency == other.frequency
     _, ours, theirs = np.intersect1d(one.offer.periods, other.offer.periods, True, True)
     old, new = one.offer.values[ours], other.offer.values[theirs]
     is_close = len(old) < 2 or np.median(np.abs(np.diff(new - old))) <= 0.3 * np.diff(new).std()
     return one.frequency == other.frequency and bool(is_close)
 
 
-def _file_pattern(file: Path) -> str:
-    """What its later vintages will match too."""
-    if date_in_name(file.name):
-        return re.sub(r"\d", "?", glob.escape(file.name))
-    return glob.escape(file.name.partition(".")[0]) + _ANY_DATE
-
-
 def _tie_to_file(entry: Entry) -> None:
-    entry.keys |= {"file": _file_pattern(entry.files[-1])}
-    entry.keys |= {} if "where" in entry.keys else {"column": entry.id}
-    stem = re.sub(r"[\W\d_]+", "_", entry.files[-1].name.partition(".")[0]).strip("_")
+    entry.keys |= {"file": family_of(entry.files[-1].name)}
+    is_picked = entry.keys.keys() & {"where", "column"} or "file" in entry.offer.picked_by
+    entry.keys |= {} if is_picked else {"column": entry.id}
+    stem = re.sub(r"[\W_]+", "_", stem_of(entry.files[-1].name)).strip("_")
     entry.id = f"{stem}_{entry.id}".lstrip("_")
 
 
-def _stated(offer: Offer) -> dict[str, str]:
-    keys = {"transform": offer.transform, "name": offer.label, "unit": offer.unit}
-    return {key: value for key, value in keys.items() if value}
-
-
-def _describe(entries: list[Entry], grids: list[Grid]) -> None:
-    legend = Legend()
+def _describe(entries: list[Entry], grids: list[Grid]) -> set[Grid]:
+    """Gives the grids that said something of them."""
+    legend, lists = Legend(), set()
     for grid in grids:
         for series, keys in legend_in(grid, [entry.id for entry in entries]).items():
             legend.setdefault(series, {}).update(keys)
+            lists.add(grid)
     for entry in entries:
         usual = {"name": name} if (name := usual_name(entry.id)) else {}
         if entry.id.isupper():
             usual |= known_ids().get(as_key(entry.id), {})
         entry.keys = usual | entry.keys | legend.get(as_key(entry.id), {}) | _chosen(entry)
+    return lists
 
 
 def _chosen(entry: Entry) -> dict[str, object]:
@@ -119,8 +176,11 @@ def _tell_apart(entries: list[Entry]) -> None:
     for entry in sorted(entries, key=lambda entry: entry.frequency != "quarterly"):
         is_beginning = sum(stem.startswith(entry.id) for stem in stems) > 1
         if is_beginning and entry.keys.get("file") == f"{entry.id}*":
-            entry.keys["file"] = entry.id + _ANY_DATE
+            entry.keys["file"] = entry.id + ANY_DATE
         if as_key(entry.id) in taken:
-            entry.keys |= {} if entry.keys.keys() & {"where", "column"} else {"column": entry.id}
-            entry.id = re.sub(r"\s+", "_", f"{entry.id}_{entry.keys.get('sheet', 2)}")
+            is_picked = entry.keys.keys() & {"where", "column"} or "file" in entry.offer.picked_by
+            entry.keys |= {} if is_picked else {"column": entry.id}
+            endings = chain(filter(None, [entry.keys.get("sheet")]), count(2))
+            ids = (re.sub(r"\s+", "_", f"{entry.id}_{ending}") for ending in endings)
+            entry.id = next(one for one in ids if as_key(one) not in taken)
         taken.add(as_key(entry.id))

@@ -9,11 +9,10 @@ from nowcast_cli.scaffold.draft.vocabulary import words
 from nowcast_cli.scaffold.examples import examples
 from nowcast_cli.spec import load_spec
 from nowcast_cli.spec.series import Transform
-from nowcast_cli.vintages.readers.dates import is_period
-from nowcast_cli.vintages.readers.down import TOP
-from nowcast_cli.vintages.readers.grid import Cell, Grid
-from nowcast_cli.vintages.readers.numbers import is_number
-from nowcast_cli.vintages.readers.table import as_key, as_text
+from nowcast_cli.vintages.readers.cells.numbers import is_number
+from nowcast_cli.vintages.readers.cells.spellings import is_period
+from nowcast_cli.vintages.readers.cells.words import Cell, as_key, as_text
+from nowcast_cli.vintages.readers.files.grid import Grid
 
 Legend = dict[str, dict[str, Any]]  # spec keys, by a series' id as `as_key` gives it
 _HEADINGS = {
@@ -25,6 +24,7 @@ _HEADINGS = {
     "release": "lag days|delay days|publication lag|delay",
 }
 _KEY_OF = {heading: key for key, listed in _HEADINGS.items() for heading in listed.split("|")}
+_TOP = 100  # rows that may stand above the figures
 _LONGEST = 120  # characters; a longer text is a note
 
 
@@ -32,7 +32,7 @@ def legend_in(grid: Grid, ids: Iterable[str]) -> Legend:
     """From columns beside the ids, as in a list of series, or from rows above and below them."""
     wanted, found = set(map(as_key, ids)), Legend()
     above = []
-    for row in grid.rows[:TOP]:
+    for row in grid.rows[:_TOP]:
         if row and is_period(row[0], weak=True):
             break
         above.append(row)

@@ -2,40 +2,77 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from nowcast_cli.errors import NowcastError, listing, suggest
-from nowcast_cli.scaffold.draft.entry import Entry
+from nowcast_cli.scaffold.draft.choosing import fitting
+from nowcast_cli.scaffold.draft.entry import Entry, files_of
 from nowcast_cli.scaffold.draft.vocabulary import says, without
-from nowcast_cli.vintages.readers.table import as_key
+from nowcast_cli.text import quoted
 
 _FORMS = ("unadjusted", "adjusted", "yearly_growth", "growth")
+_LESSER = ("yearly_growth", "growth", "unadjusted")
+_FEWEST, _ROUNDING = 12, 0.004  # periods, and what rounding leaves of a constant ratio
 _FREQUENCIES = ("quarterly", "annual", "monthly", "weekly", "daily")
 
 
 def named_target(entries: Sequence[Entry], name: str) -> Entry:
-    labelled = {as_key(one.keys["name"]): one for one in entries if "name" in one.keys}
-    labelled |= {as_key(one.id): one for one in entries}
-    if as_key(name) in labelled:
-        return labelled[as_key(name)]
-    hint = suggest(name, (entry.id for entry in entries))
-    raise NowcastError(f"--target: the data have no series '{name}'. {hint}")
+    """By its id, or by a name, a label or a pattern that only it has."""
+    found = fitting(entries, name)
+    if not found:
+        hint = suggest(name, (entry.id for entry in entries))
+        raise NowcastError(f"--target: the data have no series '{name}'. {hint}")
+    if len(best := _best(found)) > 1:
+        raise _undecided(f"several series are called '{name}'", best)
+    return best[0]
 
 
-def likely_target(entries: Sequence[Entry]) -> tuple[Entry, str]:
-    """GDP, and why that is a guess if it is one."""
-    named = [one for one in entries if says("gdp", one.text)]
+def likely_target(entries: Sequence[Entry], asked: Sequence[Entry]) -> tuple[Entry, str]:
+    """GDP, and why that is a guess if it is one. Those that were `asked` for come first."""
     # A monthly series with GDP among other words is more often a ratio to it.
-    named = [one for one in named if one.frequency in _FREQUENCIES[:2] or not _other_words(one)]
-    quarterly = [one for one in entries if one.frequency == "quarterly"]
+    named = [
+        one
+        for one in entries
+        if says("gdp", one.text) or (says("gdp", one.setting) and _is_the_whole(one))
+        if one.frequency in _FREQUENCIES[:2] or not _other_words(one)
+    ]
+    quarterly = [one for one in asked or entries if one.frequency == "quarterly"]
     if named:
-        top = min(map(_rank, named))
-        best = [one for one in named if _rank(one) == top]
+        best = _best([one for one in named if one in asked] or named)
         if len(best) > 1:
-            raise _undecided("Several series could be the target", best)
-        is_plain = not _other_words(best[0]) and not says("not_gdp", best[0].text)
-        return best[0], "" if is_plain else "its name is the nearest to real GDP"
-    if len(quarterly) == 1 or len(entries) == 1:
-        return (quarterly or entries)[0], f"it is the only {'quarterly ' * len(quarterly)}series"
-    raise _undecided("No series is called GDP, PIB, BIP or the like", quarterly or entries)
+            raise _undecided("several series could be the target", best)
+        is_other = says("not_gdp", best[0].text)
+        if not is_other or not quarterly[1:]:
+            is_plain = not (_other_words(best[0]) or is_other or says("nominal", best[0].text))
+            return best[0], "" if is_plain else "its name is the nearest to real GDP"
+    if len(quarterly) == 1 or len(asked or entries) == 1:
+        only = (quarterly or asked or entries)[0]
+        return only, f"it is the only {'quarterly ' * len(quarterly)}series"
+    raise _undecided("no series is called GDP, PIB, BIP or the like", quarterly or asked or entries)
+
+
+def _best(entries: Sequence[Entry]) -> list[Entry]:
+    """Of one level in several units, the longest stands for all."""
+    top = min(map(_rank, entries))
+    best = [one for one in entries if _rank(one) == top]
+    longest = max(best, key=lambda one: len(one.offer.values))
+    return [longest] if all(_are_in_proportion(one, longest) for one in best) else best
+
+
+def _are_in_proportion(one: Entry, other: Entry) -> bool:
+    _, ours, theirs = np.intersect1d(one.offer.periods, other.offer.periods, True, True)
+    first, second = one.offer.values[ours], other.offer.values[theirs]
+    if one is other or len(ours) < _FEWEST or min(first.min(), second.min()) <= 0:
+        return one is other
+    return bool(
+        np.ptp(np.log(first / second)) < _ROUNDING and np.ptp(np.log(first)) > 20 * _ROUNDING
+    )
+
+
+def _is_the_whole(entry: Entry) -> bool:
+    """In a table about GDP, whether its own words say only how it is measured."""
+    text = entry.keys.get("name") or entry.id
+    return not without(text, *_FORMS, "plain_gdp", "real", "nominal", "unit", "headline")
 
 
 def _other_words(entry: Entry) -> bool:
@@ -47,21 +84,23 @@ def _other_words(entry: Entry) -> bool:
 
 
 def _rank(entry: Entry) -> tuple[object, ...]:
+    is_nominal = says("nominal", entry.text) or (
+        says("nominal", entry.setting) and not says("real", entry.setting)
+    )
     return (
-        says("not_gdp", entry.text),
+        says("not_gdp", entry.text) or is_nominal,
         _other_words(entry),
         _FREQUENCIES.index(entry.frequency),
-        says("yearly_growth", entry.text),
-        says("growth", entry.text),
-        says("unadjusted", entry.text),
+        says("trend", entry.text),
+        *(says(form, text) for text in (entry.text, entry.setting) for form in _LESSER),
         not says("real", entry.text),
+        not says("real", entry.setting),
     )
 
 
 def _undecided(problem: str, candidates: Sequence[Entry]) -> NowcastError:
-    ids = [entry.id for entry in candidates]
-    example = f'"{ids[0]}"' if " " in ids[0] else ids[0]
+    names = [f"{one.id} ({name})" if (name := one.offer.label) else one.id for one in candidates]
     return NowcastError(
-        f"{problem}. The candidates are {listing(ids, 30)}. Choose one with --target, as in "
-        f"--target {example}."
+        f"{files_of(candidates)}: {problem}. The candidates are {listing(names, 30)}. Choose one "
+        f"with --target, as in --target {quoted(candidates[0].id)}."
     )

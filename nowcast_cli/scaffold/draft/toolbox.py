@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from nowcast_cli.errors import NowcastError
-from nowcast_cli.vintages.readers.grid import Grid
-from nowcast_cli.vintages.readers.numbers import is_number
-from nowcast_cli.vintages.readers.table import as_key, as_text
+from nowcast_cli.vintages.readers.cells.numbers import is_number
+from nowcast_cli.vintages.readers.cells.words import as_key, as_text
+from nowcast_cli.vintages.readers.files.grid import Grid
 
 _TRANSFORMS = {"0": "level", "1": "log_diff", "2": "diff", "3": "log_diff_annualized"}
 Described = dict[tuple[str, str], dict[str, Any]]  # spec keys, by sheet and id

@@ -31,7 +31,7 @@ def leave_out_twins(entries: Sequence[Entry], target: Entry | None) -> None:
         is_poor |= len(kept.offer.values) < 0.5 * len(other.offer.values)
         if other is target or (is_poor and kept is not target):
             kept, other = other, kept
-        if not kept.left_out and not other.left_out:
+        if not (kept.left_out or other.left_out or other.is_asked_for):
             other.left_out = f"it is another version of {kept.id}"
 
 

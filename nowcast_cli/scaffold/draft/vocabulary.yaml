@@ -9,16 +9,19 @@ gdp: [gdp$, rgdp$, gdpc1$, gdpr$, routput$, realgdp$, pib$, bip$, pil$, bbp$, bn
 plain_gdp: [real, reel, reale, reelle, realt, preisbereinigt, volume, volumen, vol$, chained, chain, linked, constant,
   clv, cvm$, measures, total, index, indice, at$, market, prices, precios, precos, prix, prezzi, de$, en$, in$, of$, a$,
   the$, quarterly, trimestr, q$, million, billion, mn$, bn$, mrd$, mio$, eur$, usd$, lcu$, level, '\d+$']
-real: [real, reel, rgdp$, gdpc1$, gdpr$, preisbereinigt, volume, chain, constant, clv, cvm$]
-not_gdp: [nominal, current, corrient, corrent, courant, jeweilig, deflat, per capita, pro kopf, pc$, share, ratio, debt,
+real: [real, reel, rgdp$, gdpc1$, gdpr$, preisbereinigt, volume, chain, constant, clv, cvm$, costant, concatenat, encadead, encadenad, verkettet,
+  постоянн, .*実質, .*不变价, .*실질]
+nominal: [nominal, current$, corrient, corrent, courant, jeweilig, lopende, cp m, текущ, .*名目, .*现价, .*명목]
+not_gdp: [deflat, implicit, contribut, per head, per capita, pro kopf, pc$, share, ratio, debt,
   potential, gap$, forecast, expect, focus, world, foreign, percent of, of gdp]
 
 unadjusted: [not seasonally adjusted, non seasonally adjusted, not adjusted, unadjusted, unadj$, nsa$, raw$, original$,
-  ursprungswert, unbereinigt, sin desestacionalizar, sem ajuste sazonal, sem ajuste, non cvs$, grezzo]
+  ursprungswert, unbereinigt, sin desestacionalizar, sem ajuste sazonal, sem ajuste, non cvs$, grezz., originalwert, .*原系列, .*原指数, .*원계열]
+trend: [trend, tendencia ciclo, tendance$]
 adjusted: [seasonally and calendar adjusted, seasonally adjusted, seas adj$, adjusted, adj$, sa$, sca$, swda$, saar$,
   saisonbereinigt, desestacionalizad., dessazonalizad., com ajuste sazonal, cvs cjo$, cvs$, destagionalizzat.]
 yearly_growth: [yoy$, y y$, y o y$, year on year, year over year, on a year, annual (growth|change|rate of change),
-  same (period|month|quarter), interanual, glissement annuel, vorjahr, tendenzial, pch sm$, rch a$, .*同比, .*前年比]
+  same (period|month|quarter), interanual, homolog, glissement annuel, vorjahr, tendenzial, pch sm$, rch a$, .*同比, .*前年比]
 # Headings of an index on which an earlier period is 100. "December of the previous year" is neither.
 previous_year_100: ['(?<!december of )(?<!december of the )(?<!december )(previous|preceding|prior|last) year 100$',
   (a|one) year (before|earlier|ago) 100$, sppy 100$, py 100$, vorjahres(monat|quartal|zeitraum) 100$, vorjahr 100$,
@@ -29,6 +32,13 @@ previous_period_100: [(previous|preceding|prior|last) (month|quarter|period) 100
   (miesiac|okres) poprzedni 100$, .*上(月|期|季|季度) 100$, '.*前[月期] 100$']
 growth: [qoq$, mom$, q q$, m m$, growth, change$, chg$, pch$, crecimiento, crescimento, croissance, wachstum, variac,
   variaz, veranderung, inflation]
+# Words for a unit, for a table's leading series, and over a column of countries.
+unit: [index, indice, level, percent, pct$, million, billion, thousand, eur$, euro$, usd$, dollar, currency, prices$, rate$, of$,
+  at$, on$, in$, linked$, previous, period$, compared, to$, '(19|20)\d\d$', 100$]
+headline: [total, all items, all industr, all$, overall, general$, geral$, gesamt, insgesamt, ensemble$, headline, whole,
+  всего, .*総合, .*总, .*총]
+country: [countr, geo$, geography, ref area, reference area, location, economy$, iso, pays$, pais$, land$, paese]
+partner: [partner, counterpart, currency, unit$]
 
 # The first topic that fits gives a series its group, and its usual days from a month's end to its
 # release. A `quantity` is modelled in growth, a `rate` in changes, and a `survey` as it is.

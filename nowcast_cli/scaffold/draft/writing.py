@@ -6,9 +6,9 @@ from pathlib import Path
 from nowcast_cli.errors import listing
 from nowcast_cli.scaffold.draft.drafting import Draft
 from nowcast_cli.scaffold.draft.entry import Entry
-from nowcast_cli.scaffold.files import SPEC_FILE, NewProject, inline
+from nowcast_cli.scaffold.files import SPEC_FILE, NewProject
 from nowcast_cli.spec.series import PUBLISHED_KEYS
-from nowcast_cli.text import printable
+from nowcast_cli.text import inline, printable
 
 _HEAD = """\
 # A draft from your data. It runs as it is, but these keys are guesses, so read them through:
@@ -26,7 +26,7 @@ def as_project(draft: Draft, contents: Mapping[Path, bytes], folder: Path) -> Ne
     files = {f"{inside}/{name}": contents[file] for file, name in names.items()}
     decided = [_decided(entry) for entry in draft.entries]
     files = {SPEC_FILE: _text(draft, inside).encode()} | files
-    return NewProject(files, draft.target.id, decided, notes(draft))
+    return NewProject(files, draft.target.id, decided, notes(draft), draft.account)
 
 
 def notes(draft: Draft) -> list[str]:

@@ -1,1 +1,2 @@
-"""Data files as people have them: bytes → grids of cells → tables → supplies for the store."""
+"""From a file to series: `files` gives grids of `cells`, the `recogniser` describes their layouts,
+`tables` carries those out, and the modules here find and place each series."""

@@ -1,37 +1,57 @@
-"""The marks with which an office says that a series breaks: a b beside the figure, or in a column
-of flags."""
+"""The marks with which an office says that a series breaks, or that a figure is a forecast: a letter
+beside the figure or its period, or one in a column of flags."""
 
 import re
+from collections.abc import Sequence
+from typing import Literal
 
 import numpy as np
 
-from nowcast_cli.vintages.readers.columnar import coded, holding, picked
-from nowcast_cli.vintages.readers.table import Column, Table
+from nowcast_cli.arrays import Bools
+from nowcast_cli.vintages.readers.cells.words import Cell, heads
+from nowcast_cli.vintages.readers.files.columnar import coded, holding, picked
+from nowcast_cli.vintages.readers.tables.table import Column, Table
 
-_BESIDE = re.compile(r"[\d)]\s*[(\[]?[cdefnprsuz]{0,2}b[cdefnprsuz]{0,2}[)\]]?\s*$", re.IGNORECASE)
-_ALONE = re.compile(r"(?i:[cdefnprsuz]{0,2}b[cdefnprsuz]{0,2}\s*(:.*)?|.*\bbreak\b.*)")
-_HEADINGS = {
-    "obs_flag",
-    "obs_status",
-    "flag",
-    "flags",
-    "flag_codes",
-    "status",
-    "flag_and_footnotes",
+_LETTERS = {"break": "b", "forecast": "f"}
+_WORDS = {
+    "break": r"\bbreak\b",
+    "forecast": r"forecast|\bfcst|\bproject(ed|ion)|prognos|pr[eé]vis[ií]|proyec|proje[cç][aã]o|予測|预测",
 }
+_OTHERS = "[bcdefnprsuz]{0,2}"  # Eurostat joins its flags
 
 
-def flagged_breaks(table: Table, column: Column) -> list[int]:
-    """The positions in a column of values."""
-    searches = [(column, _BESIDE.search)]
-    if column is table.value_column:
-        searches += [(one, _ALONE.fullmatch) for one in table.columns if one.key in _HEADINGS]
-    found: list[int] = []
-    for one, search in searches:
-        if (one, "breaks") not in table.cache:
-            rows = holding(one.cells, "b")
-            distinct, codes = coded(picked(one.cells, rows))
-            is_marked = np.array([bool(search(cell)) for cell in distinct], bool)
-            table.cache[one, "breaks"] = rows[is_marked[codes]].tolist()
-        found += table.cache[one, "breaks"]
-    return found
+def flagged(table: Table, column: Column, mark: Literal["break", "forecast"]) -> Bools:
+    """For each position in a column of values."""
+    letters, words = _OTHERS + _LETTERS[mark] + _OTHERS, _WORDS[mark]
+    beside, alone = (
+        rf"[\d)]\s*[(\[]?{letters}[)\]]?\s*$",
+        rf"^[(\[]?{letters}[)\]]?\s*(:.*)?$|{words}",
+    )
+    if (column, mark) not in table.cache:
+        rows = holding(column.cells, _LETTERS[mark])
+        found = np.zeros(len(column.cells), bool)
+        found[rows] = _matching(picked(column.cells, rows), beside)
+        table.cache[column, mark] = found | _in_rows(table, mark, beside, alone, column)
+    return table.cache[column, mark]  # type: ignore[no-any-return]
+
+
+def _in_rows(table: Table, mark: str, beside: str, alone: str, column: Column) -> Bools:
+    """A forecast's mark may stand anywhere in its row, and holds for all of it."""
+    is_sole = column is table.value_column
+    if (mark, is_sole) not in table.cache:
+        searches = [(one.cells, alone) for one in table.labels if heads("flag", one.heading)]
+        searches *= is_sole or mark == "forecast"
+        if mark == "forecast":
+            searches += [(one.cells, _WORDS[mark]) for one in table.labels]
+            searches += [
+                (cells, rf"{_WORDS[mark]}|(\d|\W)f\W?$") for cells in table.written_periods
+            ]
+        found = [_matching(cells, pattern) for cells, pattern in searches]
+        table.cache[mark, is_sole] = np.any([np.zeros(len(column.cells), bool), *found], axis=0)
+    return table.cache[mark, is_sole]  # type: ignore[no-any-return]
+
+
+def _matching(cells: Sequence[Cell], pattern: str) -> Bools:
+    distinct, codes = coded(cells)
+    search = re.compile(pattern, re.IGNORECASE).search
+    return np.array([type(cell) is str and bool(search(cell)) for cell in distinct], bool)[codes]

@@ -7,7 +7,8 @@ import numpy as np
 
 from nowcast_cli.arrays import Ints
 from nowcast_cli.spec import Spec
-from nowcast_cli.vintages.readers.table import Column, Table, as_key, as_text
+from nowcast_cli.vintages.readers.cells.words import as_key, as_text
+from nowcast_cli.vintages.readers.tables.table import Column, Table
 
 log = logging.getLogger(__name__)
 _RARE = 3  # rows

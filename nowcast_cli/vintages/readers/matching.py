@@ -1,6 +1,7 @@
 """Which cells of a table belong to a series of the spec."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import PurePath
 
@@ -9,8 +10,9 @@ import numpy as np
 from nowcast_cli.arrays import Ints
 from nowcast_cli.errors import NowcastError, listing
 from nowcast_cli.spec import Series
-from nowcast_cli.vintages.readers.columnar import coded, picked
-from nowcast_cli.vintages.readers.table import VALUE_HEADINGS, Column, Table, as_key, as_text
+from nowcast_cli.vintages.readers.cells.words import as_key, as_text, heads
+from nowcast_cli.vintages.readers.files.columnar import coded, picked
+from nowcast_cli.vintages.readers.tables.table import PATH_MARK, Column, Table
 
 
 @dataclass(frozen=True)
@@ -24,15 +26,21 @@ def find_series(table: Table, name: str, series: Series, meant: bool, alone: boo
     is `meant` for it, if the file's name says so, or if the series is `alone` in the spec."""
     key = as_key(series.column or name)
     match = _by_name(table, key, explicit=series.column is not None)
-    if match is None and series.where and (not series.column or meant):
-        columns = [column for column in table.columns if column.dimensions] or _values(table)
-        match = Match(columns)
-    if match is None and (columns := _values(table)):
-        nameless = columns[0].key in VALUE_HEADINGS | {""} and not table.series_column
+    match = match or _by_path(table, series.column or name * (PATH_MARK in name))
+    narrowed = match and _narrow(table, match, series)
+    if not narrowed and series.where and (not series.column or (meant and not match)):
+        keys = {*map(as_key, series.where)}
+        described = [column for column in table.figures if keys & column.dimensions.keys()]
+        narrowed = _narrow(table, Match(described or _values(table)), series)
+    elif not match and (columns := _values(table)):
+        nameless = is_nameless(columns[0]) and not table.series_column
         if meant or (nameless and (alone or named_in_file(table.grid.file, key))):
-            match = Match(columns)
-    match = _narrow(table, match, series) if match else None
-    return _one_series(table, name, match) if match and match.columns else None
+            narrowed = _narrow(table, Match(columns), series)
+    return _one_series(table, name, narrowed) if narrowed and narrowed.columns else None
+
+
+def is_nameless(column: Column) -> bool:
+    return not column.heading or heads("value", column.heading)
 
 
 def named_in_file(file: str, key: str) -> bool:
@@ -43,7 +51,7 @@ def names_in(table: Table) -> list[str]:
     """The series that a table offers, by the names a spec would use."""
     if table.series_column and table.value_column:
         return list(dict.fromkeys(map(as_text, coded(table.series_column.cells)[0])))
-    return list(dict.fromkeys(column.heading for column in table.columns if column.is_numeric))
+    return list(dict.fromkeys(column.heading for column in table.figures if column.has_figures))
 
 
 def distinguishing(table: Table, rows: Ints, columns: list[Column]) -> str | None:
@@ -56,52 +64,82 @@ def distinguishing(table: Table, rows: Ints, columns: list[Column]) -> str | Non
 
 
 def _values(table: Table) -> list[Column]:
-    if table.columns and all(column.vintage for column in table.columns):
-        return table.columns if len({column.key for column in table.columns}) == 1 else []
+    if table.figures and all(column.vintage for column in table.figures):
+        return table.figures if len({column.key for column in table.figures}) == 1 else []
     return [table.value_column] if table.value_column else []
 
 
 def _by_name(table: Table, key: str, explicit: bool) -> Match | None:
     if key in table.by_name:
         columns = table.by_name[key]
-        if len(columns) > 1 and not columns[0].dimensions:
-            columns = [column for column in columns if column.is_numeric] or columns[:1]
-        return Match(columns)
-    if table.value_column and not table.value_column.row:
+        given = [one for one in columns if columns[1:] and one in table.figures and one.has_figures]
+        return Match(given or columns[: None if columns[0].dimensions else 1])
+    if columns := _values(table):
         searched = table.label_columns[: None if explicit or not table.series_column else 1]
         for labels in searched:
             if key in labels.rows_by_label:
-                return Match([table.value_column], labels.rows_by_label[key])
+                return Match(columns, labels.rows_by_label[key])
     return None
+
+
+def _by_path(table: Table, path: str) -> Match | None:
+    """Exports / Volume is the column that stands under both."""
+    keys = {*map(as_key, path.split(PATH_MARK))} - {""}
+    columns = [one for one in table.figures if keys and keys <= one.path_keys]
+    return Match([one for one in columns if one.has_figures] or columns) if columns else None
 
 
 def _narrow(table: Table, match: Match, series: Series) -> Match | None:
     columns, rows = match.columns, match.rows
     for dimension, value in series.where.items():
         dimension, value = as_key(dimension), as_key(value)
-        if columns and columns[0].dimensions:
+        if columns and dimension in columns[0].dimensions:
             columns = [c for c in columns if as_key(c.dimensions.get(dimension, "")) == value]
         elif dimension in table.by_name and value in table.by_name[dimension][0].rows_by_label:
             chosen = table.by_name[dimension][0].rows_by_label[value]
-            rows = chosen if rows is None else np.intersect1d(rows, chosen)
+            rows = chosen if rows is None else np.intersect1d(rows, chosen, assume_unique=True)
         else:
             return None
-    return Match(columns, rows) if rows is None or len(rows) else None
+    return Match(columns, rows) if columns and (rows is None or len(rows)) else None
 
 
 def _one_series(table: Table, name: str, match: Match) -> Match:
     first: dict[int | None, Column] = {}
     for column in match.columns:
         twin = first.setdefault(column.vintage, column)
-        if twin is not column and (
-            twin.cells != column.cells or twin.dimensions != column.dimensions
-        ):
-            advice = "Keep one, or pick it with `column`."
-            for dimension in column.dimensions:
+        is_other = table.grid.is_turned and twin.dimensions != column.dimensions
+        if twin is not column and (is_other or twin.cells != column.cells):
+            advice = f"Pick one, as with `column: {path_of(twin, match.columns)}`."
+            for dimension in reversed(column.dimensions):
                 values = sorted({other.dimensions.get(dimension, "") for other in match.columns})
                 advice = _choose(dimension, values) if len(values) > 1 else advice
             raise NowcastError(f"{table.grid.name}: several series fit {name}. {advice}")
     return Match(list(first.values()), match.rows)
+
+
+def path_of(column: Column, others: Sequence[Column]) -> str:
+    """Its heading, with as few of those above it as tell it from the `others`."""
+    chosen = [column.heading] * bool(column.heading)
+    rivals = [one for one in others if one is not column and one.key == column.key]
+    if rivals:  # a path also fits the columns that have this heading further up
+        own = {*map(as_key, column.heading.split(PATH_MARK))} - {""}
+        rivals = [one for one in others if one is not column and own <= one.path_keys]
+    # Words, the nearest first, say more than codes do.
+    *texts, table, count = column.path
+    for text in [
+        *sorted(
+            reversed(texts),
+            key=lambda one: (
+                not one.strip("0123456789").replace(" ", "").isalpha() and " " not in one
+            ),
+        ),
+        table,
+        count,
+    ]:
+        keys = {*map(as_key, text.split(PATH_MARK))}
+        left = [one for one in rivals if keys <= one.path_keys]
+        chosen, rivals = chosen + [text] * (len(left) < len(rivals)), left
+    return PATH_MARK.join(dict.fromkeys(text for text in [*column.path, *chosen] if text in chosen))
 
 
 def _choose(dimension: str, values: list[str]) -> str:

@@ -1,32 +1,33 @@
 """A series' cells as supplies: one value per period and vintage, at the spec's frequency."""
 
 import logging
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from nowcast_cli import limits
 from nowcast_cli.arrays import Bools, Floats, Ints
-from nowcast_cli.errors import NowcastError
+from nowcast_cli.errors import NowcastError, listing
 from nowcast_cli.spec import Series
 from nowcast_cli.vintages import periods
-from nowcast_cli.vintages.readers import dates
-from nowcast_cli.vintages.readers.columnar import picked
-from nowcast_cli.vintages.readers.flags import flagged_breaks
+from nowcast_cli.vintages.readers.cells import dates
+from nowcast_cli.vintages.readers.cells.numbers import is_error, is_missing
+from nowcast_cli.vintages.readers.cells.spellings import DAY, MONTH, QUARTER, YEAR
+from nowcast_cli.vintages.readers.files.columnar import picked
+from nowcast_cli.vintages.readers.flags import flagged
 from nowcast_cli.vintages.readers.matching import Match, distinguishing
-from nowcast_cli.vintages.readers.numbers import is_error, is_missing
-from nowcast_cli.vintages.readers.table import Column, Table
+from nowcast_cli.vintages.readers.tables.account import Reason
+from nowcast_cli.vintages.readers.tables.table import Column, Table
 from nowcast_cli.vintages.store.supply import Remark, Supply
 
 log = logging.getLogger(__name__)
 _SPELLINGS = {
-    "quarterly": ((dates.QUARTER,), (dates.MONTH, dates.DAY)),
-    "monthly": ((dates.MONTH,), (dates.DAY,)),
-    "annual": ((dates.YEAR,), (dates.MONTH, dates.DAY, dates.QUARTER)),
-    "weekly": ((dates.DAY,),),
-    "daily": ((dates.DAY,),),
+    "quarterly": ((QUARTER,), (MONTH, DAY)),
+    "monthly": ((MONTH,), (DAY,)),
+    "annual": ((YEAR,), (MONTH, DAY, QUARTER)),
+    "weekly": ((DAY,),),
+    "daily": ((DAY,),),
 }
-_KIND_NAMES = {dates.MONTH: "months", dates.QUARTER: "quarters", dates.YEAR: "years"}
 _MANY_BLANKS = 13
 
 
@@ -39,6 +40,11 @@ class _Rows:
     period: Ints
     distinct: bool  # one row per period
     whole: bool  # all of the table's rows, in its order
+
+    def only(self, kept: Bools) -> "_Rows":
+        if kept.all():
+            return self
+        return _Rows(self.index[kept], self.day[kept], self.period[kept], self.distinct, False)
 
 
 def _broken(column: Column, rows: _Rows, values: Floats) -> Bools:
@@ -63,14 +69,11 @@ class Placing:
 
     def supplies(self, match: Match, vintage: int | None) -> list[Supply]:
         """`vintage` dates the rows that carry no date of their own."""
-        rows = self._rows(match.rows)
+        rows = self._published(self._rows(match.rows), match.columns[-1])
         if self.table.vintage_cells is not None:
             values = self.table.values(match.columns[0], rows.index)
             sound = ~_broken(match.columns[0], rows, values)
-            kept = replace(
-                rows, index=rows.index[sound], day=rows.day[sound], period=rows.period[sound]
-            )
-            return self._archive(kept, values[sound]) if sound.any() else []
+            return self._archive(rows.only(sound), values[sound]) if sound.any() else []
         supplies: list[Supply] = []
         for column in sorted(match.columns, key=lambda column: column.vintage or 0):
             day = column.vintage or vintage
@@ -90,17 +93,61 @@ class Placing:
                 supplies.append(Supply(day, period, values, bool(supplies), self.table.grid.file))
         return supplies
 
+    def fits(self, match: Match) -> bool:
+        """Whether the rows that have figures are dated as a series of this frequency can be."""
+        rows = np.arange(len(self.table.rows)) if match.rows is None else match.rows
+        given = rows[[not is_missing(cell) for cell in picked(match.columns[-1].cells, rows)]]
+        found = self.table.periods(self.series.frequency)
+        kinds = {*found.kind[given].tolist()}
+        if not kinds or kinds & {*_SPELLINGS[self.series.frequency][0]} - {DAY}:
+            return bool(kinds)
+        days = np.unique(found.day[given])
+        step = np.median(np.diff(days)) if len(days) > 1 else 0
+        return bool(abs(step * periods.PER_YEAR[self.frequency] / 365 - 1) < 0.5)
+
+    def account_for(self, match: Match) -> None:
+        rows = self._rows(match.rows)
+        kept = rows.index[~self._forecasts(rows, match.columns[-1]) | self.force]
+        for column in match.columns:
+            self.table.mark(Reason.TOTALS, column, match.rows)
+            self.table.mark(Reason.FORECASTS, column, rows.index)
+            self.table.mark(Reason.PLACED, column, kept)
+
+    def _published(self, rows: _Rows, column: Column) -> _Rows:
+        forecasts = self._forecasts(rows, column)
+        if self.force or not forecasts.any():
+            return rows
+        log.warning(
+            "%s: %s is flagged as a forecast in %s, so that is not stored. To keep it, remove the "
+            "flag or use --force.",
+            self.table.where(rows.index[forecasts][0], column), self.name,
+            listing(periods.labels(self.frequency, np.unique(rows.period[forecasts])), 4),
+        )  # fmt: skip
+        return rows.only(~forecasts)
+
+    def _forecasts(self, rows: _Rows, column: Column) -> Bools:
+        """Flagged figures after the last that is not. Elsewhere, F may well stand for final."""
+        marked = flagged(self.table, column, "forecast")[rows.index]
+        if not marked.any():
+            return marked
+        given = ~np.isnan(self.table.values(column, rows.index))
+        since = self.table.vintages[0]
+        order = np.lexsort((marked, 0 * marked if since is None else since[rows.index]))
+        last = np.empty(len(order))
+        last[order] = np.maximum.accumulate(np.where(given & ~marked, rows.period, -np.inf)[order])
+        return np.asarray(marked & given & (rows.period > last) & np.isfinite(last))
+
     def remarks(self, match: Match, vintage: int) -> list[Remark]:
         """What the file shows beside the figures: breaks that it flags, and odd dates."""
         if self.series.is_dated:
             return []
         rows, column = self._rows(match.rows), match.columns[-1]
-        flagged = np.isin(rows.index, flagged_breaks(self.table, column))
+        breaks = flagged(self.table, column, "break")[rows.index]
         since = self.table.vintages[0]
-        days = np.full(flagged.sum(), vintage) if since is None else since[rows.index[flagged]]
-        labels = periods.labels(self.frequency, rows.period[flagged])
+        days = np.full(breaks.sum(), vintage) if since is None else since[rows.index[breaks]]
+        labels = periods.labels(self.frequency, rows.period[breaks])
         found = [("breaks", *pair) for pair in zip(labels, days.tolist(), strict=True)]
-        has_days = (self.table.periods(self.series.frequency).kind[rows.index] == dates.DAY).any()
+        has_days = (self.table.periods(self.series.frequency).kind[rows.index] == DAY).any()
         if self.series.dated_by == "period" and has_days and (odd := self._odd_days(rows)).any():
             given = np.array([not is_missing(column.cells[k]) for k in rows.index.tolist()])
             if given.sum() >= 4 and odd[given].mean() > 0.6:
@@ -136,16 +183,15 @@ class Placing:
         if not fitting:
             raise NowcastError(
                 f"{self.table.grid.name}: {self.name} is {self.series.frequency} in the spec, but "
-                f"its periods here are {_KIND_NAMES[min(kinds)]}. Correct its frequency."
+                f"its periods here are {dates.KINDS[min(kinds)]}. Correct its frequency, or their "
+                "`spelling` in `data.layout`."
             )
         # Where years, quarters and months share a column, each frequency takes its own. Days
         # stay: a spreadsheet may have turned only some of the labels into dates.
         if len(kinds) > 1:
-            days = dates.DAY * (fitting[0] != dates.YEAR)
+            days = DAY * (fitting[0] != YEAR)
             index = index[np.isin(found.kind[index], (fitting[0], days))]
-        if advice := distinguishing(
-            self.table, index, self.table.columns[: self.table.dimension_count]
-        ):
+        if advice := distinguishing(self.table, index, self.table.dimension_columns):
             raise NowcastError(f"{self.table.grid.name}: several series fit {self.name}. {advice}")
         index = index[np.argsort(found.day[index], kind="stable")]
         day = found.day[index]
@@ -166,9 +212,15 @@ class Placing:
             earlier = periods.first_day(self.frequency, periods.containing(self.frequency, day)) - 1
             half = 15 * periods.MONTHS_IN[self.frequency]
             inside = day - self.delay - half if self.delay else earlier
-            return np.where(found.kind[index] == dates.DAY, inside, day)
+            return np.where(found.kind[index] == DAY, inside, day)
         month = periods.containing("monthly", day)
         if found.fiscal and self.series.frequency == "quarterly":
+            if found.fiscal == "split" and self.series.year_ends == 12:
+                raise NowcastError(
+                    f"{self.table.where(index[0])}: {self.name} is dated by the quarters of fiscal "
+                    "years. Give it the last month of such a year, as in `year_ends: 3`, or with "
+                    "`init --year-ends 3`."
+                )
             return periods.first_day("monthly", month - 12 + self.series.year_ends)
         if self.frequency in periods.MONTHS_EARLY and (month % 12 == 11).all():  # just the year
             return periods.first_day("monthly", month - 11)
@@ -243,7 +295,7 @@ class Placing:
         problem = (
             f"{table.where(index[1])}: {self.name} has two values for "
             f"{periods.label(self.frequency, rows.period[pair[0]])}, {values[pair[1]]:.10g} here "
-            f"and {values[pair[0]]:.10g} in row {table.row_numbers[index[0]]}."
+            f"and {values[pair[0]]:.10g} in {table.grid.row_name(table.rows[index[0]])}."
         )
         if rows.day[pair[0]] != rows.day[pair[1]]:
             raise NowcastError(

@@ -2,47 +2,45 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
-from fnmatch import fnmatch
-from pathlib import PurePath, PureWindowsPath
-from unicodedata import normalize
+from pathlib import PurePath
 
 from nowcast_cli.errors import NowcastError, listing
 from nowcast_cli.spec import Spec
-from nowcast_cli.spec.project import Data
-from nowcast_cli.vintages.readers.grid import Grid
+from nowcast_cli.vintages.readers.cells.words import as_key, heads
+from nowcast_cli.vintages.readers.files.grid import Grid
+from nowcast_cli.vintages.readers.files.names import fits
 from nowcast_cli.vintages.readers.labels import warn_of_damaged_labels
-from nowcast_cli.vintages.readers.layout import find_table
 from nowcast_cli.vintages.readers.matching import (
     Match,
     find_series,
     named_in_file,
     names_in,
+    path_of,
 )
 from nowcast_cli.vintages.readers.placing import Placing
-from nowcast_cli.vintages.readers.table import VALUE_HEADINGS, Table, as_key
+from nowcast_cli.vintages.readers.sheets import Sheets, find_tables
+from nowcast_cli.vintages.readers.tables.account import Account
+from nowcast_cli.vintages.readers.tables.table import Table
 from nowcast_cli.vintages.store.supply import Remark, Supply
+
+_Found = tuple[Placing, Match]
 
 
 @dataclass
 class Reading:
-    tables: list[Table]
+    sheets: Sheets
+    found: dict[str, _Found] = field(default_factory=dict)
     supplies: dict[str, list[Supply]] = field(default_factory=dict)  # [] if wholly empty
-    found_in: dict[str, tuple[Table, str]] = field(default_factory=dict)  # and the heading
     remarks: dict[str, list[Remark]] = field(default_factory=dict)
 
     def offered(self) -> list[str]:
-        return [name for table in self.tables for name in names_in(table) if name]
+        return [name for table in self.sheets.tables for name in names_in(table) if name]
 
-
-def find_tables(grids: Sequence[Grid], options: Data) -> list[Table]:
-    tables = [table for grid in grids if (table := find_table(grid, options))]
-    if not tables:
-        raise NowcastError(
-            f"{grids[0].file if grids else 'The workbook'}: found no dates with numbers beside "
-            "them. A file needs a column (or a header row) of periods such as 2016-11-23, 2016-11 "
-            "or 2016Q4."
-        )
-    return tables
+    def accounts(self) -> list[Account]:
+        """With the cells of each series marked as placed."""
+        for placing, match in self.found.values():
+            placing.account_for(match)
+        return self.sheets.accounts
 
 
 def read_series(
@@ -54,42 +52,48 @@ def read_series(
     force: bool = False,
 ) -> Reading:
     """`meant` says that the file is for the `wanted` series, whatever it calls them."""
-    if len(grids) > 1:
-        sheets = {as_key(spec.series[name].sheet or spec.data.sheet or "") for name in wanted}
-        grids = [grid for grid in grids if "" in sheets or as_key(grid.sheet) in sheets] or grids
-    reading = Reading(find_tables(grids, spec.data))
-    file = PurePath(grids[0].file).name
-    matches: dict[str, tuple[Table, Match]] = {}
-    for name in wanted:
-        series = spec.series[name]
-        if series.file and not meant and not fnmatch(_folded(file), _folded(series.file)):
-            continue
-        found = []
-        for table in _on_sheet(reading.tables, series.sheet, spec.data.sheet):
+    file = PurePath(grids[0].file).name if grids else ""
+    names = [name for name in wanted if meant or fits(file, spec.series[name].file or "*")]
+    sheets = [spec.series[name].sheet or spec.data.sheet or "" for name in names]
+    reading = Reading(find_tables(grids, spec.data, sheets * all(sheets)))
+    reading.sheets.require_table()
+    for name in names:
+        series, found = spec.series[name], []
+        for table in _on_sheet(reading.sheets.tables, series.sheet, spec.data.sheet):
             its_own = bool(series.file and series.column is None and len(names_in(table)) == 1)
             if match := find_series(table, name, series, meant or its_own, len(spec.series) == 1):
-                found.append((table, match))
-        if len(found) > 1:
-            raise NowcastError(
-                f"{file}: {name} is on the sheets {listing(str(t.grid.sheet) for t, _ in found)}. "
-                "Pick one with `sheet` in the spec."
-            )
+                found.append((Placing(table, name, series, _delay(spec, name), force), match))
         if found:
-            matches[name] = found[0]
+            reading.found[name] = _only_one(file, name, found)
 
-    for name, (table, match) in _settle_nameless(file, spec, matches).items():
-        placing = Placing(table, name, spec.series[name], _delay(spec, name), force)
+    reading.found = _settle_nameless(file, spec, reading.found)
+    for name, (placing, match) in reading.found.items():
         reading.supplies[name] = supplies = placing.supplies(match, vintage)
         reading.remarks[name] = placing.remarks(match, supplies[-1].vintage) if supplies else []
         if match.rows is not None:
-            warn_of_damaged_labels(table, name, match.rows, spec)
-        reading.found_in[name] = table, match.columns[0].heading
+            warn_of_damaged_labels(placing.table, name, match.rows, spec)
+    for table in reading.sheets.tables if not reading.found else ():
+        table.require_sound()
+    reading.sheets.warn()
     return reading
 
 
-def _folded(path: str) -> str:
-    """A file's name, however the system spells its case, its accents and its folders."""
-    return normalize("NFC", PureWindowsPath(path).name).lower()
+def _only_one(file: str, name: str, found: list[_Found]) -> _Found:
+    """Of the tables that have a series, the one with its frequency."""
+    if len(found) > 1:
+        found = [(placing, match) for placing, match in found if placing.fits(match)] or found
+    if len(found) == 1:
+        return found[0]
+    sheets = [*dict.fromkeys(str(placing.table.grid.sheet) for placing, _ in found)]
+    if len(sheets) > 1:
+        raise NowcastError(
+            f"{file}: {name} is on the sheets {listing(sheets)}. Pick one with `sheet` in the spec."
+        )
+    columns = [match.columns[0] for _, match in found]
+    raise NowcastError(
+        f"{found[0][0].table.grid.name}: {len(found)} tables have {name}. Pick one with `column`: "
+        f"{listing(repr(path_of(column, columns)) for column in columns)}."
+    )
 
 
 def _delay(spec: Spec, name: str) -> int:
@@ -112,15 +116,13 @@ def _on_sheet(tables: list[Table], own: str | None, default: str | None) -> list
     return chosen
 
 
-def _settle_nameless(
-    file: str, spec: Spec, matches: dict[str, tuple[Table, Match]]
-) -> dict[str, tuple[Table, Match]]:
+def _settle_nameless(file: str, spec: Spec, matches: dict[str, _Found]) -> dict[str, _Found]:
     """Several series may claim a column that is merely called `value`. The file's name decides."""
     rivals = [
         name
         for name, (_, match) in matches.items()
-        if match.rows is None and match.columns[0].key in VALUE_HEADINGS
-        if not spec.series[name].file and as_key(spec.series[name].column or "") in VALUE_HEADINGS
+        if match.rows is None and heads("value", match.columns[0].heading)
+        if not spec.series[name].file and heads("value", spec.series[name].column or "")
     ]
     if len(rivals) < 2:
         return matches

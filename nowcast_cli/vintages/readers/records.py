@@ -9,10 +9,11 @@ from nowcast_cli import limits
 from nowcast_cli.arrays import Floats, Ints
 from nowcast_cli.errors import NowcastError
 from nowcast_cli.text import read_bytes
-from nowcast_cli.vintages.readers.dates import NOT_A_DATE, parse_dates
-from nowcast_cli.vintages.readers.grid import read_grids
-from nowcast_cli.vintages.readers.numbers import CellError, locating, parse_numbers
-from nowcast_cli.vintages.readers.table import as_key, as_text
+from nowcast_cli.vintages.readers.cells.dates import parse_dates
+from nowcast_cli.vintages.readers.cells.numbers import CellError, locating, parse_numbers
+from nowcast_cli.vintages.readers.cells.spellings import NOT_A_DATE
+from nowcast_cli.vintages.readers.cells.words import as_key, as_text
+from nowcast_cli.vintages.readers.files.formats import read_grids
 
 
 class Records:
@@ -52,7 +53,7 @@ class Records:
     def days(self, role: str, are_periods: bool) -> Ints:
         """A day within each date or period."""
         with locating(self.places.__getitem__):
-            found = parse_dates(self._cells[role], None, are_periods)
+            found = parse_dates(self._cells[role], one_a_month=are_periods)
             for at in np.flatnonzero(found.kind == NOT_A_DATE):
                 problem = f"'{self._cells[role][at]}' is not a date or period. Correct it."
                 raise CellError(int(at), problem)

@@ -7,7 +7,8 @@ from urllib.parse import urlencode
 from nowcast_cli.errors import SourceError
 from nowcast_cli.spec.services import Endpoint
 from nowcast_cli.vintages import periods
-from nowcast_cli.vintages.readers.grid import Grid, records_grid
+from nowcast_cli.vintages.readers.files.formats import records_grid
+from nowcast_cli.vintages.readers.files.grid import Grid
 from nowcast_cli.vintages.sources.http import Client
 
 # Without these FRED answers as of today, which is look-ahead. The open end also works where the

@@ -4,7 +4,8 @@ from urllib.parse import urlsplit
 
 from nowcast_cli.errors import SourceError
 from nowcast_cli.spec.services import Endpoint
-from nowcast_cli.vintages.readers.grid import Grid, read_grids
+from nowcast_cli.vintages.readers.files.formats import read_grids
+from nowcast_cli.vintages.readers.files.grid import Grid
 from nowcast_cli.vintages.sources.http import Client
 
 

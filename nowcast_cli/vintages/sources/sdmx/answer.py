@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from nowcast_cli.errors import NowcastError, SourceError, listing
-from nowcast_cli.vintages.readers.grid import Cell, Grid, read_grids
-from nowcast_cli.vintages.readers.table import as_key
+from nowcast_cli.vintages.readers.cells.words import Cell, as_key
+from nowcast_cli.vintages.readers.files.formats import read_grids
+from nowcast_cli.vintages.readers.files.grid import Grid
 from nowcast_cli.vintages.sources.sdmx.query import Query
 
 _NO_DIMENSIONS = {"dataflow", "structure", "structure_id", "action", "key", "last_update"}

@@ -4,49 +4,35 @@ import logging
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property, lru_cache
-from itertools import islice
+from functools import cached_property
 from typing import Any
-from unicodedata import normalize
 
 import numpy as np
 
 from nowcast_cli.arrays import Floats, Ints
+from nowcast_cli.errors import NowcastError
+from nowcast_cli.spec.layout import Layout
 from nowcast_cli.spec.project import Data
-from nowcast_cli.vintages.readers import dates
-from nowcast_cli.vintages.readers.columnar import Packed, coded, picked
-from nowcast_cli.vintages.readers.formulas import explained
-from nowcast_cli.vintages.readers.grid import Cell, Grid
-from nowcast_cli.vintages.readers.numbers import (
+from nowcast_cli.vintages.readers.cells import dates
+from nowcast_cli.vintages.readers.cells.numbers import (
     CellError,
     decimal_mark,
     is_error,
     is_missing,
-    is_number,
     locating,
     parse_numbers,
 )
+from nowcast_cli.vintages.readers.cells.spellings import NOT_A_DATE, YEAR
+from nowcast_cli.vintages.readers.cells.words import Cell, as_key, as_text, heads
+from nowcast_cli.vintages.readers.files.columnar import Packed, coded, picked
+from nowcast_cli.vintages.readers.files.grid import Grid
+from nowcast_cli.vintages.readers.files.workbooks import explained
+from nowcast_cli.vintages.readers.tables.account import Account, Reason
 
 log = logging.getLogger(__name__)
-VALUE_HEADINGS = {"value", "obs_value", "values", "val", "observation", "wert", "valeur", "valor"}
-SERIES_HEADINGS = {
-    "series", "series_id", "seriesid", "series_code", "series_name", "series_key", "id", "key",
-    "variable", "indicator", "code", "mnemonic", "ticker", "symbol", "name",
-}  # fmt: skip
-_ENOUGH = 100_000  # rows to tell numbers from labels
+PATH_MARK = " / "  # between the headings that a column stands under
+_ENOUGH = 100_000  # rows in which a decimal mark is sought
 _STRAY = re.compile(r"[\t\n\u200b-\u200f\u2060\ufeff\xad]|_x000[9AD]_")
-
-
-@lru_cache(4096, typed=True)
-def as_text(cell: Cell) -> str:
-    whole = isinstance(cell, float) and cell.is_integer()
-    return " ".join(str(int(cell) if whole else cell).split())
-
-
-@lru_cache(4096, typed=True)
-def as_key(cell: Cell) -> str:
-    """A name for comparing: letter case, spacing and a final full stop do not count."""
-    return normalize("NFKC", as_text(cell)).casefold().replace(" ", "_").rstrip(".")
 
 
 def _mended(cell: Cell) -> list[str]:
@@ -58,21 +44,23 @@ def _mended(cell: Cell) -> list[str]:
 class Column:
     heading: str
     cells: Sequence[Cell]
-    aliases: Sequence[str] = ()  # other names: metadata above it, or the parts of its heading
-    dimensions: dict[str, str] = field(default_factory=dict)
+    place: int | Ints  # in the grid; for each cell, where several columns are laid end to end
+    aliases: Sequence[str] = ()  # other names: what else stands above it, or its heading's parts
+    path: Sequence[str] = ()  # all that it stands under, from the title down
+    dimensions: dict[str, str] = field(default_factory=dict)  # by the names of the heading rows
     vintage: int | None = None  # where vintages run across the columns
-    transform: str | None = None  # FRED-MD's code
-    row: int | None = None  # where the column is a row of the file
 
     @property
     def key(self) -> str:
         return as_key(self.heading)
 
     @cached_property
-    def is_numeric(self) -> bool:
-        distinct = dict.fromkeys(self.cells[:_ENOUGH])
-        given = [*islice((cell for cell in distinct if not is_missing(cell)), 50)]
-        return bool(given) and 2 * sum(map(is_number, given)) >= len(given)
+    def path_keys(self) -> set[str]:
+        return {as_key(part) for text in self.path for part in text.split(PATH_MARK)}
+
+    @cached_property
+    def has_figures(self) -> bool:
+        return not all(map(is_missing, self.cells))
 
     @cached_property
     def rows_by_label(self) -> dict[str, Ints]:
@@ -91,27 +79,56 @@ class Column:
 
 @dataclass(eq=False)
 class Table:
-    grid: Grid
+    grid: Grid  # turned, if the periods run across
     options: Data
-    layout: str
-    row_numbers: Sequence[int]  # in the file, for messages
+    layout: Layout
+    account: Account
+    rows: Sequence[int]  # of the grid, for each position
     period_cells: Sequence[Cell]
-    columns: list[Column]
+    figures: list[Column]
+    labels: list[Column]
+    titles: list[str]
+    faults: list[str]  # why it cannot be read, if a series is wanted from it
     vintage_cells: Sequence[Cell] | None = None
     valid_until_cells: Sequence[Cell] | None = None
-    dimension_count: int = 0  # SDMX: how many leading columns identify a series
     cache: dict[object, Any] = field(default_factory=dict)
     _dates: dict[str | None, dates.Dates] = field(default_factory=dict)
 
+    @property
+    def arrangement(self) -> str:
+        if any(column.vintage for column in self.figures):
+            return "vintages across the columns"
+        return "periods across the columns" if self.grid.is_turned else "periods down the rows"
+
+    @property
+    def described(self) -> Layout:
+        """Its layout, with the spelling that its periods have shown."""
+        found = next(iter(self._dates.values()), None)
+        if not found or self.layout.spelling:
+            return self.layout
+        shown = found.spelling or dates.KINDS[int(np.bincount(found.kind).argmax())]
+        return self.layout.model_copy(update={"spelling": shown})
+
     def where(self, position: int, column: Column | None = None) -> str:
-        return f"{self.grid.name}, row {(column and column.row) or self.row_numbers[position]}"
+        places = [self.grid.row_name(self.rows[position])]
+        if column and (self.grid.is_turned or not isinstance(column.place, int)):
+            place = np.broadcast_to(column.place, len(self.rows))[position]
+            places.insert(not self.grid.is_turned, self.grid.column_name(int(place)))
+        return ", ".join([self.grid.name, *places])
+
+    def mark(self, reason: Reason, column: Column, positions: Ints | None) -> None:
+        chosen = slice(None) if positions is None else positions
+        places = np.broadcast_to(column.place, len(self.rows))[chosen]
+        is_stretch = isinstance(self.rows, range) and positions is not None
+        rows = positions + self.rows[0] if is_stretch else np.asarray(self.rows)[chosen]  # type: ignore[operator]
+        self.account.mark(reason, self.grid, rows[places >= 0], places[places >= 0], paired=True)
 
     @cached_property
     def by_name(self) -> dict[str, list[Column]]:
         """Columns by heading; an alias counts only where no heading has that name."""
         aliases: dict[str, list[Column]] = {}
         headings: dict[str, list[Column]] = {}
-        for column in self.columns:
+        for column in (*self.figures, *self.labels):
             headings.setdefault(column.key, []).append(column)
             for alias in {as_key(alias) for alias in column.aliases}:
                 aliases.setdefault(alias, []).append(column)
@@ -120,29 +137,52 @@ class Table:
     @cached_property
     def value_column(self) -> Column | None:
         """The one column of values in a long or one-series table."""
-        named = [column for column in self.columns if column.key in VALUE_HEADINGS]
-        if named:
-            return named[0]
-        numeric = (c for c in self.columns if c is not self.series_column and c.is_numeric)
-        first = next(numeric, None)
-        return None if next(numeric, None) else first
+        named = [column for column in self.figures if heads("value", column.heading)]
+        given = named[:1] or [column for column in self.figures if column.has_figures]
+        return given[0] if len(given) == 1 else None
 
     @cached_property
     def series_column(self) -> Column | None:
-        return next((c for c in self.columns if c.key in SERIES_HEADINGS and not c.row), None)
+        return next((one for one in self.labels if heads("series", one.heading)), None)
 
     @cached_property
     def label_columns(self) -> list[Column]:
-        """The columns of text, starting with the one that names the series."""
-        text = [c for c in self.columns if c is not self.value_column and not c.is_numeric]
-        return list(dict.fromkeys(filter(None, [self.series_column, *text])))
+        """Starting with the one that names the series."""
+        return list(dict.fromkeys(filter(None, [self.series_column, *self.labels])))
+
+    @cached_property
+    def dimension_columns(self) -> list[Column]:
+        """SDMX has all that identifies a series before its column of periods."""
+        period, rows = self.grid.columns_in(self.layout.period)[0], self.layout.headings
+        texts = {as_key(self.grid.rows[row][period]) for row in self.grid.rows_in(rows)}
+        return [one for one in self.labels if np.all(one.place < period)] * ("time_period" in texts)
+
+    @property
+    def written_periods(self) -> list[Sequence[Cell]]:
+        """As they stand in the file, with any notes."""
+        lines = self.grid.columns_in(self.layout.period)
+        if (
+            isinstance(self.rows, range)
+            and len(lines) == 1
+            and isinstance(self.period_cells, Packed)
+        ):
+            return [self.period_cells]
+        return [picked(self.grid.columns[j], np.asarray(self.rows)) for j in lines]
+
+    def require_sound(self) -> None:
+        if self.faults:
+            raise NowcastError(self.faults[0])
 
     def periods(self, frequency: str | None) -> dates.Dates:
         """As they read for a series of that frequency, if it is known."""
+        self.require_sound()
         if frequency not in self._dates:
             distinct, codes = coded(self.period_cells)
             with locating(lambda at: self.where(int(np.argmax(codes == at)))):
-                found = dates.parse_periods(distinct, self.options.date_order, frequency)
+                found = dates.parse_periods(
+                    distinct, self.layout.spelling, self.options.date_order, frequency
+                )
+            self.account.doubts += filter(None, [found.doubt])
             self._dates[frequency] = replace(found, kind=found.kind[codes], day=found.day[codes])
         return self._dates[frequency]
 
@@ -181,28 +221,19 @@ class Table:
 
     @cached_property
     def _decimal_mark(self) -> str | None:
-        marks = {
-            decimal_mark(column.cells[:_ENOUGH]) for column in self.columns if column.is_numeric
-        } - {None}
+        marks = {decimal_mark(column.cells[:_ENOUGH]) for column in self.figures} - {None}
         return marks.pop() if len(marks) == 1 else None
 
     def _days(self, cells: Sequence[Cell] | None, blank: str = "") -> Ints | None:
         if cells is None:
             return None
-        order = next((found.order for found in self._dates.values()), self.options.date_order)
+        shown = (one.spelling for one in self._dates.values() if one.spelling in dates.ORDERS)
+        order, epoch = next(shown, self.options.date_order), "1904" * self.grid.counts_from_1904
         cells, codes = coded(cells)
         with locating(lambda at: self.where(int(np.argmax(codes == at)))):
-            found = dates.parse_dates([blank if is_missing(c) else c for c in cells], order, False)
-            unusable = np.isin(found.kind, (dates.NOT_A_DATE, dates.YEAR))
+            found = dates.parse_dates([blank if is_missing(c) else c for c in cells], epoch, order)
+            unusable = np.isin(found.kind, (NOT_A_DATE, YEAR))
             if unusable.any():
                 at = int(unusable.argmax())
                 raise CellError(at, f"the vintage '{cells[at]}' is not a date. Write 2016-11-23.")
         return found.last_days()[codes]
-
-
-def heading_parts(heading: str) -> list[str]:
-    """'HICP (ICP.M.U2.N)' is also known by each of its halves."""
-    found = (
-        re.fullmatch(r"(.+?) ?[(\[]([^()\[\]]+)[)\]]", heading) if heading[-1:] in ")]" else None
-    )
-    return list(found.groups()) if found else []

@@ -15,7 +15,8 @@ from nowcast_cli.errors import NowcastError
 _MISSING_MARKS = (
     "", ".", "..", "...", "…", ":", "-", "--", "---", "–", "—", "x", "[x]", "[z]", "[c]", "na",
     "n/a", "n.a.", "n.a", "#n/a", "#na", "#n/a n/a", "<na>", "nan", "null", "none", "nd", "n.d.",
-    "#nv", "missing",
+    "#nv", "missing", "....", ".....", "/", "//", "///", "·", "•", "―", "‐", "n.e.", "n/e", "n/d",
+    "s/d", "n.d", "n.v.", "н/д", "..c", "..s", "not available",
 )  # fmt: skip
 _MISSING = {form: np.nan for mark in _MISSING_MARKS for form in (mark, mark.upper())}
 _ERROR = re.compile(r"#[^\W\d_][\w/¡¿ .]*[!?]|#[¡¿].+[!?]|#error|#getting_data|err:\d{3}|#{3,}")
@@ -23,7 +24,10 @@ _ERROR = re.compile(r"#[^\W\d_][\w/¡¿ .]*[!?]|#[¡¿].+[!?]|#error|#getting_da
 _NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | dict.fromkeys(
     map(ord, "▲△"), 45
 )
-_FLAG = re.compile(r"(\s+[bcdefnprsuz]{1,3}|\s*[(\[][a-z]{1,3}[)\]]|(?<=\d)[pre]|\s*[*†%]+)$")
+_FLAG = re.compile(
+    r"^([(\[][pre][)\]] ?|[pre] +)(?=[-\d])"
+    r"|(\s+[bcdefnprsuz]{1,3}/?|\s*[(\[][a-z]{1,3}[)\]]|(?<=\d)([pref]|\s+\d[)/])|\s*[*†%¹²³⁴⁾ᵖʳᵉ]+)$"
+)
 _NUMBER = re.compile(r"[+-]?(\d[\d.,]*|[.,]\d+)(e[+-]?\d+)?")
 _PLAIN = re.compile(r"-?[0-9]+(\.[0-9]+)?")
 _NOT_PLAIN = re.compile(r"[^0-9.eE+\-]")

@@ -1,4 +1,4 @@
-"""Any supported file as rectangles of cells. The content decides the format, not the name."""
+"""Any supported file as grids. The content decides the format, not the name."""
 
 import csv
 import gzip
@@ -7,72 +7,83 @@ import json
 import re
 import zipfile
 import zlib
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 from python_calamine import CalamineError, CalamineWorkbook
 
 from nowcast_cli import limits
 from nowcast_cli.errors import NowcastError
+from nowcast_cli.spec.layout import column_number
 from nowcast_cli.text import decode
 from nowcast_cli.vintages.periods import label
-from nowcast_cli.vintages.readers.columnar import PackedRows, packed_rows
-from nowcast_cli.vintages.readers.dates import is_period
-from nowcast_cli.vintages.readers.formulas import UNCALCULATED, column_number, error_cells
-from nowcast_cli.vintages.readers.numbers import is_number
-from nowcast_cli.vintages.readers.sdmx_ml import sdmx_rows
+from nowcast_cli.vintages.readers.cells.numbers import is_number
+from nowcast_cli.vintages.readers.cells.spellings import is_period
+from nowcast_cli.vintages.readers.cells.split_periods import part_in
+from nowcast_cli.vintages.readers.cells.words import Cell
+from nowcast_cli.vintages.readers.files.code_pages import code_page
+from nowcast_cli.vintages.readers.files.columnar import packed_rows
+from nowcast_cli.vintages.readers.files.grid import Grid
+from nowcast_cli.vintages.readers.files.markup import markup_tables
+from nowcast_cli.vintages.readers.files.percents import percent_cells
+from nowcast_cli.vintages.readers.files.sdmx_ml import sdmx_rows
+from nowcast_cli.vintages.readers.files.workbooks import UNCALCULATED, counts_from_1904, error_cells
 
-Cell = Any  # text, a number or a date; "" when empty
 _DELIMITERS = "\t;|,"
 _LONG, _NARROW = 2**22, 60  # the bytes from which, and the columns up to which, pyarrow parses
 
 
-@dataclass(frozen=True)
-class Grid:
-    file: str
-    rows: Sequence[Sequence[Cell]]  # of equal length
-    sheet: str | None = None
-    delimiter: str | None = None
-    lengths: Sequence[int] = ()  # of a text file's rows before they were padded
-    ends_abruptly: bool = False  # a text file with no final line break
-
-    @property
-    def name(self) -> str:
-        return f"{self.file}, sheet '{self.sheet}'" if self.sheet else self.file
-
-    def columns(self) -> list[Sequence[Cell]]:
-        if isinstance(self.rows, PackedRows):
-            return list(self.rows.columns)
-        return list(zip(*self.rows, strict=True))
-
-
-def read_grids(content: bytes, file: str, encoding: str | None = None) -> list[Grid]:
+def read_grids(
+    content: bytes, file: str, encoding: str | None = None, names: Iterable[str] = ()
+) -> list[Grid]:
+    """`names` are texts that the file may hold. They help to tell its code page."""
     try:
         if content.startswith(b"\x1f\x8b"):
             content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(limits.FILE_BYTES + 1)
             _check_size(file, len(content), limits.FILE_BYTES, "bytes once unpacked")
+        if content.startswith(b"PK\x03\x04"):
+            _check_archive(archive := zipfile.ZipFile(io.BytesIO(content)), file)
+            if texts := [one for one in archive.namelist() if one.lower().endswith(".csv")]:
+                return [
+                    replace(_text(archive.read(one), file, encoding, names)[0], sheet=one)
+                    for one in texts
+                ]
         if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
             return list(_sheets(content, file))
         if content.startswith(b"PAR1"):
             return [_parquet(content, file)]
-        if encoding is None and len(content) > _LONG and (grid := _long(content, file)):
-            return [grid]
-        text = decode(content, file, encoding)
-        if text.lstrip().startswith(("{", "[{", "[\n")):
-            return [_json(text, file)]
-        if text.lstrip().startswith("<"):
-            return [Grid(file, sdmx_rows(text))]
-        if "\0" in text[:2000]:
-            raise ValueError("it holds binary data")
-        return [_delimited(text, file)]
+        return _text(content, file, encoding, names)
     except (
-        OSError, EOFError, ValueError, RecursionError, zlib.error, csv.Error,
+        OSError, EOFError, ValueError, RecursionError, RuntimeError, zlib.error, csv.Error,
         zipfile.BadZipFile, CalamineError,
     ) as error:  # fmt: skip
         raise NowcastError(
             f"{file}: cannot be read as a table ({error}). Download it again, or save it as CSV."
         ) from None
+
+
+def _text(content: bytes, file: str, encoding: str | None, names: Iterable[str]) -> list[Grid]:
+    if len(content) > _LONG and (grid := _long(content, file)):
+        return [grid]
+    text = decode(content, file, page := code_page(content, encoding, names))
+    if text.lstrip().startswith(("{", "[{", "[\n")):
+        return [_json(text, file)]
+    if text.lstrip().startswith("<"):
+        is_table = re.search(r"<(\w+:)?(td|cell)\b", text, re.IGNORECASE)
+        sheets = markup_tables(text) if is_table else {"": sdmx_rows(text)}
+        return [Grid(file, _padded(rows, file), name or None) for name, rows in sheets.items()]
+    if "\0" in text[:2000]:
+        raise ValueError("it holds binary data")
+    return [replace(_delimited(text, file), code_page=page)]
+
+
+def _padded(rows: list[list[Cell]], file: str) -> list[list[Cell]]:
+    width = max(map(len, rows), default=0)
+    _check_size(file, width * len(rows), limits.SHEET_CELLS, "cells")
+    for row in rows:
+        row += [""] * (width - len(row))
+    return rows
 
 
 def records_grid(records: Sequence[dict[str, Any]], file: str) -> Grid:
@@ -95,10 +106,9 @@ def _check_size(file: str, size: int, limit: int, unit: str) -> None:
 
 
 def _sheets(content: bytes, file: str) -> Iterator[Grid]:
-    if content.startswith(b"PK"):
-        _check_archive(zipfile.ZipFile(io.BytesIO(content)), file)
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
     errors = error_cells(content, workbook.sheet_names)
+    percents, is_1904 = percent_cells(content, workbook.sheet_names), counts_from_1904(content)
     for name in workbook.sheet_names:
         rows: list[list[Cell]] = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
         for row, column, text in errors.get(name, ()):
@@ -107,8 +117,17 @@ def _sheets(content: bytes, file: str) -> Iterator[Grid]:
             rows[row] += [""] * (column + 1 - len(rows[row]))
             if rows[row][column] == "" or text == UNCALCULATED:
                 rows[row][column] = text
-        width = max(map(len, rows), default=0)
-        yield Grid(file, [row + [""] * (width - len(row)) for row in rows], name)
+        shown = [
+            (row, column)
+            for row, column in percents.get(name, ())
+            if row < len(rows)
+            and column < len(rows[row])
+            and type(rows[row][column]) in (int, float)
+        ]
+        for row, column in shown:
+            rows[row][column] = float(f"{100 * rows[row][column]:.15g}")
+        rows = _padded(rows, file)
+        yield Grid(file, rows, name, counts_from_1904=is_1904, has_percents=bool(shown))
 
 
 def _check_archive(archive: zipfile.ZipFile, file: str) -> None:
@@ -169,11 +188,7 @@ def _delimited(text: str, file: str) -> Grid:
         delimiter = _delimiter(text)
     rows = list(_split(io.StringIO(text), delimiter))
     lengths = [len(row) for row in rows]
-    width = max(lengths, default=0)
-    _check_size(file, width * len(rows), limits.SHEET_CELLS, "cells")
-    for row in rows:
-        row += [""] * (width - len(row))
-    return Grid(file, rows, None, delimiter, lengths, not text.endswith("\n"))
+    return Grid(file, _padded(rows, file), None, delimiter, lengths, not text.endswith("\n"))
 
 
 def _long(content: bytes, file: str) -> Grid | None:
@@ -206,13 +221,17 @@ def _split(lines: Any, delimiter: str) -> Iterator[list[str]]:
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
 
 
+def _is_dated(cell: str) -> bool:
+    return is_period(cell, weak=True) or bool(not is_number(cell) and part_in(cell))
+
+
 def _sense(lines: list[str], delimiter: str) -> tuple[bool, bool, int]:
     """How much of the text reads as periods and numbers when it is split this way."""
     try:
         rows = [row[:40] for row in _split(lines, delimiter) if len(row) > 1]
     except csv.Error:
         return False, False, 0
-    periods = sum(is_period(cell, weak=True) for row in rows for cell in row)
+    periods = sum(_is_dated(cell) for row in rows for cell in row)
     numbers = sum(is_number(cell) for row in rows for cell in row)
     usable = periods > 0 and numbers > 0
     if not usable:  # a list of series, say: then by how many rows have the header's length

@@ -31,6 +31,7 @@ _OTHERS = (
     "decembrie",
     "tammikuu helmikuu maaliskuu huhtikuu toukokuu kesakuu heinakuu elokuu syyskuu lokakuu "
     "marraskuu joulukuu",
+    "januari pebruari maret april mei juni juli agustus/agt september oktober nopember desember",
     "ocak subat mart nisan mayis haziran temmuz agustos eylul ekim kasim aralik",
     "январь/января февраль/февраля марта апрель/апреля маи/мая июнь/июня июль/июля августа "
     "сентябрь/сентября октябрь/октября ноябрь/ноября декабрь/декабря",
@@ -41,12 +42,21 @@ _OTHERS = (
 )
 QUARTER_MARK = (
     r"(?:q|t|k|qtr|quarter|quartal|vj|vierteljahr|trim|trimestre|trimestrul|kw|kwartaa?l|kv|"
-    r"kvartal|ctvrtleti|negyedev|neljannes|ceyrek|кв|квартал|τριμηνο)\.?"
+    r"kvartal|kvartal[ae]t|triwulan|tw|ctvrtleti|negyedev|neljannes|ceyrek|кв|квартал|τριμηνο)\.?"
 )
 ROMAN = "i ii iii iv v vi vii viii ix x xi xii".split()  # noqa: SIM905
 _NUMERALS = [*"一二三四五六七八九十", "十一", "十二"]
 _ERAS = {"令和": 2018, "平成": 1988, "昭和": 1925, "民國": 1911, "民国": 1911}  # their year 0
-_SIGNS = str.maketrans("–—‐−~〜ıł’", "------il'", "°ºª\u200b\u200e\u200f\ufeff")
+_SIGNS = str.maketrans("–—‐−~〜ıł’", "------il'", "°ºª¹²³⁴⁵⁶⁷⁸⁹⁰⁾ᵖʳᵉ\u200b\u200e\u200f\ufeff")
+_ORDINALS = {
+    word: number
+    for number, words in enumerate(
+        ("first primer primeiro primo", "second segundo secondo", "third tercer terceiro terzo",
+         "fourth cuarto quarto"), 1,
+    )
+    for word in words.split()
+}  # fmt: skip
+_ORDINAL = re.compile(rf"\b({'|'.join(_ORDINALS)})(?= (quarter|trim))")
 _EASTERN = [
     (re.compile(pattern), plain)
     for pattern, plain in (
@@ -102,8 +112,11 @@ def simplified(text: str) -> str:
         )
         if era := re.match(rf"({'|'.join(_ERAS)}) ?(\d+|元)", text):
             text = f"{_ERAS[era[1]] + int(era[2].replace('元', '1'))}{text[era.end() :]}"
+        elif era := re.match(r"(1[01]\d|[7-9]\d) ?(?=年)", text):  # no other era is so long
+            text = f"{_ERAS['民國'] + int(era[1])}{text[era.end() :]}"
         for pattern, plain in _EASTERN:
             text = pattern.sub(plain, text)
+    text = _ORDINAL.sub(lambda word: str(_ORDINALS[word[0]]), text)
     return re.sub(
         r" (?:de|del|do) (?=\w)", " ", re.sub(r"(?<=\d{4}) ?(?:r|г|года?|р)\.?$", "", text)
     )

@@ -1,0 +1,1 @@
+"""What one cell says: a period, a number or a word."""

@@ -1,0 +1,1 @@
+"""The layouts of a grid, as a user could have written them."""

@@ -1,0 +1,100 @@
+"""The tables of a file: by the spec's layouts where it has any, and else as they are recognised."""
+
+import logging
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
+
+from nowcast_cli.errors import NowcastError, listing
+from nowcast_cli.spec.layout import Layout
+from nowcast_cli.spec.project import Data
+from nowcast_cli.vintages.readers.cells.numbers import is_number
+from nowcast_cli.vintages.readers.cells.spellings import is_period
+from nowcast_cli.vintages.readers.cells.words import as_key
+from nowcast_cli.vintages.readers.files.grid import Grid
+from nowcast_cli.vintages.readers.files.names import fits
+from nowcast_cli.vintages.readers.recogniser.layouts import recognise
+from nowcast_cli.vintages.readers.tables.account import Account, Reason
+from nowcast_cli.vintages.readers.tables.cutting import cut_table
+from nowcast_cli.vintages.readers.tables.table import Table
+
+log = logging.getLogger(__name__)
+_FEW = 12  # distinct numbers, as a sheet of notes or a list of series may have
+DESCRIBE_IT = (
+    "A table needs a column or a row of periods such as 2016-11-23, 2016-11 or 2016Q4. If it has "
+    "them in another form, say where and how in `data.layout` or with `init --layout`, as in "
+    "`{period: A, spelling: YYYYQQ}`"
+)
+
+
+@dataclass
+class Sheets:
+    tables: list[Table] = field(default_factory=list)
+    accounts: list[Account] = field(default_factory=list)  # one for each sheet
+
+    def require_table(self) -> None:
+        if not self.tables:
+            file = self.accounts[0].grid.file if self.accounts else "The workbook"
+            raise NowcastError(f"{file}: found no dates with numbers beside them. {DESCRIBE_IT}.")
+
+    def warn(self) -> None:
+        for table in self.tables:
+            for fault in table.faults[:1]:
+                log.warning("%s Until then, its table is not read.", fault)
+        for account in self.accounts:
+            account.warn()
+
+
+def find_tables(grids: Sequence[Grid], options: Data, sheets: Collection[str] = ()) -> Sheets:
+    """Only on these `sheets`, if the file has any of them."""
+    found, names = Sheets(), {as_key(grid.sheet or "") for grid in grids}
+    chosen = names.intersection(map(as_key, sheets)) or names
+    for layout in options.layout:
+        if layout.file and layout.sheet and fits(grids[0].file, layout.file):
+            if as_key(layout.sheet) not in names and grids[0].sheet:
+                raise NowcastError(
+                    f"{grids[0].file}: has no sheet '{layout.sheet}'. Set `sheet` in its layout to "
+                    f"one of: {listing(str(grid.sheet) for grid in grids)}."
+                )
+    for grid in grids:
+        found.accounts.append(account := Account(grid))
+        if as_key(grid.sheet or "") in chosen:
+            found.tables += _on_sheet(account, options)
+        else:
+            account.mark_rest(Reason.NOT_CHOSEN)
+    return found
+
+
+def _on_sheet(account: Account, options: Data) -> list[Table]:
+    grid = account.grid
+    given = [
+        one
+        for one in options.layout
+        if fits(grid.file, one.file or "*")
+        if not (one.sheet and grid.sheet) or as_key(one.sheet) == as_key(grid.sheet)
+    ]
+    layouts = [own for one in given or [Layout()] for own in recognise(grid, one, account.doubts)]
+    tables = [cut_table(account, one, options, number) for number, one in enumerate(layouts, 1)]
+    if not tables:
+        account.mark_rest(Reason.NO_TABLE)
+        if len({cell for row in grid.rows for cell in row if is_number(cell)}) > _FEW:
+            account.doubts.append(
+                f"has numbers but no periods, so it is not read. {DESCRIBE_IT}"
+                + ". To pass over it, name the other sheets as `sheet`" * bool(grid.sheet)
+            )
+    elif any(one.period for one in given):
+        for table in tables:
+            _suspect_growth(table)
+        account.mark_rest(Reason.OUTSIDE)
+    return tables
+
+
+def _suspect_growth(table: Table) -> None:
+    """A period just beyond a layout's span is one that a newer file has gained."""
+    grid, layout = table.grid, table.layout
+    span, column = grid.rows_in(layout.span), grid.columns_in(layout.period)[-1]
+    for row in (span[0] - 1, span[-1] + 1) if span else ():
+        if 0 <= row < len(grid.rows) and is_period(grid.rows[row][column], weak=True):
+            if row not in grid.rows_in(layout.headings):
+                table.account.mark(
+                    Reason.UNEXPLAINED, grid, [row], grid.columns_in(layout.values), under=True
+                )

@@ -1,0 +1,1 @@
+"""Carrying out a layout: the table that it describes, and the account of every number."""
