@@ -28,6 +28,7 @@ from nowcast_cli.cli.commands import (
     status,
     update,
 )
+from nowcast_cli.cli.repeats import Command
 from nowcast_cli.cli.run import command
 from nowcast_cli.version import __version__
 
@@ -87,7 +88,7 @@ for function in (
     simulate.simulate,
     schema.schema,
 ):
-    app.command()(command(function))
+    app.command(cls=Command)(command(function))
 
 
 def main() -> None:

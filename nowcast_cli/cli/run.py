@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from nowcast_cli.cli.repeats import overridden
 from nowcast_cli.errors import NowcastError
 from nowcast_cli.text import printable
 
@@ -103,11 +104,13 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
     common = inspect.signature(Run).parameters
 
     @functools.wraps(function)
-    def wrapper(**options: Any) -> None:
+    def wrapper(context: typer.Context, **options: Any) -> None:
         run = Run(**{name: options.pop(name) for name in common})
         logger, handler = logging.getLogger("nowcast_cli"), _Warnings(run)
         logger.addHandler(handler)
         try:
+            for warning in overridden(context):
+                logger.warning("%s", warning)
             function(run, **options)
         except NowcastError as error:
             run.tell("Error", str(error))
@@ -116,7 +119,8 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
         finally:
             logger.removeHandler(handler)
 
-    parameters = [*own, *common.values()]
+    context = inspect.signature(wrapper, follow_wrapped=False).parameters["context"]
+    parameters = [context.replace(annotation=typer.Context), *own, *common.values()]
     wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     wrapper.__annotations__ = {one.name: one.annotation for one in parameters}
     return wrapper

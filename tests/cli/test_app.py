@@ -1,4 +1,4 @@
-"""Start-up."""
+"""Start-up, and the command line as a whole."""
 
 import os
 import subprocess
@@ -25,3 +25,19 @@ def test_the_shell_completes_commands():
     line = [sys.executable, "-m", "nowcast_cli"]
     found = subprocess.run(line, env=os.environ | words, capture_output=True, text=True)
     assert found.stdout.split() == ["backtest"]
+
+
+def test_an_option_given_twice_takes_the_last_value_and_says_so(economy):
+    found = economy.json("check", "--vintage=2016-04-15", "--vintage", "2016-05-15", "-cold.yaml")
+    assert found["vintage"] == "2016-05-15"
+    vintage, config = (one for one in found["warnings"] if "takes one value" in one)
+    assert vintage.startswith(
+        "--vintage takes one value, so 2016-05-15 is used, and not 2016-04-15"
+    )
+    assert config.startswith(f"--config takes one value, so {economy.config} is used, and not old.")
+
+
+def test_harmless_repeats_get_no_warning(economy):
+    economy.configure(model={"kind": "ar"}).run("update")
+    assumed = "--set", "sales:2016-08=1", "--set", "jobs:2016-08=1"
+    assert economy.run("scenario", *assumed, "-q", "--quiet", "-c", economy.config).stderr == ""
