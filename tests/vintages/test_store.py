@@ -110,6 +110,37 @@ def test_faulty_vintages_are_refused_unless_forced(april, spoil, words):
     assert april.json("load", file, "--force")["changes"] > 0
 
 
+@pytest.mark.parametrize("factor", [10, 0.1, 1.3, -1])
+@pytest.mark.parametrize("wrong", [[0], [60], [98], [99], [60, 61], [98, 99], [20, 70]])
+@pytest.mark.parametrize(("day", "rule"), [(20000, "replace"), (20000, "later"), (20001, "refuse")])
+def test_wild_figures_can_be_corrected(factor, wrong, day, rule, caplog):
+    months, right = np.arange(100), 100 + np.random.default_rng(0).normal(0.2, 0.3, 100).cumsum()
+    slipped = np.where(np.isin(months, wrong), factor * right, right)
+    around = months[max(wrong[0] - 1, 0) : wrong[-1] + 2]
+    for files in ([months], [around], [np.array(wrong)], np.array(wrong)[:, None]):
+        store = Store()
+        store.add("x", "monthly", [Supply(20000, months, slipped)])
+        for rows in files:
+            store.add("x", "monthly", [Supply(day, rows, right[rows])], rule)
+        assert store.as_of("x", day)[1].tolist() == right.tolist()
+    assert not caplog.text
+
+
+def test_one_row_that_brings_a_wild_figure_is_still_refused(april):
+    row = known_on("2016-04-15").loc[["2015-06"], ["jobs"]] * 10
+    assert "false jump" in april.refuses("load", april.write("2016-05-15.csv", row))
+
+
+def test_replacing_one_row_keeps_the_others(site):
+    right, wrong = known_on("2016-04-15"), known_on("2016-04-15")
+    wrong.loc["2012-06", "gdp"] /= 10
+    site.publish("2016-04-15", wrong)
+    site.run("load")
+    site.run("load", "--replace", site.write("fix_2016-04-15.csv", right.loc[["2012-06"]]))
+    for name in right:
+        assert list(site.raw(name).values()) == right[name].dropna().tolist()
+
+
 def test_a_late_vintage_must_fit_the_one_after_it(april):
     file = april.write("2016-03-15.csv", known_on("2016-03-15") * 100)
     assert "does not fit the next" in april.refuses("load", file)

@@ -13,6 +13,8 @@ _DAYS_AHEAD = 62  # some surveys appear before their period, but not by more tha
 _UNIT_FACTOR = 7.0  # an index moved to a new base year changes by less
 _BY_CHANCE = 1e-7  # coarsely rounded figures can match a shifted few of their own
 _SHIFTS = (1, -1, 2, -2, 3, -3, 4, -4, 12, -12)
+_NEIGHBOURS = 5  # their median stands even if two of them are wild as well
+_NEARER = 0.5  # a correction at least halves a figure's distance from its neighbours
 
 
 def find_fault(frequency: str, supply: Supply, state: Floats, start: int) -> str | None:
@@ -23,7 +25,7 @@ def find_fault(frequency: str, supply: Supply, state: Floats, start: int) -> str
     if fault or not revised:
         return fault
     both = ~np.isnan(old + new)
-    if 2 * revised > np.count_nonzero(both):
+    if 2 * revised > np.count_nonzero(both) and not _corrects(supply, state, start):
         fault = _shifted(old[~np.isnan(old)], old[both], new[both]) or _rescaled(
             old[both], new[both]
         )
@@ -54,7 +56,21 @@ def left_behind(supply: Supply, state: Floats, start: int) -> Ints:
     is_rebased |= len(after) > 0 and _steps_at_join(after[::-1], old[::-1], new[::-1])
     if len(before) + len(after) < len(others):  # a hole in the supply
         is_rebased |= len(old) >= 12 and _steps_at_join(old[:0], old, new)
-    return others if is_rebased else others[:0]
+    return others if is_rebased and not _corrects(supply, state, start) else others[:0]
+
+
+def _corrects(supply: Supply, state: Floats, start: int) -> bool:
+    """Whether all that it changes is brought into line with the larger part that it leaves alone.
+    A new base or unit does the opposite."""
+    changes = np.abs(supply.values - state[supply.periods - start]) > 0
+    at, new = supply.periods[changes] - start, supply.values[changes]
+    rest = np.setdiff1d(np.flatnonzero(~np.isnan(state)), at, assume_unique=True)
+    if not 0 < len(at) < len(rest):
+        return False
+    width = min(_NEIGHBOURS, len(rest))
+    first = (rest.searchsorted(at) - width // 2).clip(0, len(rest) - width)
+    usual = np.median(state[rest[first[:, None] + np.arange(width)]], axis=1)
+    return bool((np.abs(new - usual) < _NEARER * np.abs(state[at] - usual)).all())
 
 
 def _steps_at_join(beside: Floats, old: Floats, new: Floats) -> bool:

@@ -49,11 +49,12 @@ def overlaid(earlier: Supply, later: Supply) -> Supply:
 
 
 def corrected(old: Supply, supply: Supply) -> Supply:
-    """A whole file replaces the stored vintage; one with only recent rows corrects those rows."""
-    older = old.periods < supply.periods[0]
-    if older.sum() <= len(supply.periods) or _is_on_another_base(supply, old):
-        return supply
-    return supply.over(replace(old, periods=old.periods[older], values=old.values[older]))
+    """A whole file replaces the stored vintage; one with only some rows corrects those rows."""
+    lacking = np.count_nonzero(~np.isin(old.periods, supply.periods))
+    # One of two stored rows is a part, but a lone row in place of another is the whole.
+    is_part = lacking > len(supply.periods) or 2 * len(supply.periods) <= len(old.periods)
+    is_part |= old.periods[0] < supply.periods[0] and supply.periods[-1] < old.periods[-1]
+    return supply.over(old) if is_part and not _is_on_another_base(supply, old) else supply
 
 
 def unspliced(history: History, incoming: dict[int, Supply]) -> dict[int, Supply]:
