@@ -7,6 +7,7 @@ and the step from there to today's method is booked as re-estimation.
 import logging
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -23,6 +24,7 @@ from nowcast_cli.workdir.session import Session
 from nowcast_cli.workdir.tables import from_csv
 
 log = logging.getLogger(__name__)
+_ADDED: dict[str, Any] = {"counted": np.nan, "note": "", "reason": ""}  # to the news, since 0.1.0
 
 
 def issued_nowcasts(session: Session, view: View) -> pd.DataFrame | None:
@@ -63,8 +65,11 @@ def issued_news(session: Session, old: View, new: View) -> pd.DataFrame | None:
     if not (content := session.workdir.read(name)):
         return None
     text = ["vintage", "previous_vintage", "target", "target_period", "kind", "series", "group"]
-    table = from_csv(content, name, [*text, "period", "flag"], [*FIGURES, "standard_errors"])
-    return table.assign(counted=np.nan, note="", reason="")
+    header = content.partition(b"\n")[0].decode(errors="replace").strip().split(",")
+    lacking = {key: blank for key, blank in _ADDED.items() if key not in header}
+    text += ["period", "flag", *({"note", "reason"} - lacking.keys())]
+    table = from_csv(content, name, text, [*FIGURES, "standard_errors"], ["counted"])
+    return table.assign(**lacking)
 
 
 def warn_if_former(view: View) -> None:

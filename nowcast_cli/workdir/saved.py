@@ -16,9 +16,10 @@ from nowcast_cli.spec.models.dfm import FactorModelSpec
 from nowcast_cli.spec.models.levels import LevelsSpec
 from nowcast_cli.version import __version__
 from nowcast_cli.vintages import periods
+from nowcast_cli.vintages.panel.monthly import has_standard_months
 
 FORMAT = 1
-METHOD = 2  # of the models that judge each vintage anew; version 0.2.0 had the first
+METHOD = 3  # rises when some models change, and `_has_changed` says which
 Refit = Callable[[Spec, int], Model]  # on a vintage
 
 
@@ -56,13 +57,15 @@ class SavedModel:
             require_format(file, document["format_version"], FORMAT)
             spec = Spec.model_validate(document["spec"])
             spec = spec if document.get("bridges_gaps") else spec.leaving_gaps()
-            if refit and document.get("method", 1) < METHOD and _has_changed(spec):
+            if refit and _has_changed(spec, document.get("method", 1)):
                 return cls(file, content, document, spec, refit)
             return cls(file, content, document, spec, restore_model(spec, document["parameters"]))
         except (ValueError, KeyError, TypeError):
+            cure = f"run `nowcast estimate --vintage {file.rpartition('/')[2][:10]}`"
+            if "superseded" in file:  # its spec is gone, so it cannot be estimated again
+                cure = "delete it and updates.json, and run `nowcast update --catch-up`"
             raise NowcastError(
-                f"{file} in the workdir is damaged or missing. Restore it, or run "
-                f"`nowcast estimate --vintage {file.rpartition('/')[2][:10]}`."
+                f"{file} in the workdir is damaged or missing. Restore it, or {cure}."
             ) from None
 
     @property
@@ -108,10 +111,13 @@ class View:
     judgement: tuple[Judgement, ...] = ()
 
 
-def _has_changed(spec: Spec) -> bool:
-    """An annual series beside a factor model gets the equation of `auto` too."""
+def _has_changed(spec: Spec, method: int) -> bool:
+    """Method 2 changed the models that judge each vintage anew, and with them the equation of an
+    annual series beside a factor model. Method 3 changed the monthly sums of days and weeks."""
     with_annual = (FactorModelSpec, LevelsSpec) if spec.annual else ()
-    return any(part.is_adaptive or isinstance(part, with_annual) for part in spec.model.parts())
+    adapts = any(part.is_adaptive or isinstance(part, with_annual) for part in spec.model.parts())
+    sums = spec.clock == "monthly" and any(map(has_standard_months, spec.series.values()))
+    return (method < 2 and adapts) or (method < 3 and sums)
 
 
 def saved_spec(content: bytes) -> Spec | None:

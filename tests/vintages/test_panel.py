@@ -76,6 +76,46 @@ def test_a_sum_of_weeks_leaves_out_months_that_are_not_whole(site):
     assert transformed(site) == {"2016-03": 5 + 12 + 19 + 26}
 
 
+def summed(site, flow, day="2017-01-05", **keys):
+    """The monthly sums that a change is taken of."""
+    site.only(x={"frequency": "daily", "aggregation": "sum", "transform": "log"} | keys)
+    site.publish(day, flow.rename("x").rename_axis("date").to_frame())
+    found = site.project.export("data", day)
+    return np.exp(found.set_index("period")["value"] / LOG_SCALE)
+
+
+DAYS = pd.date_range("2015-01-01", "2016-12-31")
+WEEKS = 365.25 / 12 / 7  # in a standard month
+LOG_SCALE = TRANSFORMS["log"].apply(np.array([np.e]), 12)[0]
+
+
+@pytest.mark.parametrize(
+    ("week", "keys", "wanted"),
+    [
+        ([None] * 6 + [70], {"frequency": "weekly"}, 70 * WEEKS),
+        ([None] * 6 + [70], {"frequency": "weekly", "first_days": 15}, 150),
+        ([10] * 7, {}, 70 * WEEKS),
+        ([10] * 5 + [None] * 2, {}, 50 * WEEKS),
+        ([10] * 5 + [0] * 2, {}, 50 * WEEKS),
+        ([5, 5, 5, 10, 20, 50, None], {}, 95 * WEEKS),
+        ([5, 5, 5, 10, 20, 50, None], {"first_days": 10}, 95 * 10 / 7),
+    ],
+)
+def test_a_steady_flow_has_the_same_sum_in_every_month(site, week, keys, wanted):
+    flow = pd.Series(np.array(week, float)[DAYS.day_of_week], DAYS).dropna()
+    holidays_and_gaps = pd.to_datetime(["2015-01-01", "2015-06-14", "2016-03-25", "2016-03-28"])
+    found = summed(site, flow.drop(holidays_and_gaps, errors="ignore"), **keys)
+    assert found.tolist() == pytest.approx([wanted] * 24)
+
+
+def test_a_sum_of_days_keeps_real_moves_and_is_not_revised_by_later_days(site):
+    flow = pd.Series(np.random.default_rng(0).uniform(95, 105, len(DAYS)), DAYS)
+    flow["2016-06":] *= np.where(flow["2016-06":].index.day_of_week == 5, 8, 1)
+    early, late = summed(site, flow[:"2016-05"], "2016-06-01"), summed(site, flow)
+    assert early.tolist() == late[:"2016-05"].tolist()
+    assert late["2016-06":].mean() / early.mean() == pytest.approx(2, rel=0.02)
+
+
 def test_three_month_transforms():
     levels = np.array([1.0, 2, 6, 4, 8, 12])
     assert TRANSFORMS["mean_3m"].apply(levels, 12)[-1] == 8

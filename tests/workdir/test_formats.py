@@ -5,10 +5,12 @@ import shutil
 import numpy as np
 import pandas as pd
 import pytest
-from support import ROOT
+from support import ROOT, assert_news_adds_up
 
 from nowcast_cli import Project
 from nowcast_cli.spec import load_spec
+from nowcast_cli.vintages.panel import monthly
+from nowcast_cli.workdir import saved
 
 SAVED = sorted((ROOT / "tests/formats").glob("*/*.yaml"))
 # These had the first method for crises, or an annual series' equation from it.
@@ -77,6 +79,28 @@ def test_a_changed_method_is_estimated_again_and_booked_once(config, tmp_path, c
     totals = news.groupby(["target", "target_period"])["impact"].sum()
     np.testing.assert_allclose(totals[change.index], change, atol=1e-8)
     assert news.query("kind == 'reestimation'")["impact"].abs().max() > 0
+
+
+def test_a_model_of_plain_weekly_sums_is_estimated_again_once(economy, monkeypatch):
+    weeks = pd.date_range("2005-01-02", "2016-04-10", freq="7D", name="date")
+    flow = 500 + np.random.default_rng(0).normal(size=len(weeks)).cumsum()
+    economy.write("data/cards_2016-04-15.csv", pd.DataFrame({"cards": flow}, weeks))
+    cards = {"frequency": "weekly", "transform": "log_diff", "aggregation": "sum"}
+    economy.configure(series=economy.spec["series"] | {"cards": cards})
+    with monkeypatch.context() as released:
+        released.setattr(saved, "METHOD", 2)
+        for module in (saved, monthly):
+            released.setattr(module, "has_standard_months", lambda _: False)
+        economy.run("update", "--vintage", "2016-04-15")
+        news = economy.json("update", "--vintage", "2016-05-15")["news"]
+    issued = economy.files()
+    assert economy.json("news")["news"] == news
+    assert "The method of this" in economy.run("update", "--vintage", "2016-06-15").stderr
+    assert economy.json("update", "--vintage", "2016-06-15")["updated"] == []
+    for name in ("nowcasts.csv", "news/2016-05-15.csv"):
+        assert economy.files()[name].startswith(issued[name])
+    assert "reestimation" in set(economy.table("news/2016-06-15.csv")["kind"])
+    assert_news_adds_up(economy)
 
 
 def test_every_released_kind_has_a_workdir():
