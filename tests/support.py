@@ -146,12 +146,12 @@ class Site:
         return subprocess.Popen(line, text=True, **pipes, **options)
 
     def files(self):
-        """The workdir's results: all but the log, the lock and staged files."""
+        """The workdir's results: all but the log, the locks, the copies and staged files."""
         paths = {p.relative_to(self.workdir).as_posix(): p for p in self.workdir.rglob("*")}
         return {
             name: path.read_bytes()
             for name, path in paths.items()
-            if path.is_file() and name != "log.jsonl" and not name.startswith(".")
+            if path.is_file() and name != "log.jsonl" and "/." not in f"/{name}"
         }
 
     def table(self, name):

@@ -16,10 +16,11 @@ from nowcast_cli.analysis.scores import ALONE, KEYS, MAIN, score, within
 from nowcast_cli.backtest.archive import Archive, univariate
 from nowcast_cli.backtest.outcomes import outcomes_of, warn_of_holes
 from nowcast_cli.backtest.outside import beside, read_forecasts
-from nowcast_cli.backtest.plan import RUN_FILE, Replaying, Scoring, state_of
+from nowcast_cli.backtest.plan import Replaying, Scoring, state_of
 from nowcast_cli.backtest.replay import Replayed
 from nowcast_cli.backtest.workers import Workers, run_replays
 from nowcast_cli.errors import NowcastError, listing
+from nowcast_cli.pipeline.bands import RUN_FILE
 from nowcast_cli.results import Result
 from nowcast_cli.spec import Spec
 from nowcast_cli.vintages import periods

@@ -1,7 +1,6 @@
 """Which past a replay covers, how it is scored, and where it works."""
 
 import hashlib
-import json
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -9,6 +8,7 @@ from typing import Self
 
 from nowcast_cli.backtest.archive import Archive
 from nowcast_cli.errors import NowcastError
+from nowcast_cli.pipeline.bands import last_run
 from nowcast_cli.pipeline.check import warn
 from nowcast_cli.spec import Spec
 from nowcast_cli.spec.judgement import in_force
@@ -17,7 +17,6 @@ from nowcast_cli.vintages import periods
 from nowcast_cli.workdir.files import Workdir
 from nowcast_cli.workdir.session import Session, Status, When
 
-RUN_FILE = "run.json"
 _STORED_OUTCOMES = ("first", "latest")
 
 
@@ -53,7 +52,7 @@ class Plan:
     def last_in(cls, folder: Workdir) -> Self | None:
         """That of the backtest there, if it can be followed again."""
         try:
-            keys = json.loads(folder.read(RUN_FILE) or b"")["plan"]
+            keys = last_run(folder)["plan"]
             scoring = Scoring(**keys.pop("scoring"))
             scoring = replace(scoring, compare=[*filter(os.path.isfile, scoring.compare)])
             plan = cls(**keys, scoring=scoring)
@@ -113,7 +112,7 @@ class Replaying:
         """The workdir's other folders of replays."""
         root = self.session.workdir.path
         paths = root / "backtest", root / "review", *sorted(root.glob("compare/*"))
-        return [Workdir(path) for path in paths]
+        return [Workdir(path) for path in paths if path != self.folder.path]
 
 
 def require_replayable(session: Session) -> None:

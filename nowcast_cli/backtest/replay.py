@@ -101,9 +101,8 @@ def _saved(assessment: Assessment) -> str:
     return json.dumps({"series": series, "parameters": model.to_json()})
 
 
-def restored(full: Spec, archive: Archive, day: int, saved: bytes) -> Fitted:
+def restored(full: Spec, archive: Archive, day: int, document: dict[str, Any]) -> Fitted:
     """The model that a replay fitted on that day."""
-    document = json.loads(saved)
     spec = full.limited_to(document["series"])
     return _fitted(spec, restore_model(spec, document["parameters"]), day, _Panels(archive).of)
 

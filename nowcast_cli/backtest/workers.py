@@ -6,6 +6,7 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
+from typing import Any
 
 import joblib
 
@@ -53,7 +54,9 @@ def run_replays(models: dict[str, Spec], replaying: Replaying, workers: Workers)
         judgement = [archive.judgement.get(day, ()) for day in run]
         key = repr((__version__, shipped(), recipes, run, archive.digest(run[-1]), judgement))
         runs[f"parts/{hashlib.sha256(key.encode()).hexdigest()[:20]}.json"] = run
-    pending = [file for file in runs if not _is_kept(file, folder, replaying.others)]
+    others = replaying.others
+    parts = {file: _kept(file, folder, others) for file in runs}
+    pending = [file for file, part in parts.items() if not part]
 
     status(f"Replaying {len(days)} vintages: {len(runs) - len(pending)} of {len(runs)} fits done")
     kept = -_KEEP_EVERY
@@ -64,7 +67,8 @@ def run_replays(models: dict[str, Spec], replaying: Replaying, workers: Workers)
             for day, text in result.models.items():  # apart, since few are ever read again
                 folder.write(_model_file(file), text.encode())
                 result.models[day] = _model_file(file)
-            folder.write(file, json.dumps(vars(result)).encode())
+            folder.write(file, content := json.dumps(vars(result)).encode())
+            parts[file] = json.loads(content)  # just as a later run will read it
             if time.monotonic() - kept > _KEEP_EVERY:
                 folder.commit()
                 kept = time.monotonic()
@@ -72,8 +76,7 @@ def run_replays(models: dict[str, Spec], replaying: Replaying, workers: Workers)
             status(f"Replayed to {periods.iso(runs[file][-1])}: {done} of {len(runs)} fits done")
 
     total = Replayed(reused=not pending)
-    for file in runs:
-        part = json.loads(folder.read(file) or b"{}")
+    for part in parts.values():
         total.models |= part["models"]
         for name in ("forecasts", "fits", "failures", "used"):
             getattr(total, name).extend(part[name])
@@ -86,16 +89,14 @@ def _model_file(part: str) -> str:
     return part.replace(".json", ".model.json")
 
 
-def _is_kept(file: str, folder: Workdir, others: Sequence[Workdir]) -> bool:
+def _kept(file: str, folder: Workdir, others: Sequence[Workdir]) -> dict[str, Any]:
     """A part is named after all that went into it, so one from another folder will do."""
-    if folder.read(file) is not None:
-        return True
-    for other in others:
-        if content := other.read(file):
-            folder.write(file, content)
-            folder.write(_model_file(file), other.read(_model_file(file)))
-            return True
-    return False
+    for source in (folder, *others):
+        if part := source.read_json(file, "That part of the replay is done again."):
+            for name in () if source is folder else (file, _model_file(file)):
+                folder.write(name, source.read(name))
+            return dict(part)
+    return {}
 
 
 @contextmanager

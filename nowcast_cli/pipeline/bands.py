@@ -1,16 +1,23 @@
 """Bands from the stored backtest, for specs that ask for them."""
 
-import json
 import logging
 from collections.abc import Sequence
+from typing import Any
 
 import pandas as pd
 
 from nowcast_cli.errors import listing
+from nowcast_cli.workdir.files import Workdir
 from nowcast_cli.workdir.session import Session
 from nowcast_cli.workdir.tables import from_csv
 
 log = logging.getLogger(__name__)
+RUN_FILE = "run.json"
+
+
+def last_run(folder: Workdir) -> dict[str, Any]:
+    """What the backtest there says of itself; empty if there is none."""
+    return folder.read_json(RUN_FILE, "It is left out until you run `nowcast backtest`.") or {}
 
 
 def stored_backtest(
@@ -21,13 +28,11 @@ def stored_backtest(
     added: Sequence[str] = (),
 ) -> pd.DataFrame | None:
     """A table of the last backtest, if that was of this spec."""
-    about, content = (
-        session.workdir.read("backtest/run.json"),
-        session.workdir.read(f"backtest/{name}"),
-    )
-    if not about or not content or json.loads(about)["spec"] != session.spec.model_part():
+    folder = Workdir(session.workdir.path / "backtest")
+    about = last_run(folder)
+    if about.get("spec") != session.spec.model_part() or not (content := folder.read(name)):
         return None
-    return from_csv(content, str(session.workdir.path / "backtest" / name), text, numbers, added)
+    return from_csv(content, str(folder.path / name), text, numbers, added)
 
 
 def with_backtest_bands(session: Session, nowcasts: pd.DataFrame) -> pd.DataFrame:

@@ -247,7 +247,7 @@ class _Results:
             if day < first or day in self.written:
                 continue
             vintage = periods.parse_day(day)
-            if session.workdir.read(entry.model):
+            if session.workdir.read(entry.model) is not None:
                 saved = session.model(entry.model)
             elif session.absent(session.spec, vintage):
                 log.warning("The results for %s are removed: their data are gone.", day)
@@ -370,8 +370,16 @@ class _Results:
             self._keep_issued(old)
             tables.append(old[~old["vintage"].isin([*self.written, *self._dropped])])
             present |= set(old["vintage"])
-        for day in session.journal.entries.keys() - present:  # the file was deleted
-            tables.append(nowcasts(session, issued(session, day)))
+        lost = sorted(session.journal.entries.keys() - present)  # the file was deleted or cut
+        again = {day: rows for day in lost if len(rows := nowcasts(session, issued(session, day)))}
+        tables += again.values()
+        if old is not None and again:
+            log.warning(
+                "%s lacked the rows of %s, which were computed again. If it was cut short, the "
+                "update before those may lack rows too: restore the file, or delete it and run "
+                "`nowcast update`.",
+                session.workdir.path / NOWCASTS_FILE, listing(again),
+            )  # fmt: skip
         table = pd.concat([one for one in tables if len(one)] or tables[:1]) if tables else None
         text = (
             None if table is None else to_csv(table.sort_values("vintage", kind="stable")).encode()

@@ -1,6 +1,5 @@
 """A backtest as a review reads it: one target's estimates, and the models that made them."""
 
-import json
 from collections.abc import Iterable, Mapping
 from itertools import compress
 
@@ -12,10 +11,11 @@ from nowcast_cli.analysis.past_errors import FEWEST_PERIODS
 from nowcast_cli.analysis.record import last_of_each
 from nowcast_cli.analysis.scores import ALONE, KEYS, MAIN, score
 from nowcast_cli.backtest.backtest import BENCHMARKS, Backtest, is_chosen
-from nowcast_cli.backtest.plan import RUN_FILE, Replaying
+from nowcast_cli.backtest.plan import Replaying
 from nowcast_cli.backtest.replay import restored
 from nowcast_cli.errors import NowcastError
 from nowcast_cli.models.parts.robust import is_extreme
+from nowcast_cli.pipeline.bands import last_run
 from nowcast_cli.pipeline.export import published
 from nowcast_cli.vintages import periods
 
@@ -28,7 +28,7 @@ class Past:
     def __init__(self, replaying: Replaying, result: Backtest, target: str) -> None:
         self._replaying, self._fitted = replaying, dict[str, Fitted]()
         self._assessed: dict[str, Assessment] = {}
-        self._files: dict[str, str] = json.loads(replaying.folder.read(RUN_FILE) or b"")["models"]
+        self._files: dict[str, str] = last_run(replaying.folder)["models"]
         rows = result.forecasts[result.forecasts["target"] == target]
         own = ALONE if (rows["model"] == ALONE).any() else MAIN
         rows = rows[rows["model"].isin([own, *BENCHMARKS])].replace({"model": {own: MAIN}})
@@ -50,9 +50,9 @@ class Past:
         since = max(one for one in self._files if one <= day)
         if since not in self._fitted:
             own = self._replaying
-            if (content := own.folder.read(self._files[since])) is None:
+            if (saved := own.folder.read_json(self._files[since], "The review needs it.")) is None:
                 raise NowcastError(f"{own.folder.path / 'parts'} is damaged. Delete that folder.")
-            self._fitted[since] = restored(own.spec, own.archive, periods.parse_day(since), content)
+            self._fitted[since] = restored(own.spec, own.archive, periods.parse_day(since), saved)
         return self._fitted[since]
 
     def on(self, day: str) -> Assessment:

@@ -1,13 +1,13 @@
 """Which backtest a review or a comparison rests on."""
 
-import json
 import logging
 from dataclasses import replace
 
 from nowcast_cli.analysis.past_errors import FEWEST_PERIODS
 from nowcast_cli.backtest.archive import Archive
-from nowcast_cli.backtest.plan import RUN_FILE, Plan, Replaying, state_of
+from nowcast_cli.backtest.plan import Plan, Replaying, state_of
 from nowcast_cli.errors import listing
+from nowcast_cli.pipeline.bands import RUN_FILE, last_run
 from nowcast_cli.scaffold.draft.timing import lag_by_the_edge
 from nowcast_cli.spec import Series
 from nowcast_cli.spec.release import Release
@@ -33,7 +33,7 @@ def replaying_for_review(session: Session, asked: Plan) -> Replaying:
     """A backtest that is there stays as it is, since the briefing and the bands may rest on it."""
     if (plan := plan_for([session], asked)).pseudo:
         assume_lags(session)
-    has_backtest = session.workdir.read(f"backtest/{RUN_FILE}") is not None
+    has_backtest = (session.workdir.path / "backtest" / RUN_FILE).exists()
     return Replaying.of(session, plan, "review" if has_backtest or asked != Plan() else "backtest")
 
 
@@ -43,7 +43,7 @@ def _to_follow(session: Session, outcomes: int) -> Plan | None:
     last = Plan.last_in(folder)
     if last is None or last.pseudo or outcomes >= FEWEST_PERIODS:
         return last
-    is_current = json.loads(folder.read(RUN_FILE) or b"").get("state") == state_of(session)
+    is_current = last_run(folder).get("state") == state_of(session)
     return last if is_current and outcomes else None
 
 

@@ -1,21 +1,26 @@
 """A folder whose files change together or not at all.
 
 New contents are written to a staging folder. A manifest, renamed into place, commits them; they
-are then moved to their places. A run that finds a manifest finishes those moves first.
+are then moved to their places. A run that finds a manifest finishes those moves first. Each result
+is written with a copy, and is checked against that before it is read.
 """
 
 import json
+import logging
 import os
 import shutil
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 from filelock import FileLock, Timeout
 
 from nowcast_cli.errors import LockedError, NowcastError, listing
 from nowcast_cli.text import HELD_OPEN, replace_file
+from nowcast_cli.workdir.copies import Copies, date_alike
 
+log = logging.getLogger(__name__)
 _PATIENCE = 1.0  # seconds to wait for another run
 
 
@@ -25,6 +30,7 @@ class Workdir:
         self._staging = path / ".staging"
         self._manifest = self._staging / "manifest.json"
         self._pending: dict[str, bytes | None] = {}
+        self._copies = Copies(path)
 
     @contextmanager
     def locked(self) -> Iterator[None]:
@@ -46,6 +52,7 @@ class Workdir:
         try:
             with self._writing():
                 self._finish()
+                self._copies.mend_touched()
             yield
         finally:
             is_unused = bool(created) and not self.in_use
@@ -65,7 +72,26 @@ class Workdir:
     def read(self, name: str) -> bytes | None:
         if name in self._pending:
             return self._pending[name]
-        return self._on_disk(name)
+        content = self._on_disk(name)
+        if content is None or self._manifest.exists():  # files and copies are being moved
+            return content
+        with self._writing():
+            content = self._copies.mended(name, content)
+        # JSON and parquet show damage when they are parsed, but a torn table may look whole.
+        if name.endswith(".csv") and (not content.endswith(b"\n") or b"\0" in content):
+            raise NowcastError(
+                f"{self.path / name} is damaged. Restore it from a backup, or move it away: "
+                "`nowcast update` and `nowcast backtest` then compute again what they need."
+            )
+        return content
+
+    def read_json(self, name: str, then: str) -> Any:
+        """Of a file that can be made again. If it is damaged: None, and a warning ending `then`."""
+        try:
+            return None if (content := self.read(name)) is None else json.loads(content)
+        except ValueError:
+            log.warning("%s is damaged. %s", self.path / name, then)
+            return None
 
     def names(self, folder: str) -> list[str]:
         """The files directly in a folder, pending changes included."""
@@ -79,19 +105,25 @@ class Workdir:
         """Set, or with None remove, a file at the next commit."""
         self._pending[name] = content
 
-    def commit(self) -> None:
+    def commit(self, results: Sequence[str] = ()) -> None:
+        """`results` are globs. With the first copies, what an earlier version left gets its own."""
         changes = {name: new for name, new in self._pending.items() if new != self._on_disk(name)}
         self._pending = {}
         if not changes:
             return
         with self._writing():
+            older = [] if self._copies.exist else [f for g in results for f in self.path.glob(g)]
             try:
                 self._staging.mkdir()
-                for number, (name, content) in enumerate(changes.items()):
-                    if content is not None:
-                        (self.path / name).parent.mkdir(parents=True, exist_ok=True)
-                        _write_through(self._staging / str(number), content)
-                manifest = [[name, content is not None] for name, content in changes.items()]
+                manifest: list[tuple[str, bool]] = []
+                for name, content in changes.items():
+                    file = self._stage(manifest, name, content, _write_through)
+                    if copy := Copies.of(name, content):  # it checks itself, so it need not wait
+                        date_alike(file, self._stage(manifest, *copy, Path.write_bytes))
+                for file in older:
+                    name = file.relative_to(self.path).as_posix()
+                    if name not in changes and (copy := Copies.of(name, file.read_bytes())):
+                        date_alike(file, self._stage(manifest, *copy, Path.write_bytes))
                 _write_through(self._staging / "draft", json.dumps(manifest).encode())
             except OSError:
                 shutil.rmtree(self._staging, ignore_errors=True)
@@ -105,6 +137,26 @@ class Workdir:
             torn = file.read(1) not in (b"", b"\n")  # by a full disk
             file.write(b"\n" * torn + line.encode() + b"\n")
 
+    def _stage(
+        self, manifest: list[tuple[str, bool]], name: str, content: bytes | None,
+        write: Callable[[Path, bytes], object],
+    ) -> Path:  # fmt: skip
+        staged = self._staging / str(len(manifest))
+        manifest.append((name, content is not None))
+        if content is not None:
+            (self.path / name).parent.mkdir(parents=True, exist_ok=True)
+            write(staged, content)
+        return staged
+
+    def _staged(self) -> list[tuple[str, bool]]:
+        try:
+            return [(name, exists) for name, exists in json.loads(self._manifest.read_bytes())]
+        except ValueError:
+            raise NowcastError(
+                f"{self._manifest} is damaged, so the last run cannot be completed. Restore the "
+                f"workdir from a backup, or delete {self._staging} and repeat that run."
+            ) from None
+
     def _on_disk(self, name: str) -> bytes | None:
         with self._writing(), suppress(FileNotFoundError):
             return (self.path / name).read_bytes()
@@ -113,7 +165,7 @@ class Workdir:
     def _finish(self) -> None:
         if self._manifest.exists():
             held = []
-            for number, (name, exists) in enumerate(json.loads(self._manifest.read_bytes())):
+            for number, (name, exists) in enumerate(self._staged()):
                 try:
                     if exists:
                         replace_file(self._staging / str(number), self.path / name)

@@ -29,7 +29,7 @@ class Journal:
         self.entries: dict[str, Entry] = {}
         self.targets: dict[str, str] = {}  # what each target of the updates is made of
         self.older: set[str] = set()  # the updates that a version before 0.3.0 issued
-        if content := workdir.read(FILE):
+        if (content := workdir.read(FILE)) is not None:
             try:
                 saved = json.loads(content)
                 require_format(str(workdir.path / FILE), saved["format_version"], FORMAT)

@@ -31,6 +31,10 @@ log = logging.getLogger(__name__)
 STORE_FILE = "store/vintages.parquet"
 LOG_FILE = "log.jsonl"
 _MODEL_FILE = r"models/\d{4}-\d\d-\d\d\.json"
+_RESULTS = (
+    STORE_FILE, "updates.json", "nowcasts.csv", "parts.csv", "judgement.csv", "news/*.csv",
+    "models/**/*.json", "superseded/**/*.*",
+)  # fmt: skip
 _FAR_AHEAD = 10**6  # a day after every vintage
 _KEPT_ASSESSMENTS = 3  # both ends of an update, and the last round
 When = str | date
@@ -81,7 +85,7 @@ class Session:
             self.workdir.write(STORE_FILE, to_parquet(self.store))
             self._store_is_dirty = False
         self.journal.save()
-        self.workdir.commit()
+        self.workdir.commit(_RESULTS)
 
     @property
     def folder(self) -> Path:

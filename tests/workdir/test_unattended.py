@@ -100,7 +100,7 @@ def test_files_from_a_newer_version_are_refused(economy):
     store = economy.workdir / "store/vintages.parquet"
     pq.write_table(pq.read_table(store).replace_schema_metadata({"nowcast.format": "99"}), store)
     assert "Upgrade nowcast" in economy.refuses("export", "data")
-    store.write_bytes(b"PAR1")
+    store.write_bytes(b"PAR2")
     assert "damaged" in economy.refuses("export", "data")
 
 
