@@ -10,6 +10,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from nowcast_cli.analysis.corrections import WildFigures
 from nowcast_cli.analysis.judgement import assumed, at_work, hidden, shifts
 from nowcast_cli.analysis.nowcasts import nowcast_rows
 from nowcast_cli.analysis.questions import Conditioned, Question, open_questions, pose, quantities
@@ -44,6 +45,16 @@ class Fitted:
     @cached_property
     def sample(self) -> Panel:
         return self.panels(self.spec, self.vintage)
+
+    @cached_property
+    def _wild(self) -> WildFigures:
+        return WildFigures.of(self.sample.excluding(self.spec.sample.exclude))
+
+    def corrected_by(self, day: int) -> list[str]:
+        """The wild figures that have bent its parameters, and have been corrected since."""
+        if day <= self.vintage or not self._wild.cells.any():
+            return []
+        return self._wild.corrected_in(self.panels(self.spec, day))
 
     def new_bases(self, panel: Panel) -> dict[str, float]:
         """The series of a panel that have another base year than they had in the sample."""

@@ -51,7 +51,8 @@ def between_refits(
 
 
 def replay(models: dict[str, Spec], archive: Archive, days: list[int]) -> Replayed:
-    """Fit on the first day, as `update` would. If that fails, the next day tries again.
+    """Fit on the first day, as `update` would. If that fails, the next day tries again, and so
+    does one that corrects a wild figure.
 
     No fit starts from the one before: the likelihood has several peaks, so a warm start would
     make the answer depend on where the backtest began and how it was shared out.
@@ -65,6 +66,8 @@ def replay(models: dict[str, Spec], archive: Archive, days: list[int]) -> Replay
                 about = {"vintage": periods.iso(day), "model": name}
                 judgement = archive.judgement.get(day, ()) if name == MAIN else ()
                 try:
+                    if fitted and full.estimation.refit != "never" and fitted.corrected_by(day):
+                        fitted = None
                     if fitted is None:
                         spec = with_enough_history(full, panels.of(full, day))
                         fit = fit_model(spec, panels.of(spec, day))

@@ -65,8 +65,8 @@ def run_replays(models: dict[str, Spec], replaying: Replaying, workers: Workers)
         results = parallel(joblib.delayed(replay)(models, archive, runs[file]) for file in pending)
         for done, (file, result) in enumerate(zip(pending, results, strict=True), 1):
             for day, text in result.models.items():  # apart, since few are ever read again
-                folder.write(_model_file(file), text.encode())
-                result.models[day] = _model_file(file)
+                result.models[day] = file.replace(".json", f".{day}.model.json")
+                folder.write(result.models[day], text.encode())
             folder.write(file, content := json.dumps(vars(result)).encode())
             parts[file] = json.loads(content)  # just as a later run will read it
             if time.monotonic() - kept > _KEEP_EVERY:
@@ -85,15 +85,11 @@ def run_replays(models: dict[str, Spec], replaying: Replaying, workers: Workers)
     return total
 
 
-def _model_file(part: str) -> str:
-    return part.replace(".json", ".model.json")
-
-
 def _kept(file: str, folder: Workdir, others: Sequence[Workdir]) -> dict[str, Any]:
     """A part is named after all that went into it, so one from another folder will do."""
     for source in (folder, *others):
         if part := source.read_json(file, "That part of the replay is done again."):
-            for name in () if source is folder else (file, _model_file(file)):
+            for name in () if source is folder else (file, *part["models"].values()):
                 folder.write(name, source.read(name))
             return dict(part)
     return {}

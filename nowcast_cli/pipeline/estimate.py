@@ -11,7 +11,7 @@ from nowcast_cli.analysis.growth import COLUMNS as GROWTH_COLUMNS
 from nowcast_cli.analysis.growth import growth_table
 from nowcast_cli.analysis.nowcasts import nowcast_table
 from nowcast_cli.analysis.parts import NUMBERS, TEXT, parts_table
-from nowcast_cli.errors import NowcastError
+from nowcast_cli.errors import NowcastError, listing
 from nowcast_cli.models.kinds import fit_model
 from nowcast_cli.pipeline.bands import with_backtest_bands
 from nowcast_cli.pipeline.former import is_outdated, issued_nowcasts
@@ -100,6 +100,21 @@ def is_refit_due(refit: str, fitted: int, vintage: int) -> bool:
     return periods.containing(refit, fitted) != periods.containing(refit, vintage)
 
 
+def is_discredited(session: Session, saved: SavedModel, vintage: int) -> bool:
+    """Whether it must be estimated early, since a wild figure in its sample has been corrected."""
+    if saved.spec.model_part() != session.spec.model_part():
+        return False
+    if not (corrected := session.fitted(saved).corrected_by(vintage)):
+        return False
+    may_refit = session.spec.estimation.refit != "never"
+    log.warning(
+        "%s was estimated on wild figures that have been corrected since: %s. %s",
+        saved.file, listing(corrected),
+        "So the model is estimated again." if may_refit else "Run `nowcast estimate`.",
+    )  # fmt: skip
+    return may_refit
+
+
 def as_an_update_would(session: Session, day: int) -> View:
     """With the model in force, or with a fit that is not kept if that is due or another spec's."""
     vintage, spec = session.vintage(periods.iso(day)), session.spec
@@ -108,6 +123,7 @@ def as_an_update_would(session: Session, day: int) -> View:
         not saved
         or saved.spec.model_part() != spec.model_part()
         or is_refit_due(spec.estimation.refit, saved.vintage, vintage)
+        or is_discredited(session, saved, vintage)
     ):
         saved = fit(session, spec, vintage)[0]
     return View(day, saved, in_force(spec.entries, periods.iso(day)))

@@ -13,7 +13,15 @@ from nowcast_cli.analysis.parts import NUMBERS, TEXT
 from nowcast_cli.errors import NowcastError, listing
 from nowcast_cli.pipeline import judgement as on_record
 from nowcast_cli.pipeline.booking import booking, is_unbooked
-from nowcast_cli.pipeline.estimate import fit, growth, is_refit_due, keep, nowcasts, parts
+from nowcast_cli.pipeline.estimate import (
+    fit,
+    growth,
+    is_discredited,
+    is_refit_due,
+    keep,
+    nowcasts,
+    parts,
+)
 from nowcast_cli.pipeline.issued import (
     JUDGEMENT_FILE,
     NOWCASTS_FILE,
@@ -213,7 +221,8 @@ class _Results:
         has_grown = bool(before and _lacks_optional(before, session.spec))
         if before and not has_grown:
             before.require_match(session.spec)
-        saved = self._due_model(vintage, None if has_grown else before)
+        is_new = periods.iso(vintage) not in session.journal.entries
+        saved = self._due_model(vintage, None if has_grown else before, heeds_corrections=is_new)
         warn_of_entries(session, vintage)
         self._record(preceding(session, vintage, before or saved), View(vintage, saved, judgement))
 
@@ -249,6 +258,8 @@ class _Results:
             vintage = periods.parse_day(day)
             if session.workdir.read(entry.model) is not None:
                 saved = session.model(entry.model)
+                if since is not None and is_discredited(session, saved, vintage):
+                    saved = self._due_model(vintage, session.model_in_force(vintage))
             elif session.absent(session.spec, vintage):
                 log.warning("The results for %s are removed: their data are gone.", day)
                 self.drop(day)
@@ -269,10 +280,15 @@ class _Results:
             if self.written or self._dropped or not session.workdir.read(file):
                 self._write_rows(file)
 
-    def _due_model(self, vintage: int, current: SavedModel | None) -> SavedModel:
+    def _due_model(
+        self, vintage: int, current: SavedModel | None, heeds_corrections: bool = True
+    ) -> SavedModel:
         """By the date of the data, so that judgement never changes when a model is estimated."""
         spec, vintage = self.session.spec, self.session.vintage(periods.iso(vintage))
-        if current and not is_refit_due(spec.estimation.refit, current.vintage, vintage):
+        if current and not (
+            is_refit_due(spec.estimation.refit, current.vintage, vintage)
+            or (heeds_corrections and is_discredited(self.session, current, vintage))
+        ):
             return current
         saved = self._fit(spec, vintage)
         keep(self.session, saved)

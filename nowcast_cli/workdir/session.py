@@ -190,15 +190,18 @@ class Session:
         except NowcastError as error:
             raise NowcastError(f"In vintage {periods.iso(vintage)}: {error}") from None
 
-    def assess(self, view: View) -> Assessment:
-        """Worked out once in a run, however many tables need it."""
-        saved, key = view.saved, (view.saved.fingerprint, view.vintage, view.judgement)
+    def fitted(self, saved: SavedModel) -> Fitted:
         if saved.fingerprint not in self._fitted:
             refit = partial(self._refit_on, saved)
             fitted = Fitted(saved.spec, saved.model, saved.vintage, self.panel, refit)
             self._fitted[saved.fingerprint] = fitted
+        return self._fitted[saved.fingerprint]
+
+    def assess(self, view: View) -> Assessment:
+        """Worked out once in a run, however many tables need it."""
+        key = view.saved.fingerprint, view.vintage, view.judgement
         found = self._assessed.pop(key, None) or Assessment(
-            self.spec, self._fitted[saved.fingerprint], view.vintage, view.judgement, None, True
+            self.spec, self.fitted(view.saved), view.vintage, view.judgement, None, True
         )
         self._assessed = dict([*self._assessed.items(), (key, found)][-_KEPT_ASSESSMENTS:])
         return found

@@ -102,7 +102,7 @@ def test_with_no_copy_lost_updates_are_computed_again(used):
 
 def test_with_no_copy_a_backtest_is_done_again(used):
     whole = without_copies(used).files()
-    part = min((used.workdir / "backtest/parts").iterdir())
+    (part,) = (used.workdir / "backtest/parts").glob("?" * 20 + ".json")
     for file in (part, used.workdir / "backtest/run.json"):
         file.write_bytes(file.read_bytes()[:50])
     assert f"{part} is damaged" in (said := used.run(*BACKTEST).stderr), said
