@@ -31,6 +31,10 @@ log = logging.getLogger(__name__)
 STORE_FILE = "store/vintages.parquet"
 LOG_FILE = "log.jsonl"
 _MODEL_FILE = r"models/\d{4}-\d\d-\d\d\.json"
+_RESULTS = (
+    STORE_FILE, "updates.json", "nowcasts.csv", "parts.csv", "judgement.csv", "news/*.csv",
+    "models/**/*.json", "superseded/**/*.*",
+)  # fmt: skip
 _FAR_AHEAD = 10**6  # a day after every vintage
 _KEPT_ASSESSMENTS = 3  # both ends of an update, and the last round
 When = str | date
@@ -81,7 +85,7 @@ class Session:
             self.workdir.write(STORE_FILE, to_parquet(self.store))
             self._store_is_dirty = False
         self.journal.save()
-        self.workdir.commit()
+        self.workdir.commit(_RESULTS)
 
     @property
     def folder(self) -> Path:
@@ -186,15 +190,18 @@ class Session:
         except NowcastError as error:
             raise NowcastError(f"In vintage {periods.iso(vintage)}: {error}") from None
 
-    def assess(self, view: View) -> Assessment:
-        """Worked out once in a run, however many tables need it."""
-        saved, key = view.saved, (view.saved.fingerprint, view.vintage, view.judgement)
+    def fitted(self, saved: SavedModel) -> Fitted:
         if saved.fingerprint not in self._fitted:
             refit = partial(self._refit_on, saved)
             fitted = Fitted(saved.spec, saved.model, saved.vintage, self.panel, refit)
             self._fitted[saved.fingerprint] = fitted
+        return self._fitted[saved.fingerprint]
+
+    def assess(self, view: View) -> Assessment:
+        """Worked out once in a run, however many tables need it."""
+        key = view.saved.fingerprint, view.vintage, view.judgement
         found = self._assessed.pop(key, None) or Assessment(
-            self.spec, self._fitted[saved.fingerprint], view.vintage, view.judgement, None, True
+            self.spec, self.fitted(view.saved), view.vintage, view.judgement, None, True
         )
         self._assessed = dict([*self._assessed.items(), (key, found)][-_KEPT_ASSESSMENTS:])
         return found
