@@ -1,5 +1,6 @@
 """The checks of odd figures: their warnings on real panels, and the planted faults they catch."""
 
+import shutil
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -11,7 +12,15 @@ import pandas as pd
 from benchmarks.accuracy.germany import german_project
 from benchmarks.accuracy.league import AUTO, LEAGUES, economies, economy
 from benchmarks.output import QUICK, table
-from benchmarks.panels import EURO_DATA, REFERENCE, project_of, require_reference, store_of, variant
+from benchmarks.panels import (
+    EURO_DATA,
+    REFERENCE,
+    project_of,
+    require_reference,
+    scratch,
+    store_of,
+    variant,
+)
 from nowcast_cli import Project
 from nowcast_cli.arrays import Floats
 from nowcast_cli.spec import Spec
@@ -26,6 +35,7 @@ _CUTS = {  # every month of two crises, and every fourth month of the other year
     *pd.period_range("2020-02", "2021-01", freq="M"),
     *pd.period_range("2000-01", "2024-12", freq="M")[::4],
 }
+_CRISES = "2008-09-05", "2020-01-03"
 _CALM_DAY = periods.parse_day("2019-06-15")
 _ACTIVITY = ("gdp", "ip", "retail", "exports", "imports", "cpi")
 Loaded = tuple[Spec, Store]
@@ -48,8 +58,28 @@ def _us_weekly() -> Project:
     return project_of({"name": "us", "target": "GDPC1", "data": data, "series": series})
 
 
+def _us_daily() -> Project:
+    """Yields that came close to zero, and claims that grew tenfold in a week."""
+    kinds = {
+        "GDPC1": ("quarterly", "log_diff", 30),
+        "PAYEMS": ("monthly", "log_diff", 7),
+        "ICSA": ("weekly", "log_diff", 5),
+        "DGS10": ("daily", "diff", 1),
+        "DTB3": ("daily", "diff", 1),
+    }
+    series = {
+        name: {"frequency": frequency, "transform": transform, "release": {"lag_days": lag}}
+        for name, (frequency, transform, lag) in kinds.items()
+    }
+    folder = scratch()
+    for name in series:
+        shutil.copy(REFERENCE / f"daily/{name}.csv", folder / f"{name}_2026-12-01.csv")
+    spec = {"name": "daily", "target": "GDPC1", "sample": {"start": "1985-01"}, "series": series}
+    return project_of(spec | {"data": {"vintages": str(folder)}})
+
+
 def _as_released(spec: Spec, store: Store) -> Store:
-    """A league file's figures, each known from the day that its lag gives."""
+    """One vintage's figures, each known from the day that its lag gives."""
     histories = {}
     for name, one in store.histories.items():
         rule = spec.release_of(name)
@@ -71,6 +101,9 @@ def _replays() -> Iterator[tuple[str, str, Spec, Store, list[int]]]:
                 _as_released(spec, store),
                 [*cuts[:: 10 if QUICK else 1], last + 90],
             )
+    spec, store = _loaded(_us_daily())
+    weeks = [periods.parse_day(day) + 7 * k for day in _CRISES for k in range(52)]
+    yield "US daily", "US daily", spec, _as_released(spec, store), weeks
     projects = {
         "New York Fed": variant("nyfed", REFERENCE / "nyfed_2016/vintages"),
         "US weekly": _us_weekly(),

@@ -213,3 +213,9 @@ def test_a_draft_goes_without_a_slip(site):
     series, notes = drafted(site, table)
     assert series["sales"].missing == (table.loc["2010-05", "sales"],)
     assert series["sales"].transform == "log_diff" and "2010-05" in notes
+
+
+def test_a_draft_leaves_out_parts_of_the_date(site):
+    table = known_on(DAY)
+    series, _ = drafted(site, table.assign(y=table.index.year, m=table.index.month))
+    assert set(series) == set(table)

@@ -2,9 +2,12 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
+import numpy as np
+
 from nowcast_cli.scaffold.draft.entry import Entry
 from nowcast_cli.scaffold.draft.vocabulary import says
 from nowcast_cli.spec import Series
+from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.checks import Finding
 
 _DOUBTFUL = ("breaks", "dates", "missing", "slip", "growth_index")  # the user should confirm these
@@ -40,6 +43,17 @@ def follow_headings(used: Sequence[Entry]) -> None:
         is_index = entry.offer.values.max() > 50 and entry.frequency not in ("daily", "weekly")
         if forms and is_index and "published" not in entry.keys:
             _give(entry, {"published": forms[0]})
+
+
+def leave_out_calendars(used: Sequence[Entry], target: Entry) -> None:
+    """Columns that hold the year, quarter or month of each row's own date."""
+    for entry in used:
+        days = periods.last_day(entry.frequency, entry.offer.periods)
+        years, months = np.divmod(periods.containing("monthly", days), 12)
+        years, months = years + 1970, months + 1
+        parts = years, months, (months + 2) // 3, 100 * years + months
+        if entry is not target and any(np.array_equal(entry.offer.values, one) for one in parts):
+            entry.left_out = "it is a part of the date"
 
 
 def undecided(used: Sequence[Entry]) -> list[str]:

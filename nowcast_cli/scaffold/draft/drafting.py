@@ -13,8 +13,7 @@ import numpy as np
 
 from nowcast_cli.errors import NowcastError
 from nowcast_cli.pipeline.load import How, load_files
-from nowcast_cli.scaffold.draft import timing
-from nowcast_cli.scaffold.draft.checking import follow, follow_headings, undecided
+from nowcast_cli.scaffold.draft import checking, timing
 from nowcast_cli.scaffold.draft.entry import Entry
 from nowcast_cli.scaffold.draft.gather import gather
 from nowcast_cli.scaffold.draft.sums import draft_totals
@@ -124,12 +123,13 @@ def draft(files: Mapping[Path, bytes], wishes: Wishes) -> Draft:
     _choose_target(result, wishes.target, found.target)
     vintage, edge = _date_files(result, found.vintages, wishes.date)
 
+    checking.leave_out_calendars(result.used, result.target)
     store, left = _loaded(result, files), []
     if misdated := Cascade(result.spec, store, vintage).dates():
         left, store = _follow(result, misdated), _loaded(result, files)
-    follow_headings(result.used)
+    checking.follow_headings(result.used)
     checks = Cascade(result.spec, store, vintage)
-    left += _follow(result, checks.figures(undecided(result.used)))
+    left += _follow(result, checks.figures(checking.undecided(result.used)))
     leave_out_twins(result.used, result.target)
     _choose_holidays(result, wishes.country, first)
     _choose_transforms(result, store, vintage)
@@ -219,7 +219,7 @@ def _loaded(draft: Draft, files: Mapping[Path, bytes]) -> Store:
 
 
 def _follow(draft: Draft, findings: Sequence[Finding]) -> list[Finding]:
-    return follow(findings, draft.used, draft.spec.series, draft.target)
+    return checking.follow(findings, draft.used, draft.spec.series, draft.target)
 
 
 def _choose_holidays(draft: Draft, country: str | None, file: Path) -> None:

@@ -11,21 +11,23 @@ from nowcast_cli.vintages.panel.published import break_positions
 
 _ALONE = 3.0  # times any other change near it
 _SETTLED = 3  # changes that must follow it; until then it may be the start of a crisis
-_WITNESSES = 2  # calm series that make up for those, since a target does not move on its own
-_FRESH_JUMP = 7.0  # usual changes, for such a target: its latest figure weighs most in the nowcast
 _LARGE = 0.1  # of the level; a smaller step must be twice as rare
+# A target does not move on its own, so its step counts at once if the others are surely calm. No
+# crisis begins with a rise, but in 2020Q2 some economies fell by an eighth with few other signs.
+_FRESH_RISE, _FRESH_FALL = 7.0, 0.15  # in usual changes, and of the level
 
 
 def step(one: Subject, company: Company, is_target: bool) -> Finding | None:
     sizes, reach, found = scores(one), max(2 * one.per_year, _SETTLED), []
-    for at in np.flatnonzero(sizes > _FRESH_JUMP).tolist():
+    for at in np.flatnonzero(sizes > _FRESH_RISE).tolist():
         near = np.append(sizes[max(at - reach, 0) : at], sizes[at + 1 : at + 1 + reach])
         before, after = one.values[at : at + 2]
-        is_large = abs(after - before) > _LARGE * abs(before) or sizes[at] > 2 * JUMP
         is_fresh = at + _SETTLED >= len(sizes)
-        counts = is_target if is_fresh else sizes[at] > JUMP
-        if counts and is_large and sizes[at] > _ALONE * near.max():
-            found += [at + 1] * company.is_calm(one, at + 1, _WITNESSES * is_fresh)
+        jump = _FRESH_RISE if is_fresh and after > before else JUMP
+        share = _FRESH_FALL if is_fresh and after < before else _LARGE
+        is_large = abs(after - before) > share * abs(before) or sizes[at] > 2 * JUMP
+        if is_large and sizes[at] > max(jump, _ALONE * near.max()) and (is_target or not is_fresh):
+            found += [at + 1] * company.is_calm(one, at + 1, surely=is_fresh)
     if not found:
         return None
     at = found[-1]

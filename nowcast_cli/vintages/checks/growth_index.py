@@ -13,15 +13,15 @@ _FEWEST, _FEWEST_YEARS = 24, 5  # in which a flat level can be told from growth
 _YEARLY_MEDIAN = 97, 130  # of a yearly index: from slow decline to high inflation
 # Each change of a yearly rate is undone a year later, for a correlation of -0.5. Seasonal
 # adjustment and the business cycle leave up to half of that in an ordinary index.
-_UNDONE, _ERRORS = -0.22, 3.0
+_UNDONE, _UNDONE_IF_ANCHORED = (-0.22, 2.5), (-0.28, 3.5)  # a correlation, and standard errors
 _OVERLAP = 0.2  # the least correlation of two yearly rates in a row, which share most of a year
 _CLIPPED = 5.0  # usual changes, so that a crisis and its echo count, but not alone
 _ON_BASE = 0.05  # points from 100, within which a base year's rounded figures average
 # Growth is hardly correlated with the growth before, and a level nearly fully. A flat and noisy
 # level lies between, so the more memory, the less yearly growth (in logs) the figures may imply.
-_MEMORY_AND_GROWTH = (0.15, 0.35), (0.55, 0.15)
-_STEADY = 0.85, 0.015  # memory and growth a period, for figures mostly above 100, like inflation
-_MOSTLY = 0.75
+_MEMORY_AND_GROWTH = (0.15, 0.35), (0.55, 0.1), (0.8, 0.05)
+_STEADY = 0.85, 0.015  # memory and growth a period, for figures as steady as inflation
+_MOSTLY, _NEARLY_ALL = 0.75, 0.85  # above 100: of the years of any growth, and of such figures
 
 
 def growth_index(one: Subject) -> Finding | None:
@@ -61,8 +61,8 @@ def _is_yearly(one: Subject, growth: Floats) -> bool:
     # An ordinary index has a base year, and a survey an average of 100. Either needs more proof.
     means = 100 * np.expm1(_yearly_means(one, growth))
     is_anchored = np.abs(means).min() < _ON_BASE or (means > 0).mean() < _MOSTLY
-    errors = _ERRORS + (0.5 if is_anchored else -0.5)
-    return bool(echo < min(_UNDONE, -errors / np.sqrt(len(changes))))
+    least, errors = _UNDONE_IF_ANCHORED if is_anchored else _UNDONE
+    return bool(echo < min(least, -errors / np.sqrt(len(changes))))
 
 
 def _is_chained(one: Subject, growth: Floats) -> bool:
@@ -70,7 +70,7 @@ def _is_chained(one: Subject, growth: Floats) -> bool:
     memory = _correlation(ranks(growth), 1) + 1 / np.sqrt(len(growth))  # short samples understate
     implied = usual_size(means) * one.per_year
     limits = [*_MEMORY_AND_GROWTH]
-    if (means > 0).mean() > _MOSTLY:
+    if (growth >= 0).mean() > _NEARLY_ALL:
         limits.append((_STEADY[0], _STEADY[1] * one.per_year))
     return bool(np.ptp(growth)) and any(memory < most and implied < top for most, top in limits)
 

@@ -8,7 +8,7 @@ from nowcast_cli.vintages.checks.finding import Finding, Subject
 from nowcast_cli.vintages.checks.usual import FEWEST, STICKY, usual_size
 
 _BY_CHANCE = 1e-4  # that rounding gives such a run, at the end or anywhere before it
-_SHORTEST = 3  # repeats before the end; fewer do little harm, since the next figure makes up
+_SHORTEST = 4  # repeats before the end; fewer do little harm, since the next figure makes up
 _HOLIDAYS = 24  # a market may be shut for this part of a year
 _AT_ZERO = 0.4  # the normal density, by which a change is smaller than the last digit
 _DIGITS = 10  # significant ones that are sought
@@ -77,14 +77,15 @@ def filled_forward(one: Subject) -> Finding | None:
 def _chance(one: Subject, changes: Floats, run: Ints) -> float:
     """Of a true repeat there. It is 1 where a run proves nothing."""
     is_last = run[-1] == len(changes) - 1
-    if len(run) < max(1 if is_last else _SHORTEST, one.per_year // _HOLIDAYS):
+    # One month may repeat in a series that was rounded before it got its digits from a new base.
+    fewest = _SHORTEST if not is_last else 2 if one.per_year > 4 else 1
+    if len(run) < max(fewest, one.per_year // _HOLIDAYS):
         return 1.0
     moves = np.flatnonzero(changes[: run[0]])[-_RECENT:]
     around = one.values[max(run[0] - _RECENT, 0) : run[-1] + _RECENT]
     is_pegged = len(moves) < _SHORTEST or (around == one.values[run[0]]).sum() > len(run) + 2
     still = (np.delete(changes, run) == 0).mean()
-    # A coarse series on a new base has many digits, but its figures recur.
-    is_coarse = len(run) == 1 and len(np.unique(one.values)) < len(changes)
+    is_coarse = len(run) == 1 and len(np.unique(one.values)) < len(changes)  # others recur too
     if is_pegged or is_coarse or still > STICKY:
         return 1.0
     rounded = _AT_ZERO * _last_digit(one.values[moves + 1]) / usual_size(changes[moves])

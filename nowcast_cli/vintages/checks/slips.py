@@ -118,7 +118,8 @@ def _revised(values: Floats, before: Floats) -> Iterator[_Slip]:
         ratios = values / before
         factors = np.where(ratios < 0, -1.0, 10 ** np.round(np.log10(np.abs(ratios))))
         fits = (factors != 1) & (np.abs(ratios / factors - 1) < _EXACT)
-    at = np.flatnonzero(fits)
+    if not len(at := np.flatnonzero(fits)):
+        return
     is_large = np.abs(values - before)[at] > _REVISED * usual_near(np.diff(values), at)
     for k in at[is_large].tolist():
         around = slice(max(k - _LONGEST, 0), k + _LONGEST + 1)

@@ -14,7 +14,9 @@ FEWEST = 12  # changes from which to tell the usual one
 STICKY = 0.25  # a series that stands still more often than this is set by hand, or coarse
 _BULK, _BULK_IN_NORMAL = 0.8, 1.28  # a share of the sizes, and the standard deviations that hold it
 _NEAR = 48  # changes: enough to outvote a few slips, and few enough to follow a growing level
-_SHARED, _CRISIS = 4.0, 0.2  # a change this large in this share of the other series is a crisis
+_CRISIS = 4.0, 0.2  # changes this large in this share of the other series are one
+_UNREST = 2.5, 0.4  # which is all that a crisis shows in a small economy's noisy series
+_WITNESSES = 2  # series that it takes to be sure
 
 
 def usual_size(changes: Floats) -> Floats:
@@ -57,28 +59,32 @@ class Company:
     def __init__(self, subjects: Sequence[Subject]) -> None:
         self._subjects = subjects
 
-    def is_calm(self, one: Subject, at: int, fewest: int = 0) -> bool:
-        """Whether the others are in the months of that figure. Only those with a figure then can
-        show it, and there must be at least so many."""
-        months = set(_months(one.frequency, one.period[[at]]))
-        are_wild = [
-            not months.isdisjoint(wild)
-            for name, (seen, wild) in self._months.items()
-            if name != one.name and not months.isdisjoint(seen)
+    def is_calm(self, one: Subject, at: int, surely: bool = False) -> bool:
+        """Whether the others are in the months of that figure. Only those with a figure then count."""
+        months = _months(one.frequency, one.period[[at]])[0].tolist()
+        peaks = [
+            max(sizes)
+            for name, own in self._scores.items()
+            if name != one.name and (sizes := [own[k] for k in months if k in own])
         ]
-        return len(are_wild) >= fewest and sum(are_wild) <= _CRISIS * len(are_wild)
+        if surely and len(peaks) < _WITNESSES:
+            return False
+        signs = (_CRISIS, _UNREST) if surely else (_CRISIS,)
+        return not any(sum(k > size for k in peaks) > share * len(peaks) for size, share in signs)
 
     @cached_property
-    def _months(self) -> dict[str, tuple[set[int], set[int]]]:
-        return {
-            one.name: (
-                set(_months(one.frequency, one.period[1:])),
-                set(_months(one.frequency, one.period[1:][scores(one) > _SHARED])),
-            )
-            for one in self._subjects
-        }
+    def _scores(self) -> dict[str, dict[int, float]]:
+        """By series and month. A month of days or weeks has the largest of theirs."""
+        found = {}
+        for one in self._subjects:
+            order = (sizes := scores(one)).argsort()
+            months = _months(one.frequency, one.period[1:][order])
+            sizes = sizes[order].repeat(months.shape[1])
+            found[one.name] = dict(zip(months.ravel().tolist(), sizes.tolist(), strict=True))
+        return found
 
 
-def _months(frequency: str, period: Ints) -> list[int]:
+def _months(frequency: str, period: Ints) -> Ints:
+    """(periods, months in each)"""
     last = periods.containing("monthly", periods.last_day(frequency, period))[:, None]
-    return list((last - np.arange(periods.MONTHS_IN.get(frequency, 1))).ravel().tolist())
+    return last - np.arange(periods.MONTHS_IN.get(frequency, 1))
