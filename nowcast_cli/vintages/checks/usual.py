@@ -60,7 +60,7 @@ class Company:
         self._subjects = subjects
 
     def is_calm(self, one: Subject, at: int, surely: bool = False) -> bool:
-        """Whether the others are in the months of that figure. Only those with a figure then count."""
+        """Whether those others are that have a figure in the months of this one."""
         months = _months(one.frequency, one.period[[at]])[0].tolist()
         peaks = [
             max(sizes)
