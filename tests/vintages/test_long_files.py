@@ -5,8 +5,8 @@ import pytest
 from support import known_on
 
 from nowcast_cli import NowcastError, Project
+from nowcast_cli.vintages.readers.cells.columnar import PackedRows
 from nowcast_cli.vintages.readers.files import formats
-from nowcast_cli.vintages.readers.files.columnar import PackedRows
 
 DAYS = "2016-04-15", "2016-05-15", "2016-06-15"
 CHANGES = {

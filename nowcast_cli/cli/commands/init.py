@@ -11,6 +11,7 @@ from nowcast_cli.cli.options import FileDate, Force, option
 from nowcast_cli.cli.run import Run
 from nowcast_cli.cli.terminal import line, table
 from nowcast_cli.errors import NowcastError
+from nowcast_cli.text import shortened
 
 if TYPE_CHECKING:
     from nowcast_cli.scaffold.files import NewProject
@@ -110,8 +111,9 @@ def _show(folder: Path, new: "NewProject") -> None:
         rest = sorted((r for r in new.decided if r not in target), key=_interest)
         rows = [*target, *rest] if len(new.decided) > _MOST_ROWS else [*new.decided]
         line(f"The target is {new.target}.\n")
-        headings = ["Series", "Frequency", "Transform", "Lag, days", "Note"]
-        table(headings, ([*row.values()] for row in rows[:_MOST_ROWS]), len(headings))
+        headings = ["Series", "Frequency", "Transform", "Lag, days", "Note", "Name"]
+        shown = (row | {"name": shortened(row["name"], 50)} for row in rows[:_MOST_ROWS])
+        table(headings, ([*row.values()] for row in shown), len(headings))
         if others := Counter(row["transform"] or "left out" for row in rows[_MOST_ROWS:]):
             counts = ", ".join(f"{count} {kind}" for kind, count in others.most_common())
             line(f"The spec has {others.total()} more: {counts}.")

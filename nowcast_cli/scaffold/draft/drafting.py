@@ -14,8 +14,7 @@ import numpy as np
 
 from nowcast_cli.errors import NowcastError, listing, without_warnings
 from nowcast_cli.pipeline.load import How, load_files
-from nowcast_cli.scaffold.draft import timing
-from nowcast_cli.scaffold.draft.checking import follow, follow_headings, undecided
+from nowcast_cli.scaffold.draft import checking, timing
 from nowcast_cli.scaffold.draft.choosing import in_one_country, named, narrowed
 from nowcast_cli.scaffold.draft.entry import Entry
 from nowcast_cli.scaffold.draft.gather import Gathered, gather, keep_to_own_files
@@ -113,9 +112,9 @@ def draft(files: Mapping[Path, bytes], wishes: Wishes) -> Draft:
     store, left = _loadable(result, files, wishes.force), []
     if misdated := Cascade(result.spec, store, vintage).dates():
         left, store = _follow(result, misdated), _loadable(result, files, wishes.force)
-    follow_headings(result.used)
+    checking.follow_headings(result.used)
     checks = Cascade(result.spec, store, vintage)
-    left += _follow(result, checks.figures(undecided(result.used)))
+    left += _follow(result, checks.figures(checking.undecided(result.used)))
     leave_out_twins(result.used, result.target)
     _choose_holidays(result, wishes.country, first)
     _choose_transforms(result, store, vintage)
@@ -254,8 +253,8 @@ def _loadable(draft: Draft, files: Mapping[Path, bytes], force: bool) -> Store:
 
 
 def _loaded(draft: Draft, files: Mapping[Path, bytes], force: bool) -> Store:
-    # The readers have warned already, under the names that the files have now.
-    with TemporaryDirectory() as folder, without_warnings("nowcast_cli.vintages.readers"):
+    # The readers have warned already, and the rest is for the real load to say.
+    with TemporaryDirectory() as folder, without_warnings("nowcast_cli"):
         session = Session(None, draft.spec, Path(folder), lambda _: None)
         draft.load_into(session, files, force)
         return session.store
@@ -275,7 +274,7 @@ def _account(draft: Draft, sheets: Mapping[Path, Sheets]) -> list[str]:
 
 
 def _follow(draft: Draft, findings: Sequence[Finding]) -> list[Finding]:
-    return follow(findings, draft.used, draft.spec.series, draft.target)
+    return checking.follow(findings, draft.used, draft.spec.series, draft.target)
 
 
 def _choose_holidays(draft: Draft, country: str | None, file: Path) -> None:

@@ -74,7 +74,7 @@ def gather(files: Mapping[Path, bytes], wishes: Wishes) -> Gathered:
     for file, sheets in found.sheets.items():
         for account in (one for one in sheets.accounts if one.grid in lists):
             account.doubts *= any(table.account is account for table in sheets.tables)
-        sheets.warn()
+        sheets.warn(entry.offer.table for entry in found.entries)
         is_told = any(one.doubts or one.grid in lists for one in sheets.accounts)
         if file not in found.vintages and not is_told:
             log.warning("%s: gave no series, so it is left out. %s.", file, DESCRIBE_IT)

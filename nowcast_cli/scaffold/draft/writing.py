@@ -78,4 +78,5 @@ def _decided(entry: Entry) -> dict[str, str]:
         "transform": entry.keys["transform"] * used,
         "lag_days": str(entry.keys["release"]["lag_days"]) * used,
         "note": ", ".join(special) if used else f"left out: {entry.left_out}",
+        "name": entry.keys.get("name", ""),
     }

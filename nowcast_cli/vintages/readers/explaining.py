@@ -45,11 +45,11 @@ def tally(accounts: Iterable[Account]) -> pd.DataFrame:
 def in_words(account: pd.DataFrame) -> Iterator[str]:
     """A line for each sheet of a `tally`."""
     for file, rows in account.groupby("file", sort=False):
-        parts = [
-            f"{cells:,} {reason}" + f" (from {first})" * (reason != Reason.PLACED)
-            for _, reason, cells, first in rows.itertuples(index=False)
-        ]
-        yield f"{file}: {rows['cells'].sum():,} numbers, of which {', '.join(parts)}."
+        counts = {reason: (cells, first) for _, reason, cells, first in rows.to_numpy()}
+        placed = counts.pop(Reason.PLACED, [0])[0]
+        aside = [f"{key} {cells:,} (from {first})" for key, (cells, first) in counts.items()]
+        rest = f" Set aside: {', '.join(aside)}." * bool(aside)
+        yield f"{file}: {placed:,} of {rows['cells'].sum():,} numbers are placed.{rest}"
 
 
 def _name(account: Account) -> str:

@@ -8,8 +8,8 @@ from typing import Literal
 import numpy as np
 
 from nowcast_cli.arrays import Bools
+from nowcast_cli.vintages.readers.cells.columnar import coded, holding, picked
 from nowcast_cli.vintages.readers.cells.words import Cell, heads
-from nowcast_cli.vintages.readers.files.columnar import coded, holding, picked
 from nowcast_cli.vintages.readers.tables.table import Column, Table
 
 _LETTERS = {"break": "b", "forecast": "f"}

@@ -10,8 +10,8 @@ import numpy as np
 from nowcast_cli.arrays import Ints
 from nowcast_cli.errors import NowcastError, listing
 from nowcast_cli.spec import Series
+from nowcast_cli.vintages.readers.cells.columnar import coded, picked
 from nowcast_cli.vintages.readers.cells.words import as_key, as_text, heads
-from nowcast_cli.vintages.readers.files.columnar import coded, picked
 from nowcast_cli.vintages.readers.tables.table import PATH_MARK, Column, Table
 
 

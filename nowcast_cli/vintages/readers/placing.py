@@ -11,9 +11,9 @@ from nowcast_cli.errors import NowcastError, listing
 from nowcast_cli.spec import Series
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.readers.cells import dates
+from nowcast_cli.vintages.readers.cells.columnar import picked
 from nowcast_cli.vintages.readers.cells.numbers import is_error, is_missing
 from nowcast_cli.vintages.readers.cells.spellings import DAY, MONTH, QUARTER, YEAR
-from nowcast_cli.vintages.readers.files.columnar import picked
 from nowcast_cli.vintages.readers.flags import flagged
 from nowcast_cli.vintages.readers.matching import Match, distinguishing
 from nowcast_cli.vintages.readers.tables.account import Reason

@@ -74,7 +74,7 @@ def read_series(
             warn_of_damaged_labels(placing.table, name, match.rows, spec)
     for table in reading.sheets.tables if not reading.found else ():
         table.require_sound()
-    reading.sheets.warn()
+    reading.sheets.warn(placing.table for placing, _ in reading.found.values())
     return reading
 
 

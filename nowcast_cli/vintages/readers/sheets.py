@@ -1,18 +1,19 @@
 """The tables of a file: by the spec's layouts where it has any, and else as they are recognised."""
 
 import logging
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 
 from nowcast_cli.errors import NowcastError, listing
 from nowcast_cli.spec.layout import Layout
 from nowcast_cli.spec.project import Data
+from nowcast_cli.text import inline
 from nowcast_cli.vintages.readers.cells.numbers import is_number
 from nowcast_cli.vintages.readers.cells.spellings import is_period
 from nowcast_cli.vintages.readers.cells.words import as_key
 from nowcast_cli.vintages.readers.files.grid import Grid
 from nowcast_cli.vintages.readers.files.names import fits
-from nowcast_cli.vintages.readers.recogniser.layouts import recognise
+from nowcast_cli.vintages.readers.recogniser.tables import recognise
 from nowcast_cli.vintages.readers.tables.account import Account, Reason
 from nowcast_cli.vintages.readers.tables.cutting import cut_table
 from nowcast_cli.vintages.readers.tables.table import Table
@@ -36,7 +37,11 @@ class Sheets:
             file = self.accounts[0].grid.file if self.accounts else "The workbook"
             raise NowcastError(f"{file}: found no dates with numbers beside them. {DESCRIBE_IT}.")
 
-    def warn(self) -> None:
+    def warn(self, used: Iterable[Table]) -> None:
+        """How a sheet might be read otherwise matters only if a series comes from it."""
+        unused = {table.account for table in self.tables} - {table.account for table in used}
+        for account in unused:
+            account.doubts.clear()
         for table in self.tables:
             for fault in table.faults[:1]:
                 log.warning("%s Until then, its table is not read.", fault)
@@ -72,6 +77,13 @@ def _on_sheet(account: Account, options: Data) -> list[Table]:
         if fits(grid.file, one.file or "*")
         if not (one.sheet and grid.sheet) or as_key(one.sheet) == as_key(grid.sheet)
     ]
+    for one in (one for one in given if one.period):
+        seen = grid.turned if one.runs_across else grid
+        if not seen.columns_in(one.period) or (one.span and not seen.rows_in(one.span)):
+            raise NowcastError(
+                f"{grid.name}: is smaller than its layout, {inline(one.written)}. Correct that, or "
+                "keep it to its own table with `file` and `sheet`."
+            )
     layouts = [own for one in given or [Layout()] for own in recognise(grid, one, account.doubts)]
     tables = [cut_table(account, one, options, number) for number, one in enumerate(layouts, 1)]
     if not tables:

@@ -11,9 +11,9 @@ import numpy as np
 from nowcast_cli.arrays import Floats, Ints
 from nowcast_cli.errors import NowcastError
 from nowcast_cli.vintages import periods
+from nowcast_cli.vintages.readers.cells.columnar import coded
 from nowcast_cli.vintages.readers.cells.spellings import DAY, QUARTER, YEAR, is_period
 from nowcast_cli.vintages.readers.cells.words import as_key, as_text, heads, is_text
-from nowcast_cli.vintages.readers.files.columnar import coded
 from nowcast_cli.vintages.readers.files.names import stem_of
 from nowcast_cli.vintages.readers.matching import is_nameless, path_of
 from nowcast_cli.vintages.readers.tables.headings import heading_parts

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from nowcast_cli import limits
-from nowcast_cli.arrays import Ints
+from nowcast_cli.arrays import Bools, Floats, Ints
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.readers.cells.numbers import CellError
 from nowcast_cli.vintages.readers.cells.spellings import (
@@ -31,6 +31,7 @@ from nowcast_cli.vintages.readers.cells.spellings import (
 KINDS = {DAY: "days", MONTH: "months", QUARTER: "quarters", YEAR: "years", STRETCH: "totals"}
 ORDERS = ("dmy", "mdy", "ymd")
 _OPEN_END = 9999  # FRED's year for "still valid"
+_STEPS = (7, *range(26, 36), *range(87, 96), *range(181, 185), 275, *range(363, 369))  # days
 _FROM_1904 = 1462  # days by which the count of old Mac workbooks starts later
 # What another zone's midnight looks like in UTC, on the day before.
 _EVE = re.compile(r"[T ](1\d|2[0-3]):(00|30|15)(:00(\.0+)?)? ?(Z|UTC|\+00(:?00)?)?$")
@@ -112,15 +113,24 @@ def parse_dates(
     return Dates(kind, day, order if unordered else None, fiscal, doubt)
 
 
-def likely_dates(cells: Sequence[Any]) -> Dates:
-    """For comparing columns, so nothing is refused."""
+def likely_days(cells: Sequence[Any]) -> Floats:
+    """For comparing columns, so nothing is refused. NaN is no date, and a single day has a half
+    added, as against the first of a month."""
     usable = list(cells)
-    for order in (None, "dmy", *["dmy"] * 3):
+    for order in (None, *["dmy"] * 4):
         try:
-            return parse_dates(usable, None, order, True)
+            found = parse_dates(usable, None, order, True)
+            return np.where(found.kind > 0, found.day + 0.5 * (found.kind == DAY), np.nan)
         except CellError as error:
             usable = [one if not order or one != usable[error.position] else "" for one in usable]
-    return Dates(*np.zeros((2, len(cells)), np.int64))
+    return np.full(len(cells), np.nan)
+
+
+def calendar_steps(days: Floats, daily: bool = True) -> Bools:
+    """Which steps between these dates are those from one period to the next."""
+    steps = np.diff(np.unique(days[~np.isnan(days)]) // 1)
+    is_daily = daily and 2 * np.sum(steps == 1) > len(steps)
+    return np.isin(steps, _STEPS) | ((steps < 5) & is_daily)
 
 
 def _counted(spelled: _Column, spelling: str | None) -> _Column:

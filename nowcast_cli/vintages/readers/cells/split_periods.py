@@ -7,6 +7,7 @@ from functools import lru_cache
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
+from nowcast_cli.vintages.readers.cells.columnar import coded
 from nowcast_cli.vintages.readers.cells.languages import simplified
 from nowcast_cli.vintages.readers.cells.spellings import (
     MONTH,
@@ -63,11 +64,18 @@ def fills_years(cells: Sequence[Cell]) -> bool:
     return len(months) == 12 or months in ({1, 2, 3, 4}, {3, 6, 9, 12}) or len(quarters) == 4
 
 
-def is_written_once(distinct: Sequence[Cell], cells: Sequence[Cell]) -> bool:
+def is_written_once(cells: Sequence[Cell]) -> bool:
     """Whether a column has months or quarters that take their year from a cell above."""
+    distinct = coded(cells)[0]
     lone = {cell for cell in distinct if not is_period(cell, True) and part_in(cell)}
     count = sum(cell in lone for cell in cells) if len(lone) > 1 else 0
-    return 4 * count > sum(cell != "" for cell in cells) and runs_through_years(cells)
+    is_most = count > 0 and 4 * count > sum(cell != "" for cell in cells)
+    return is_most and any(map(year_in, distinct)) and runs_through_years(cells)
+
+
+def period_labels(lines: Sequence[Sequence[Cell]]) -> tuple[Sequence[Cell], str]:
+    """From the columns that hold a period's parts, and any doubt."""
+    return joined(lines) if lines[1:] or is_written_once(lines[0]) else (lines[0], "")
 
 
 def joined(lines: Sequence[Sequence[Cell]]) -> tuple[list[Cell], str]:

@@ -18,12 +18,12 @@ from nowcast_cli.errors import NowcastError
 from nowcast_cli.spec.layout import column_number
 from nowcast_cli.text import decode
 from nowcast_cli.vintages.periods import label
+from nowcast_cli.vintages.readers.cells.columnar import packed_rows
 from nowcast_cli.vintages.readers.cells.numbers import is_number
 from nowcast_cli.vintages.readers.cells.spellings import is_period
 from nowcast_cli.vintages.readers.cells.split_periods import part_in
 from nowcast_cli.vintages.readers.cells.words import Cell
 from nowcast_cli.vintages.readers.files.code_pages import code_page
-from nowcast_cli.vintages.readers.files.columnar import packed_rows
 from nowcast_cli.vintages.readers.files.grid import Grid
 from nowcast_cli.vintages.readers.files.markup import markup_tables
 from nowcast_cli.vintages.readers.files.percents import percent_cells

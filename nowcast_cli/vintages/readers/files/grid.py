@@ -5,9 +5,13 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import groupby
 
+import numpy as np
+
 from nowcast_cli.spec.layout import column_letters, ends_of
+from nowcast_cli.vintages.readers.cells.columnar import PackedRows, picked
 from nowcast_cli.vintages.readers.cells.words import Cell
-from nowcast_cli.vintages.readers.files.columnar import PackedRows
+
+_TOP, _SPREAD = 300, 100  # rows of a sample
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +39,24 @@ class Grid:
             return self.rows.columns
         return list(zip(*self.rows, strict=True))
 
+    @property
+    def is_long(self) -> bool:
+        """Whether it is one plain table, too long to look at every row."""
+        return isinstance(self.rows, PackedRows)
+
+    @cached_property
+    def sample(self) -> Sequence[Sequence[Cell]]:
+        """Its columns, in the top rows and in some of the others."""
+        if len(self.rows) < 2 * _TOP:
+            return [[*column] for column in self.columns] if self.is_long else self.columns
+        rest = range(_TOP, len(self.rows), len(self.rows) // _SPREAD + 1)
+        return list(zip(*self.rows_at([*range(_TOP), *rest]), strict=True))
+
+    def rows_at(self, rows: Sequence[int]) -> Iterable[Sequence[Cell]]:
+        if self.is_long:
+            return zip(*(picked(column, np.array(rows)) for column in self.columns), strict=True)
+        return (self.rows[row] for row in rows)
+
     @cached_property
     def turned(self) -> "Grid":
         return replace(self, rows=self.columns, is_turned=not self.is_turned)
@@ -52,11 +74,12 @@ class Grid:
     def columns_in(self, lines: Iterable[str] | None) -> Sequence[int]:
         return _positions(lines, self.is_turned, len(self.columns))
 
-    def rows_as_lines(self, rows: Iterable[int]) -> tuple[str, ...]:
-        return _lines(rows, not self.is_turned)
+    def rows_as_lines(self, rows: Sequence[int], open_end: bool = False) -> tuple[str, ...]:
+        """With an `open_end`, a stretch to the grid's edge takes in what a later file adds."""
+        return _lines(rows, not self.is_turned, len(self.rows) * open_end)
 
-    def columns_as_lines(self, columns: Iterable[int]) -> tuple[str, ...]:
-        return _lines(columns, self.is_turned)
+    def columns_as_lines(self, columns: Sequence[int], open_end: bool = False) -> tuple[str, ...]:
+        return _lines(columns, self.is_turned, len(self.columns) * open_end)
 
 
 def _positions(lines: Iterable[str] | None, numbered: bool, count: int) -> Sequence[int]:
@@ -65,7 +88,15 @@ def _positions(lines: Iterable[str] | None, numbered: bool, count: int) -> Seque
     return stretches[0] if len(stretches) == 1 else [k for one in stretches for k in one]
 
 
-def _lines(positions: Iterable[int], numbered: bool) -> tuple[str, ...]:
+def _lines(positions: Sequence[int], numbered: bool, edge: int) -> tuple[str, ...]:
+    found, name = [], str if numbered else column_letters
+    runs = [positions] if isinstance(positions, range) else _runs(positions)
+    for first, last in ((run[0] + 1, run[-1] + 1) for run in runs if len(run)):
+        end = ".." if last == edge else f"..{name(last)}" * (last > first)
+        found.append(name(first) + end)
+    return tuple(found)
+
+
+def _runs(positions: Sequence[int]) -> list[list[int]]:
     runs = groupby(enumerate(positions), lambda pair: pair[1] - pair[0])
-    names = ([str(k + 1) if numbered else column_letters(k + 1) for _, k in run] for _, run in runs)
-    return tuple(f"{run[0]}..{run[-1]}" if run[1:] else run[0] for run in names)
+    return [[position for _, position in run] for _, run in runs]

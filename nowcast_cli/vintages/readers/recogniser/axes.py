@@ -1,4 +1,4 @@
-"""Which columns of a grid hold dates, and which of those are a table's periods."""
+"""The columns of a grid that hold dates, and which of them are a table's periods."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -9,167 +9,116 @@ import numpy as np
 
 from nowcast_cli.arrays import Floats
 from nowcast_cli.vintages import periods
-from nowcast_cli.vintages.readers.cells.dates import likely_dates
+from nowcast_cli.vintages.readers.cells.dates import calendar_steps, likely_days
 from nowcast_cli.vintages.readers.cells.numbers import is_number
-from nowcast_cli.vintages.readers.cells.spellings import DAY, is_period
-from nowcast_cli.vintages.readers.cells.split_periods import part_in, runs_through_years, year_in
-from nowcast_cli.vintages.readers.cells.words import Cell, as_text, heads, is_text
+from nowcast_cli.vintages.readers.cells.sorts import is_headed, sorts_in
+from nowcast_cli.vintages.readers.cells.spellings import is_period
+from nowcast_cli.vintages.readers.cells.split_periods import (
+    is_written_once,
+    part_in,
+    period_labels,
+    runs_through_years,
+)
+from nowcast_cli.vintages.readers.cells.words import Cell
 from nowcast_cli.vintages.readers.files.grid import Grid
-from nowcast_cli.vintages.readers.tables.rows import period_labels
 
-_TOP, _SPREAD, _PROBES = 300, 100, 24  # rows from the top and from the rest; cells of a column
-_STEPS = (7, 28, 29, 30, 31, 89, 90, 91, 92, 275, 365, 366)  # days between periods
+Columns = Sequence[Sequence[Cell]]
 
 
 @dataclass(frozen=True, eq=False)
 class Axis:
     columns: tuple[int, ...]
-    sample: Sequence[Sequence[Cell]]  # all of the grid's columns, in some of its rows
+    sample: Columns  # all of the grid's columns, in some of its rows
 
     def is_headed(self, role: str) -> bool:
-        return any(_is_headed(self.sample[j], role) for j in self.columns)
+        return any(is_headed(self.sample[j], role) for j in self.columns)
 
     @cached_property
     def days(self) -> Floats:
         """NaN for a row with no date, or with no number beside it."""
-        found = likely_dates(period_labels([self.sample[j] for j in self.columns])[0])
+        days = likely_days(period_labels([self.sample[j] for j in self.columns])[0])
         others = [cells for j, cells in enumerate(self.sample) if j not in self.columns]
-        beside = [any(is_number(cells[i]) for cells in others) for i in range(len(found.day))]
-        # Half a day marks a single day, as against a month's first.
-        return np.where((found.kind > 0) & beside, found.day + 0.5 * (found.kind == DAY), np.nan)
+        beside = [any(is_number(cells[i]) for cells in others) for i in range(len(days))]
+        return np.where(beside, days, np.nan)
 
     @cached_property
-    def count(self) -> int:
-        return len(np.unique(self.days[~np.isnan(self.days)]))
+    def distinct(self) -> Floats:
+        return np.unique(self.days[~np.isnan(self.days)])
 
     def repeats(self, finer: "Axis") -> bool:
         """Whether it says only what the other does, as a year says beside a date."""
-        ours, theirs = self._paired(finer)
-        step = np.median(np.diff(np.unique(ours))) if len(np.unique(ours)) > 1 else 0
+        step = np.median(np.diff(self.distinct)) if self.distinct[1:].size else 0
         frequency = "annual" if step > 300 else "quarterly" if step > 80 else "monthly"
-        same = np.equal(*(periods.containing(frequency, one.astype(int)) for one in (ours, theirs)))
-        return len(ours) > 0 and bool(same.mean() > 0.7)
+        both = np.array([self.days, finer.days])[:, ~np.isnan(self.days + finer.days)]
+        same = np.equal(*periods.containing(frequency, both.astype(np.int64)))
+        return bool(same.sum() > 0.7 * len(same))
 
     def follows(self, other: "Axis") -> bool:
-        ours, theirs = self._paired(other)
-        return len(ours) > 0 and bool((ours > theirs).mean() > 0.9)
-
-    def _paired(self, other: "Axis") -> tuple[Floats, Floats]:
-        both = ~np.isnan(self.days + other.days)
-        return self.days[both], other.days[both]
+        return bool((self.days > other.days).sum() > 9 * (self.days <= other.days).sum())
 
 
 def find_axes(grid: Grid) -> list[Axis]:
-    """From left to right. Bare numbers are dates only under a fitting heading, if they step as
+    """From left to right. Bare numbers are dates under a fitting heading, if they step exactly as
     periods do, or if they come first and nothing else could be."""
-    rest = range(_TOP, len(grid.rows), len(grid.rows) // _SPREAD + 1)
-    sample = grid.columns
-    if len(rest) > _SPREAD // 2 and len(grid.rows) > 2 * _TOP:
-        sample = list(zip(*grid.rows[:_TOP], *(grid.rows[i] for i in rest), strict=True))
-    sorts = [_sorts(cells) for cells in sample]
-    parts = [
-        j
-        for j, own in enumerate(sorts)
-        if own["part"] >= max(own["text"] / 2, 2 * (own["number"] + own["year"] + own["date"]), 1)
-        if runs_through_years(sample[j]) or _is_headed(sample[j], "calendar")
-        if not _is_headed(sample[j], "day")
-    ]
-    found, numbers = list(_split(sample, sorts, parts)), []
-    taken = {j for axis in found for j in axis.columns}
-    for j, own in enumerate(sorts):
-        has_parts = own["part"] > 1 and runs_through_years(sample[j])
-        if j in taken or not (own["date"] or own["year"] or own["number"] or has_parts):
-            continue
-        if own["date"] + own["year"] + own["part"] * has_parts > own["number"] + own["part"] * (
-            not has_parts
-        ) and (any(map(is_period, sample[j])) or (has_parts and any(map(year_in, sample[j])))):
-            found.append(Axis((j,), sample))
-        elif _is_headed(sample[j], "date") or _is_headed(sample[j], "vintage"):
-            found += [Axis((j,), sample)] * _step_alike(sample[j], 0.6)
-        elif _step_alike(sample[j], None):
-            found.append(Axis((j,), sample))
-        elif not any(sorts[:j]) or own["year"] > own["number"]:
-            numbers.append(Axis((j,), sample))
-    if len(found) != 1 or numbers:
-        found = [axis for axis in found if axis.count] or found
-    if not any(axis.count for axis in found if numbers):
-        found = [one for one in numbers if _step_alike(sample[one.columns[0]], 0.6)][:1] or found
+    sample = grid.sample
+    sorts = [*map(sorts_in, sample)]
+    found, possible = [*_split(sample, sorts)], []
+    for j in sorted({*range(len(sample))} - {j for axis in found for j in axis.columns}):
+        own, cells, axis = sorts[j], sample[j], Axis((j,), sample)
+        is_spelt = own["date"] + own["year"] > own["number"] + own["part"]
+        if (is_spelt and any(map(is_period, cells))) or (own["part"] and is_written_once(cells)):
+            found.append(axis)
+        elif own["whole"] + own["year"] or not any(sorts[:j]) or axis.is_headed("date"):
+            is_named = axis.is_headed("date") or axis.is_headed("vintage")
+            is_first = is_spelt or not any(sorts[:j])
+            found += [axis] * _are_dates(cells, 0.6 if is_named else None)
+            possible += [axis] * (is_first and not possible and _are_dates(cells, 0.6))
+    found = [axis for axis in found if axis.distinct.size] or possible or found
     return sorted(found, key=lambda axis: axis.columns)
 
 
 def choose_period(axes: Sequence[Axis]) -> tuple[Axis, Axis | None]:
-    """Of the dates in one table, and another that could be its periods as well."""
-    if len(axes) == 1:
-        return axes[0], None
-    ranked = sorted(axes, key=lambda one: (-one.count, not one.is_headed("date")))
+    """Of the dates in one table, and another that could be its periods as well. A date that hardly
+    varies is an edition's, and one that follows the other is that of a release."""
+    ranked = sorted(axes, key=lambda one: (-one.distinct.size, not one.is_headed("date")))
     own = [one for k, one in enumerate(ranked) if not any(map(one.repeats, ranked[:k]))]
-    varied = [one for one in own if 2 * one.count > own[0].count or one.is_headed("period")]
-    best = min(
-        varied or own,
-        key=lambda one: (
-            not one.is_headed("period"),
-            any(map(one.follows, varied)),
-            not one.is_headed("date"),
-        ),
+    varied = [one for one in own if 2 * one.distinct.size >= own[0].distinct.size]
+    named = [one for one in own if one.is_headed("period")]
+    best, *others = named[:1] or sorted(
+        varied, key=lambda one: (any(map(one.follows, varied)), not one.is_headed("date"))
     )
-    is_days = bool((best.days % 1 > 0).any())
-    for other in (one for one in varied if one is not best and not best.is_headed("period")):
-        is_release = other.follows(best) and (other.days % 1 > 0).any() and not is_days
+    for other in others:
+        is_release = other.follows(best) and (other.days % 1).sum(where=other.days > 0) > 0
+        is_release &= not (best.distinct % 1).any()
         if not is_release and other.is_headed("date") >= best.is_headed("date"):
             return best, other
     return best, None
 
 
-def _split(
-    sample: Sequence[Sequence[Cell]], sorts: list[Counter[str]], parts: list[int]
-) -> Iterator[Axis]:
+def _split(sample: Columns, sorts: list[Counter[str]]) -> Iterator[Axis]:
     """Each column of years with the finest of the months or quarters near it, and any days."""
-    years = [j for j, own in enumerate(sorts) if own["year"] > own["number"] + own["date"]]
-    for year in years:
-        own = [j for j in parts if min(years, key=lambda k: abs(j - k - 0.6)) == year]
-        if (
-            part := max(own, key=lambda j: len({*map(part_in, sample[j])}), default=None)
-            is not None
-        ):
-            part = max(
-                own, key=lambda j: len({one.fields for one in map(part_in, sample[j]) if one})
-            )
-            days = [j for j, cells in enumerate(sample) if _is_headed(cells, "day")]
-            yield Axis((year, part, *days[:1]), sample)
+    years = [
+        j for j, own in enumerate(sorts) if own["year"] > own["number"] + own["date"] + own["part"]
+    ]
+    days = [j for j, cells in enumerate(sample) if years and is_headed(cells, "day")]
+    near: dict[int, list[int]] = {}
+    for j, own in enumerate(sorts if years else ()):
+        is_parts = own["part"] >= max(own["text"] / 2, 2 * (own["number"] + own["year"]), 1)
+        if is_parts and j not in days:
+            if runs_through_years(sample[j]) or is_headed(sample[j], "calendar"):
+                near.setdefault(min(years, key=lambda year: abs(j - year - 0.6)), []).append(j)
+    for year, parts in near.items():
+        finest = max(parts, key=lambda j: len({*map(part_in, sample[j])} - {None}))
+        yield Axis((year, finest, *days[:1]), sample)
 
 
-def _sorts(cells: Sequence[Cell]) -> Counter[str]:
-    filled = [*filter(None, cells)]
-    return Counter(map(_sort, filled[:: len(filled) // _PROBES + 1]))
-
-
-def _sort(cell: Cell) -> str:
-    if isinstance(cell, float) and not cell.is_integer():
-        return "number"
-    if (is_text(cell) or 1600 <= len(as_text(cell)) * 400 < 4400) and year_in(cell, alone=True):
-        return "year"
-    if is_period(cell):
-        return "date"
-    return "part" if part_in(cell) else "number" if is_number(cell) else "text" * is_text(cell)
-
-
-def _is_headed(cells: Sequence[Cell], role: str) -> bool:
-    top = [*filter(None, cells[:40])][:15]
-    return any(heads(role, cell) for cell in top if isinstance(cell, str) and not is_number(cell))
-
-
-def _step_alike(cells: Sequence[Cell], share: float | None) -> bool:
-    """Whether its numbers are dates whose steps are mostly of one size, or with no `share` are
-    strictly those of weeks, months, quarters or years."""
-    last = next((cell for cell in reversed(cells) if is_number(cell)), "")
-    if not (share or is_period(last, weak=True)):
+def _are_dates(cells: Sequence[Cell], share: float | None) -> bool:
+    """Whether its numbers step so at least that often, or with no `share` always and not daily."""
+    numbers = [cell for cell in dict.fromkeys(cells) if is_number(cell)][: 200 if share else 20]
+    if 2 * sum(is_period(cell, weak=True) for cell in numbers[:20]) <= len(numbers[:20]):
         return False
-    numbers = [cell for cell in dict.fromkeys(cells) if is_number(cell)][: 200 if share else 30]
-    found = likely_dates(numbers or [""])
-    steps = np.diff(np.unique(found.day[found.kind > 0]))
-    if not share:
-        return len(steps) > 7 and bool(np.isin(steps, _STEPS).mean() > 0.9)
-    is_even = len(steps) < 3 or np.bincount(np.log(steps).round().astype(int)).max() > share * len(
-        steps
-    )
-    return bool((found.kind > 0).mean() > 0.5 and (is_even or DAY not in found.kind))
+    days = likely_days(numbers)
+    steps = calendar_steps(days, daily=bool(share))
+    if share:
+        return bool(len(steps) < 3 or steps.mean() > share or not (days % 1 > 0).any())
+    return len(steps) > 7 and bool(steps.mean() > 0.9)

@@ -10,8 +10,8 @@ import numpy as np
 from nowcast_cli.arrays import Bools, Ints
 from nowcast_cli.errors import listing
 from nowcast_cli.spec.layout import column_letters
+from nowcast_cli.vintages.readers.cells.columnar import Packed, coded
 from nowcast_cli.vintages.readers.cells.numbers import is_number
-from nowcast_cli.vintages.readers.files.columnar import Packed, coded
 from nowcast_cli.vintages.readers.files.grid import Grid
 
 log = logging.getLogger(__name__)

@@ -8,17 +8,16 @@ import numpy as np
 
 from nowcast_cli.spec.layout import Layout
 from nowcast_cli.spec.project import Data
+from nowcast_cli.vintages.readers.cells.columnar import picked
 from nowcast_cli.vintages.readers.cells.numbers import is_number
 from nowcast_cli.vintages.readers.cells.spellings import is_period
-from nowcast_cli.vintages.readers.cells.split_periods import joined, part_in
+from nowcast_cli.vintages.readers.cells.split_periods import joined, part_in, period_labels
 from nowcast_cli.vintages.readers.cells.words import Cell, as_text
-from nowcast_cli.vintages.readers.files.columnar import picked
 from nowcast_cli.vintages.readers.tables.account import Account, Reason
 from nowcast_cli.vintages.readers.tables.headings import Headings
 from nowcast_cli.vintages.readers.tables.rows import (
     dated_rows,
     filled_down,
-    period_labels,
     ragged,
 )
 from nowcast_cli.vintages.readers.tables.table import Column, Table

@@ -4,9 +4,11 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import takewhile
 
+from nowcast_cli.vintages.readers.cells.numbers import is_number
 from nowcast_cli.vintages.readers.cells.spellings import is_period
-from nowcast_cli.vintages.readers.cells.words import as_key, as_text, heads, is_text
+from nowcast_cli.vintages.readers.cells.words import Cell, as_key, as_text, heads, is_text
 from nowcast_cli.vintages.readers.files.grid import Grid
 
 _PACKED = re.compile(r"[^\\]*,[^\\]*\\.*")  # Eurostat's corner cell: freq,unit,geo\TIME_PERIOD
@@ -27,16 +29,12 @@ class Headings:
     def main(self) -> int | None:
         """The row that heads the periods too, or else tells most columns apart."""
 
-        def merit(row: int) -> tuple[bool, float]:
+        def merit(row: int) -> tuple[bool, float, bool]:
             texts = self.texts[row]
-            names = {texts[j] for j in self.values if is_text(texts[j]) or is_period(texts[j])}
             corner = [texts[j] for j in self.period]
             is_header = any(heads("date", text) or text == "CDID" for text in corner)
             is_header &= any(texts[j] for j in self.values)
-            # A name in Latin letters is the easier one to type.
-            return is_header, len(names) + 0.1 * sum(map(str.isascii, names)) + 0.01 * (
-                not corner[0]
-            )
+            return is_header, sum(map(_as_name, {texts[j] for j in self.values})), not corner[0]
 
         return max(self.rows, key=merit, default=None)
 
@@ -53,14 +51,15 @@ class Headings:
 
     @cached_property
     def titles(self) -> list[str]:
-        """Of the rows that have nothing over the values, the nearest first."""
-        rows = (self.texts[row] for row in reversed(self.rows))
-        bare = (texts for texts in rows if not any(texts[j] for j in self.values))
-        last = max([*self.values, *self.period])
-        own = (
-            next(filter(None, texts[self.period[0] : last + 1] + texts[:last]), "")
-            for texts in bare
-        )
+        """The file's rows above the table that hold one text, the nearest first."""
+        if self.grid.is_turned:
+            above = (self.grid.columns[j] for j in range(min(self.period) - 1, -1, -1))
+            lines = [[*map(as_text, cells)] for cells in takewhile(_has_no_figures, above)]
+        else:
+            first, last = min(self.period), max([*self.values, *self.period]) + 1
+            rows = (self.texts[row] for row in reversed(self.rows))
+            lines = [t[first:last] + t[:first] for t in rows if not any(t[j] for j in self.values)]
+        own = (next(filter(None, texts), "") for texts in lines)
         return [text for text in own if is_text(text) and not heads("date", text)]
 
     def heading(self, column: int) -> str:
@@ -106,6 +105,15 @@ class Headings:
             if any(self.texts[row][j] for j in self.values)
         }
         return {row: name for row, name in corners.items() if name and not heads("date", name)}
+
+
+def _as_name(text: str) -> float:
+    """Its worth. One in Latin letters is easier to type, and a date changes with each release."""
+    return 0.9 if is_period(text) else is_text(text) * (1 + 0.1 * text.isascii())
+
+
+def _has_no_figures(cells: Sequence[Cell]) -> bool:
+    return sum(map(is_number, cells)) < 2
 
 
 def heading_parts(heading: str) -> list[str]:

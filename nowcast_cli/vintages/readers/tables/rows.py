@@ -7,11 +7,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from nowcast_cli.arrays import Bools
+from nowcast_cli.vintages.readers.cells.columnar import coded
 from nowcast_cli.vintages.readers.cells.numbers import is_error, is_number
 from nowcast_cli.vintages.readers.cells.spellings import is_period
-from nowcast_cli.vintages.readers.cells.split_periods import fills_years, is_written_once, joined
+from nowcast_cli.vintages.readers.cells.split_periods import fills_years
 from nowcast_cli.vintages.readers.cells.words import Cell, as_text, is_summary
-from nowcast_cli.vintages.readers.files.columnar import coded
 from nowcast_cli.vintages.readers.files.grid import Grid
 from nowcast_cli.vintages.readers.files.workbooks import UNCALCULATED, explained
 from nowcast_cli.vintages.readers.tables.account import Account, Reason
@@ -19,13 +19,6 @@ from nowcast_cli.vintages.readers.tables.headings import Headings
 
 _LOOKS_DATED = re.compile(r"\d{3,}|\d[-/.]\d")
 _RECURS = 3  # times that a label must stand among whole years to be that of their totals
-
-
-def period_labels(lines: Sequence[Sequence[Cell]]) -> tuple[Sequence[Cell], str]:
-    """From the columns that hold a period's parts, and any doubt."""
-    if len(lines) == 1 and not is_written_once(coded(lines[0])[0], lines[0]):
-        return lines[0], ""
-    return joined(lines)
 
 
 def is_dated(labels: Sequence[Cell], pattern: str | None = None) -> Bools:

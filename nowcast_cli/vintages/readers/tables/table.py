@@ -14,6 +14,7 @@ from nowcast_cli.errors import NowcastError
 from nowcast_cli.spec.layout import Layout
 from nowcast_cli.spec.project import Data
 from nowcast_cli.vintages.readers.cells import dates
+from nowcast_cli.vintages.readers.cells.columnar import Packed, coded, picked
 from nowcast_cli.vintages.readers.cells.numbers import (
     CellError,
     decimal_mark,
@@ -24,7 +25,6 @@ from nowcast_cli.vintages.readers.cells.numbers import (
 )
 from nowcast_cli.vintages.readers.cells.spellings import NOT_A_DATE, YEAR
 from nowcast_cli.vintages.readers.cells.words import Cell, as_key, as_text, heads
-from nowcast_cli.vintages.readers.files.columnar import Packed, coded, picked
 from nowcast_cli.vintages.readers.files.grid import Grid
 from nowcast_cli.vintages.readers.files.workbooks import explained
 from nowcast_cli.vintages.readers.tables.account import Account, Reason

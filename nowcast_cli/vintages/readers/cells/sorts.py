@@ -1,0 +1,48 @@
+"""What sort of cells a column mostly has."""
+
+from collections import Counter
+from collections.abc import Sequence
+from functools import lru_cache
+from itertools import islice
+
+from nowcast_cli.vintages.readers.cells.numbers import is_missing, is_number
+from nowcast_cli.vintages.readers.cells.spellings import is_period
+from nowcast_cli.vintages.readers.cells.split_periods import part_in, year_in
+from nowcast_cli.vintages.readers.cells.words import Cell, as_text, heads
+
+_PROBES = 24  # cells of a column
+_HEADING_ROWS = 40
+
+
+def sort_of(cell: Cell) -> str:
+    """A year, a date, a month's or quarter's name or number (part), another number, text or blank."""
+    return "number" if isinstance(cell, float) and not cell.is_integer() else _sort(cell)
+
+
+@lru_cache(1 << 14, typed=True)
+def _sort(cell: Cell) -> str:
+    if (not is_number(cell) or len(as_text(cell)) > 3) and year_in(cell, alone=True):
+        return "year"
+    if is_period(cell):
+        return "date"
+    if part_in(cell):
+        return "part"
+    return "number" if is_number(cell) else "blank" if is_missing(cell) else "text"
+
+
+def sorts_in(cells: Sequence[Cell]) -> Counter[str]:
+    """Of some of its cells. `whole` is 1 if it ends in a number that could be a date."""
+    filled = [*filter(None, cells)]
+    probes = filled[:: len(filled) // _PROBES + 1]
+    last = as_text(probes[-1]) if probes else ""
+    return +Counter(map(sort_of, probes), whole=last.isdigit() and is_period(last, weak=True))
+
+
+def is_numeric(cells: Sequence[Cell]) -> bool:
+    given = [*islice((cell for cell in dict.fromkeys(cells) if not is_missing(cell)), _PROBES)]
+    return bool(given) and 2 * sum(map(is_number, given)) >= len(given)
+
+
+def is_headed(cells: Sequence[Cell], role: str) -> bool:
+    texts = (cell for cell in cells[:_HEADING_ROWS] if cell and isinstance(cell, str))
+    return any(heads(role, text) for text in texts if not text[0].isdigit())

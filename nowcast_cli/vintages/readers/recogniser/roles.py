@@ -1,0 +1,148 @@
+"""What each column of one table is for."""
+
+from collections import Counter
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from nowcast_cli.spec.layout import Layout
+from nowcast_cli.vintages.readers.cells.numbers import is_missing, is_number
+from nowcast_cli.vintages.readers.cells.sorts import is_numeric
+from nowcast_cli.vintages.readers.cells.split_periods import (
+    fills_years,
+    part_in,
+    period_labels,
+    year_in,
+)
+from nowcast_cli.vintages.readers.cells.words import Cell, as_text, heads, is_text
+from nowcast_cli.vintages.readers.files.grid import Grid
+from nowcast_cli.vintages.readers.tables.headings import Headings
+from nowcast_cli.vintages.readers.tables.rows import is_dated
+from nowcast_cli.vintages.readers.tables.vintages import vintages_in
+
+_ENOUGH = 20_000  # rows of a long file that show its layout
+
+
+@dataclass(frozen=True)
+class Block:
+    grid: Grid
+    given: Layout
+    period: Sequence[int]  # columns
+    columns: range
+    dates: Collection[int] = ()  # other columns of them
+    above: Sequence[int] = ()  # rows
+    span: range = range(0)
+
+    @cached_property
+    def labels(self) -> Sequence[Cell]:
+        stop = _ENOUGH if self.grid.is_long else None
+        return period_labels([self.grid.columns[j][:stop] for j in self.period])[0]
+
+    @cached_property
+    def dated_rows(self) -> list[int]:
+        span = self.grid.rows_in(self.given.span) or self.span or range(len(self.labels))
+        rows = np.flatnonzero(is_dated(self.labels, self.given.spelling)).tolist()
+        return [row for row in rows if row in span]
+
+    @cached_property
+    def others(self) -> list[int]:
+        return [j for j in self.columns if j not in self.period and j not in self.dates]
+
+    def is_blank(self, row: int) -> bool:
+        return all(
+            cell == "" for cell in self.grid.rows[row][self.columns.start : self.columns.stop]
+        )
+
+    def layouts(self) -> Iterator[Layout]:
+        """Two for a grid of months that has annual figures beside them."""
+        grid, given, rows = self.grid, self.given, self.dated_rows
+        cells = list(zip(*grid.rows_at(rows), strict=True))
+        numeric = [j for j in self.others if is_numeric(cells[j])]
+        # Where periods run across, units or codes may stand after the figures.
+        tail = range(rows[-1] + 1, self.span.stop) if grid.is_turned else ()
+        tail = [
+            i for i in tail if 2 * sum(is_text(grid.rows[i][j]) for j in numeric) > len(numeric)
+        ]
+        filled = [i for i in self.above if not self.is_blank(i)]
+        above = [i for i in self.above if filled and filled[0] <= i <= filled[-1]] + tail
+        headings = Headings(grid, grid.rows_in(given.headings) or above, self.period, numeric)
+        labels, values = self._labels_and_values(headings, cells)
+        headings = Headings(grid, headings.rows, self.period, [j for j in values if j in numeric])
+        parts = grid.rows_in(given.period) if given.period else _parts(headings, cells)
+        lines = [line for j in self.period for line in grid.columns_as_lines([j])]
+        is_1904 = grid.counts_from_1904 and any(map(is_number, cells[self.period[0]]))
+        is_quarters = self.period[1:] and heads("quarter", headings.heading(self.period[1]))
+        has_vintages = any(vintages_in([*map(headings.heading, headings.values)], "dmy"))
+        keys = {
+            "period": (*lines, *grid.rows_as_lines(parts)),
+            "spelling": "1904" if is_1904 else "quarters" if is_quarters else None,
+            "span": grid.rows_as_lines(self.span, open_end=True),
+            "headings": grid.rows_as_lines(headings.rows),
+            "labels": grid.columns_as_lines(labels),
+            "vintage": grid.rows_as_lines([headings.main or 0] * has_vintages),
+        } | {key: value for key, value in given if value is not None}
+        texts = [headings.filled[row][j] for row in parts[:1] for j in headings.values]
+        is_whole = fills_years(texts) and not given.values
+        annual = [
+            j
+            for j, text in zip(headings.values, texts, strict=False)
+            if is_whole and not part_in(text)
+        ]
+        own = grid.columns_as_lines([j for j in values if j not in annual], open_end=True)
+        yield Layout.model_construct(**{"values": own} | keys)
+        if annual:
+            keys |= {"period": tuple(lines), "values": grid.columns_as_lines(annual)}
+            yield Layout.model_construct(**keys)
+
+    def _labels_and_values(
+        self, headings: Headings, cells: Sequence[Sequence[Cell]]
+    ) -> tuple[list[int], list[int]]:
+        grid, given, numeric = self.grid, self.given, headings.values
+        taken = {*self.period, *grid.columns_in((*(given.vintage or ()), *(given.valid_to or ())))}
+        is_long = any(heads("value", headings.heading(j)) for j in numeric)
+        is_long |= 1.5 * len({self.labels[i] for i in self.dated_rows}) < len(self.dated_rows)
+        codes = [
+            j
+            for j in numeric
+            if _is_code(headings.heading(j), cells[j], is_long, j < self.period[0])
+        ]
+        figures = {*grid.columns_in(given.values)} or {*numeric} - {*codes} or {*codes[-1:]}
+        free = [j for j in self.columns if j not in taken]
+        labels = [j for j in free if j not in figures and not all(map(is_missing, cells[j]))]
+        # An empty column may be a series that has no figures yet, and an empty row a subtitle.
+        ends = range(min(*figures, *self.period, len(cells)), max(figures, default=len(cells)))
+        is_named = not grid.is_turned
+        empty = (
+            j for j in free if j not in labels and (j in ends or (is_named and headings.own(j)))
+        )
+        return labels, sorted({*figures, *empty})
+
+
+def _parts(headings: Headings, cells: Sequence[Sequence[Cell]]) -> list[int]:
+    """The heading row of months or quarters beside a column of years. Numbers there may just count
+    columns that have names of their own."""
+    years = cells[headings.period[0]][:50]
+    if headings.period[1:] or not all(year_in(cell, True) for cell in years if cell != ""):
+        return []
+    rows = {row: [texts[j] for j in headings.values] for row, texts in headings.texts.items()}
+    names = max((len({*filter(is_text, texts)}) for texts in rows.values()), default=0)
+    counts = {}
+    for row, texts in rows.items():
+        parts = {*filter(None, map(part_in, texts))}
+        is_named = sum(not one.bare for one in parts) > 2
+        counts[row] = len(parts) * (
+            is_named or (fills_years(texts) and (names < len(parts) or row == headings.main))
+        )
+    return [max(counts, key=counts.__getitem__)] if any(counts.values()) else []
+
+
+def _is_code(heading: str, cells: Sequence[Cell], is_long: bool, comes_first: bool) -> bool:
+    """Numbers that are called codes, that count the rows, or that each go with a whole series."""
+    texts = [*map(as_text, cells[:9])] * comes_first
+    counts_rows = len(texts) > 3 and all(map(str.isdigit, texts))
+    counts_rows = counts_rows and {*np.diff([*map(int, texts)])} == {1}
+    counts = sorted(Counter(cells).values()) if is_long and not heads("value", heading) else [0]
+    is_called = any(heads(role, heading) for role in ("code", "series", "calendar"))
+    return is_called or counts_rows or counts[len(counts) // 10] >= 4
