@@ -188,6 +188,8 @@ def _why_scrap(entry: Entry) -> str:
         periods.containing("monthly", periods.last_day(entry.frequency, period)), 12
     )
     calendar = (years + 1970, months + 1, months // 3 + 1, (years + 1970) * 100 + months + 1)
+    if not np.ptp(np.diff(values)) and abs(values[1] - values[0]) == 1 and not values[0] % 1:
+        return "it only counts the periods"
     return "it is a part of the date" * any(np.array_equal(values, one) for one in calendar)
 
 

@@ -17,6 +17,7 @@ from nowcast_cli.scaffold.draft.toolbox import described_by_toolbox
 from nowcast_cli.scaffold.draft.vocabulary import usual_name
 from nowcast_cli.scaffold.draft.wishes import Wishes
 from nowcast_cli.spec import Series
+from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.readers.cells.words import as_key
 from nowcast_cli.vintages.readers.files.formats import read_grids
 from nowcast_cli.vintages.readers.files.grid import Grid
@@ -59,7 +60,7 @@ def gather(files: Mapping[Path, bytes], wishes: Wishes) -> Gathered:
                 namesakes.remove(earlier)
             namesakes.append(entry)
             days = [found.vintages.get(file), offer.vintage]
-            found.vintages[file] = max(filter(None, days), default=date_in_name(file.name))
+            found.vintages[file] = max(filter(None, days), default=_date_of(file, offer))
             if toolbox and described == list(toolbox)[-1]:
                 found.target = entry
     if not entries:
@@ -115,11 +116,37 @@ def _worth_reading(tables: Sequence[Table]) -> list[Table]:
     ]
 
 
+def _date_of(file: Path, offer: Offer) -> int | None:
+    """A date in a name may be that on which the figures start."""
+    day, middle = date_in_name(file.name), offer.periods[len(offer.periods) // 2]
+    is_start = (
+        day and len(offer.periods) > 2 and day < periods.first_day(offer.frequency, int(middle))
+    )
+    return None if is_start else day
+
+
+def _stated_year_end(table: Table) -> int | None:
+    """As in a note that the year runs from April to March."""
+    texts = " ".join(cell for row in table.grid.rows for cell in row if isinstance(cell, str))
+    months = {
+        month
+        for month, (first, last) in {
+            3: ("apr", "mar"),
+            6: ("jul", "jun"),
+            9: ("oct", "sep"),
+        }.items()
+        if re.search(rf"(?i)\b{first}\w*\W+(to\W+)?{last}|\bq1\W+{first}", texts)
+    }
+    return months.pop() if len(months) == 1 else None
+
+
 def _entry(offer: Offer, file: Path, year_ends: int | None) -> Entry:
     stated = {"transform": offer.transform, "name": offer.label, "unit": offer.unit}
     keys = {"frequency": offer.frequency} | offer.picked_by
     entry = Entry(offer.name, [file], offer, keys | {k: one for k, one in stated.items() if one})
     is_fiscal = offer.frequency == "quarterly" and bool(offer.table.periods(None).fiscal)
+    if is_fiscal and not year_ends:
+        year_ends = _stated_year_end(offer.table)
     if year_ends and (is_fiscal or offer.frequency == "annual"):
         entry.keys["year_ends"] = year_ends
         entry.offer = replace(offer, periods=offer.periods - is_fiscal * (12 - year_ends) // 3)

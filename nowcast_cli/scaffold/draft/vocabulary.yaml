@@ -8,7 +8,8 @@ gdp: [gdp$, rgdp$, gdpc1$, gdpr$, routput$, realgdp$, pib$, bip$, pil$, bbp$, bn
 # Words beside GDP that leave it the whole economy's real GDP, and words that make it something else.
 plain_gdp: [real, reel, reale, reelle, realt, preisbereinigt, volume, volumen, vol$, chained, chain, linked, constant,
   clv, cvm$, measures, total, index, indice, at$, market, prices, precios, precos, prix, prezzi, de$, en$, in$, of$, a$,
-  the$, quarterly, trimestr, q$, million, billion, mn$, bn$, mrd$, mio$, eur$, usd$, lcu$, level, '\d+$']
+  the$, quarterly, trimestr, q$, million, billion, mn$, bn$, mrd$, mio$, eur$, usd$, lcu$, level,
+  dollar, euro, yen$, expenditure, approach, '\d+$']
 real: [real, reel, rgdp$, gdpc1$, gdpr$, preisbereinigt, volume, chain, constant, clv, cvm$, costant, concatenat, encadead, encadenad, verkettet,
   постоянн, .*実質, .*不变价, .*실질]
 nominal: [nominal, current$, corrient, corrent, courant, jeweilig, lopende, cp m, текущ, .*名目, .*现价, .*명목]

@@ -76,7 +76,9 @@ def survey(tables: Sequence[Table]) -> Iterator[Offer]:
     """The tables are those of one file."""
     has_sheets = len({table.grid.sheet for table in tables}) > 1
     for table in tables:
-        beside = [one for one in tables if one.account is table.account]
+        beside = [
+            one for one in tables if one.account is table.account and _kind(one) == _kind(table)
+        ]
         candidates = [*_candidates(table, [c for one in beside for c in _latest(one)], has_sheets)]
         for offer, column, rows in candidates:
             try:
@@ -85,6 +87,11 @@ def survey(tables: Sequence[Table]) -> Iterator[Offer]:
                 if len(candidates) <= LARGE:
                     raise
                 log.warning("%s Until then, %s is left out.", error, offer.name)
+
+
+def _kind(table: Table) -> int:
+    """A series' frequency is enough to pick it from tables of years and of quarters."""
+    return int(np.bincount(table.periods(None).kind).argmax())
 
 
 def _with_figures(offer: Offer, column: Column, rows: Ints) -> Iterator[Offer]:

@@ -28,6 +28,8 @@ _FLAG = re.compile(
     r"^([(\[][pre][)\]] ?|[pre] +)(?=[-\d])"
     r"|(\s+[bcdefnprsuz]{1,3}/?|\s*[(\[][a-z]{1,3}[)\]]|(?<=\d)([pref]|\s+\d[)/])|\s*[*†%¹²³⁴⁾ᵖʳᵉ]+)$"
 )
+_NOTE = re.compile(r"\[[^\W\d][\w ]{0,7}\]")  # in place of a figure
+_MANY = 12  # figures; if they had decimals, some would have fewer than three
 _NUMBER = re.compile(r"[+-]?(\d[\d.,]*|[.,]\d+)(e[+-]?\d+)?")
 _PLAIN = re.compile(r"-?[0-9]+(\.[0-9]+)?")
 _NOT_PLAIN = re.compile(r"[^0-9.eE+\-]")
@@ -64,7 +66,12 @@ def _bare(text: str) -> str | None:
     text = text.translate(_NARROW).strip().lower()
     if len(text) > 60:
         return None
-    if text in _MISSING or _ERROR.fullmatch(text) or (text := _FLAG.sub("", text)) in _MISSING:
+    if (
+        text in _MISSING
+        or _ERROR.fullmatch(text)
+        or _NOTE.fullmatch(text)
+        or (text := _FLAG.sub("", text)) in _MISSING
+    ):
         return ""
     text = _SPACED.sub("", re.sub(r"^[−–-] ?", "-", re.sub(r"^'|\s*[$€£¥]\s*", "", text)))
     if text.startswith("(") and text.endswith(")"):
@@ -95,6 +102,16 @@ def decimal_mark(cells: Iterable[Any]) -> str | None:
             fits = [mark for mark, pattern in _GROUPED.items() if pattern.fullmatch(text)]
             if len(fits) == 1:
                 return fits[0]
+    return None
+
+
+def mark_by_whole_numbers(cells: Sequence[Any]) -> str | None:
+    """Beside 987, many figures that all have three digits after their mark are thousands."""
+    texts = [text for cell in cells if isinstance(cell, str) and (text := _bare(cell))]
+    marked = [text[-4] for text in texts if _EITHER.fullmatch(text)]
+    has_hundreds = any(text.lstrip("+-").isdigit() and 99 < abs(int(text)) < 1000 for text in texts)
+    if has_hundreds and len(marked) >= _MANY and len({*marked}) == 1:
+        return "," if marked[0] == "." else "."
     return None
 
 

@@ -17,7 +17,7 @@ NOT_A_DATE, DAY, MONTH, QUARTER, YEAR, STRETCH = range(6)  # the last is a total
 _EXCEL_ZERO = date(1899, 12, 30).toordinal()
 _TIME = re.compile(r"[t ]\d\d?:\d\d(:\d\d(\.\d+)?)? ?([ap]m)? ?(z|utc|[+-]\d\d(:?\d\d)?)?$")
 _NOTE = re.compile(
-    r" ?([*†‡#]+|[(\[](?P<words>[^()\[\]]*)[)\]]| [a-z\d][)/]| /\d|/[a-z]\d?|(?<=[\d ])[pref]"
+    r" ?([*†‡#]+|[(\[](?P<words>[^()\[\]]*)[)\]]| [a-z\d][)/]|(?<=\d{4})\d\)| /\d|/[a-z]\d?|(?<=[\d ])[pref]"
     r"|[-, ]+(prelim|provis|flash|revis|forecast|project|est|progn|fcst)[\w. ]*)$"
 )
 _Y, _YY, _GAP = r"(?P<y>\d{4})", r"(?P<y>\d{4}|\d\d)", r"[-/.:_ ,']*"
@@ -120,7 +120,8 @@ def spell(text: str, weak: bool, pattern: str | None = None) -> Spelled | None:
         return one
     if _MERE_NUMBER.fullmatch(text):
         return _fitting(_WEAK_FORMS, text) if weak else None
-    plain = _TIME.sub("", simplified(text)).lstrip("'")
+    plain = _TIME.sub("", simplified(text))
+    plain = re.sub(r"^('|\(?[pre][ )] ?(?=\d{4}))", "", plain)
     if not any(map(str.isdigit, plain)):
         return None
     if one := _fitting(_FORMS + _WEAK_FORMS * weak, plain):
@@ -184,6 +185,8 @@ def _interpret(parts: dict[str, str]) -> Spelled | None:
     year = full_year(int(parts["y"])) if len(parts["y"]) == 2 else int(parts["y"])
     if "split" in parts and (year - int(parts["split"])) % 100 != 1:
         return None
+    if (parts.get("m"), "bare" in parts or "digits" in parts) == ("13", False) and "d" not in parts:
+        return Spelled(YEAR, (year, 1, 1))  # M13 is the year's average
     if "q" in parts:
         quarter = int(parts["q"]) if parts["q"].isdigit() else ROMAN.index(parts["q"]) + 1
         fiscal = "split" if "split" in parts else "named" * ("fy" in parts)
@@ -197,7 +200,7 @@ def _interpret(parts: dict[str, str]) -> Spelled | None:
     if written is None:
         return Spelled(YEAR, (year, 1, 1))
     month, since = (_month(one, len(parts["y"]) == 4) for one in (written, parts.get("since", "0")))
-    if month is None or since is None or (written in ROMAN and "name" in parts):
+    if month is None or since is None:
         return None
     marks = [key for key in ("roman", "digits") if key in parts and not since]
     return Spelled(

@@ -39,7 +39,7 @@ _WORDS = {
 _EXACTLY = {role: re.compile(words) for role, words in _WORDS.items()}
 # What a row of figures is called if it is derived from the others, or describes them.
 _SUMMARY = re.compile(
-    r"total|sum|average|avg|mean|annual|year|half|ytd|source|note|updated|m13|change|growth|weight"
+    r"total|sum|average|avg|mean|annual|year|half|ytd|source|note|updated|change|growth|weight"
     r"|[%=ø]|jahr|gesamt|durchschnitt|gewicht|moyenne|annuel|annee|anual|promedio|\bmedi[ao]|varia"
     r"|ponder|\bpeso|toplam|год|итого|всего|平均|[合累][计計]|ウ[エェ]イト"
 )

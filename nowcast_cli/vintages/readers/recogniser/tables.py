@@ -99,9 +99,6 @@ def _stacked(block: Block) -> Iterator[Layout]:
         cells = grid.rows[row]
         return len({cells[j] for j in block.others if test(cells[j])})
 
-    def is_name(cell: Cell) -> bool:
-        return is_text(cell) and len(as_text(cell)) > 2
-
     first = next((i for i in rows if count(is_number, i)), rows[-1] if rows[1:] else None)
     if first is None:
         return
@@ -121,10 +118,14 @@ def _stacked(block: Block) -> Iterator[Layout]:
         new = [i for i in texts if all(grid.rows[i] != grid.rows[k] for k in above)]
         if not new:
             continue
-        names, restarts = max(count(is_name, i) for i in new), labels[row] in seen
-        has_names = 2 * names > count(is_number, row) and names > count(is_text, row) + (
-            not restarts
+        figures, restarts = (
+            [j for j in block.others if is_number(grid.rows[row][j])],
+            labels[row] in seen,
         )
+        names = max(
+            len({grid.rows[i][j] for j in figures if _is_name(grid.rows[i][j])}) for i in new
+        )
+        has_names = 2 * names > len(figures) and (names > 1 or restarts)
         if has_names or (restarts and 2 * len(seen) > seen.total()):
             yield from replace(block, above=above, span=range(first, texts[0])).layouts()
             kept = [
@@ -135,3 +136,8 @@ def _stacked(block: Block) -> Iterator[Layout]:
             above = [*kept * (not has_names and new == texts), *range(texts[0], row)]
             first, seen = row, Counter()
     yield from replace(block, above=above, span=range(first, len(grid.rows))).layouts()
+
+
+def _is_name(cell: Cell) -> bool:
+    """And not a flag."""
+    return is_text(cell) and len(as_text(cell)) > 2

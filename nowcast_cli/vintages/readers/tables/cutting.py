@@ -11,8 +11,13 @@ from nowcast_cli.spec.project import Data
 from nowcast_cli.vintages.readers.cells.columnar import picked
 from nowcast_cli.vintages.readers.cells.numbers import is_number
 from nowcast_cli.vintages.readers.cells.spellings import is_period
-from nowcast_cli.vintages.readers.cells.split_periods import joined, part_in, period_labels
-from nowcast_cli.vintages.readers.cells.words import Cell, as_text
+from nowcast_cli.vintages.readers.cells.split_periods import (
+    fills_years,
+    joined,
+    part_in,
+    period_labels,
+)
+from nowcast_cli.vintages.readers.cells.words import Cell, as_text, is_summary
 from nowcast_cli.vintages.readers.tables.account import Account, Reason
 from nowcast_cli.vintages.readers.tables.headings import Headings
 from nowcast_cli.vintages.readers.tables.rows import (
@@ -48,7 +53,10 @@ def cut_table(account: Account, layout: Layout, options: Data, number: int) -> T
     elif grid.lengths and rows:
         faults += ragged(grid, headings.rows, rows, min(values, default=0) + 1)
     account.mark(Reason.DATES, grid, rows, [*period, *vintage, *until])
-    account.mark(Reason.OTHER_SERIES, grid, rows, values)
+    # Columns beside a row's months or quarters hold the totals of its year.
+    is_beside = not parts and all(is_summary(headings.heading(j)) for j in values)
+    is_beside = is_beside and any(map(fills_years, headings.texts.values()))
+    account.mark(Reason.TOTALS if is_beside else Reason.OTHER_SERIES, grid, rows, values)
 
     def body(line: Sequence[Cell], first: int = 0) -> Sequence[Cell]:
         if isinstance(rows, range):
@@ -113,7 +121,7 @@ def _figures(headings: Headings, cells: dict[int, Sequence[Cell]], number: int) 
     for j, own in cells.items():
         heading = headings.heading(j)
         seen[heading] += 1
-        path = [*headings.titles[:2], *section, *headings.above(j), f"table {number}"]
+        path = [*headings.titles[1::-1], *section, *headings.above(j), f"table {number}"]
         path.append(f"no. {seen[heading]}")
         column = Column(heading, own, j, headings.aliases(j), path, headings.dimensions(j))
         if headings.grid.is_turned and heading and not any(own):
@@ -173,7 +181,7 @@ def _unfolded(table: Table, headings: Headings, row: int) -> tuple[Table, str]:
             [cell for cells in zip(*lines, strict=True) for cell in cells],
             np.tile(places, len(table.rows)),
             names,
-            [*table.titles[:2], *names, first.path[-2], f"no. {number}"],
+            [*table.titles[1::-1], *names, first.path[-2], f"no. {number}"],
             {key: text for key, text in first.dimensions.items() if text in names},
         )
 

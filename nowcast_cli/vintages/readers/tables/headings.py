@@ -59,7 +59,7 @@ class Headings:
             first, last = min(self.period), max([*self.values, *self.period]) + 1
             rows = (self.texts[row] for row in reversed(self.rows))
             lines = [t[first:last] + t[:first] for t in rows if not any(t[j] for j in self.values)]
-        own = (next(filter(None, texts), "") for texts in lines)
+        own = (" ".join([*filter(None, texts)][:2]) for texts in lines)
         return [text for text in own if is_text(text) and not heads("date", text)]
 
     def heading(self, column: int) -> str:

@@ -21,6 +21,7 @@ from nowcast_cli.vintages.readers.cells.numbers import (
     is_error,
     is_missing,
     locating,
+    mark_by_whole_numbers,
     parse_numbers,
 )
 from nowcast_cli.vintages.readers.cells.spellings import NOT_A_DATE, YEAR
@@ -32,6 +33,7 @@ from nowcast_cli.vintages.readers.tables.account import Account, Reason
 log = logging.getLogger(__name__)
 PATH_MARK = " / "  # between the headings that a column stands under
 _ENOUGH = 100_000  # rows in which a decimal mark is sought
+_EAST_ASIAN = re.compile(r"[\u3040-\u9fff\uac00-\ud7af]")  # where no decimal comma is used
 _STRAY = re.compile(r"[\t\n\u200b-\u200f\u2060\ufeff\xad]|_x000[9AD]_")
 
 
@@ -222,7 +224,13 @@ class Table:
     @cached_property
     def _decimal_mark(self) -> str | None:
         marks = {decimal_mark(column.cells[:_ENOUGH]) for column in self.figures} - {None}
-        return marks.pop() if len(marks) == 1 else None
+        if marks:
+            return marks.pop() if len(marks) == 1 else None
+        if any(_EAST_ASIAN.search(text) for one in self.figures for text in one.path):
+            return "."
+        cells = [cell for column in self.figures for cell in column.cells[:_ENOUGH]]
+        mark = mark_by_whole_numbers(cells)
+        return mark if mark == "." or self.grid.delimiter == ";" else None
 
     def _days(self, cells: Sequence[Cell] | None, blank: str = "") -> Ints | None:
         if cells is None:
