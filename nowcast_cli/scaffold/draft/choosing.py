@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from fnmatch import fnmatchcase
 
 from nowcast_cli.errors import NowcastError, listing, suggest
-from nowcast_cli.scaffold.draft.entry import Entry, by_table, files_of
+from nowcast_cli.scaffold.draft.entry import Entry, files_of, grouped
 from nowcast_cli.scaffold.draft.vocabulary import says
 from nowcast_cli.text import quoted
 from nowcast_cli.vintages.readers.cells.words import as_key
@@ -43,7 +43,7 @@ def in_one_country(
     """Of a table with several, the user's or the target's. `is_settled` are the columns by which
     the user has chosen."""
     kept = []
-    for own in by_table(entries):
+    for own in grouped(entries, lambda one: one.offer.table):
         column, codes = next(_countries(own), ("", {}))
         if (
             not column

@@ -1,15 +1,16 @@
 """One series on its way into a drafted spec."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from nowcast_cli.errors import listing
-from nowcast_cli.scaffold.draft.vocabulary import Topic, topic_of
+from nowcast_cli.scaffold.draft.vocabulary import Topic, says, topic_of, without
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.readers.survey import Offer
 
+_OPPOSITES = {"nominal": "real", "real": "nominal", "unadjusted": "adjusted"}
 _ORDER = ("name", "frequency", "transform", "unit", "group")
 
 
@@ -38,6 +39,13 @@ class Entry:
         """With what its table and its sheet say of all their series."""
         return " ".join([self.text, *self.offer.shared, str(self.keys.get("sheet", ""))])
 
+    def is_(self, form: str) -> bool:
+        """Such as nominal or unadjusted: by its own words, or else by those of its table."""
+        opposite = _OPPOSITES.get(form)
+        if says(form, self.text) or not opposite or says(opposite, self.text):
+            return says(form, self.text)
+        return says(form, self.setting) and not says(opposite, without(self.setting, form))
+
     @property
     def topic(self) -> Topic:
         return topic_of(f"{self.id} {self.keys.get('name', '')}")
@@ -55,10 +63,10 @@ class Entry:
         return {key: self.keys[key] for key in _ORDER if key in self.keys} | self.keys
 
 
-def by_table(entries: Iterable[Entry]) -> list[list[Entry]]:
+def grouped(entries: Iterable[Entry], key: Callable[[Entry], object]) -> list[list[Entry]]:
     found: dict[object, list[Entry]] = {}
     for entry in entries:
-        found.setdefault(entry.offer.table, []).append(entry)
+        found.setdefault(key(entry), []).append(entry)
     return [*found.values()]
 
 

@@ -11,7 +11,7 @@ from nowcast_cli.scaffold.draft.vocabulary import says, without
 from nowcast_cli.text import quoted
 
 _FORMS = ("unadjusted", "adjusted", "yearly_growth", "growth")
-_LESSER = ("yearly_growth", "growth", "unadjusted")
+_LESSER = ("trend", "yearly_growth", "growth", "unadjusted")
 _FEWEST, _ROUNDING = 12, 0.004  # periods, and what rounding leaves of a constant ratio
 _FREQUENCIES = ("quarterly", "annual", "monthly", "weekly", "daily")
 
@@ -43,7 +43,7 @@ def likely_target(entries: Sequence[Entry], asked: Sequence[Entry]) -> tuple[Ent
             raise _undecided("several series could be the target", best)
         is_other = says("not_gdp", best[0].text)
         if not is_other or not quarterly[1:]:
-            is_plain = not (_other_words(best[0]) or is_other or says("nominal", best[0].text))
+            is_plain = not (_other_words(best[0]) or is_other or best[0].is_("nominal"))
             return best[0], "" if is_plain else "its name is the nearest to real GDP"
     if len(quarterly) == 1 or len(asked or entries) == 1:
         only = (quarterly or asked or entries)[0]
@@ -84,17 +84,14 @@ def _other_words(entry: Entry) -> bool:
 
 
 def _rank(entry: Entry) -> tuple[object, ...]:
-    is_nominal = says("nominal", entry.text) or (
-        says("nominal", entry.setting) and not says("real", entry.setting)
-    )
     return (
-        says("not_gdp", entry.text) or is_nominal,
+        says("not_gdp", entry.text) or entry.is_("nominal"),
         _other_words(entry),
         _FREQUENCIES.index(entry.frequency),
-        says("trend", entry.text),
-        *(says(form, text) for text in (entry.text, entry.setting) for form in _LESSER),
-        not says("real", entry.text),
-        not says("real", entry.setting),
+        *map(entry.is_, _LESSER),
+        says("yearly_growth", entry.setting),
+        says("growth", entry.setting),
+        not entry.is_("real"),
     )
 
 

@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from nowcast_cli.arrays import Floats
-from nowcast_cli.scaffold.draft.entry import Entry, by_table
+from nowcast_cli.scaffold.draft.entry import Entry, grouped
 from nowcast_cli.scaffold.draft.twins import leave_out_twins
 from nowcast_cli.scaffold.draft.vocabulary import says, without
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.readers.survey import LARGE
 
-MOST = 40  # series from one table: as many as a briefing can show
+MOST = 40  # series from one file: as many as a briefing can show
 # A table that only names its series is more often a panel that someone has put together.
 _MOST_IN_A_PANEL = 150
 _RECENT, _FEWEST = 120, 16  # periods on which series are compared
@@ -24,7 +24,7 @@ _FORMS = ("trend", "yearly_growth", "growth", "nominal", "unadjusted")  # the le
 
 def thin_out(entries: Sequence[Entry], target: Entry) -> None:
     """A file that gives its series' transforms is a model's own, and stays whole."""
-    for own in by_table(entries):
+    for own in grouped(entries, lambda one: one.files[-1]):
         if len(own) > LARGE and not any("transform" in one.keys for one in own):
             own = _by_merit(own, target)
             for frequency in {one.frequency for one in own} & periods.MONTHS_IN.keys():
@@ -50,7 +50,7 @@ def _by_merit(entries: Sequence[Entry], target: Entry) -> list[Entry]:
 
 
 def _form(entry: Entry) -> list[bool]:
-    return [says(form, entry.text) for form in _FORMS]
+    return [*map(entry.is_, _FORMS)]
 
 
 def _leave_out_copies(entries: Sequence[Entry], target: Entry) -> None:
@@ -94,7 +94,7 @@ def _leave_out_forms(entries: Sequence[Entry], target: Entry) -> None:
     """Series whose names differ only in words such as trend, nominal or growth."""
     best: dict[tuple[str, str], Entry] = {}
     for one in entries:
-        words = without(one.keys.get("name") or one.id, *_FORMS, "adjusted", "real", "unit")
+        words = without(one.keys.get("name") or one.offer.name, *_FORMS, "adjusted", "real", "unit")
         kept = best.setdefault((one.frequency, words), one)
         if _form(one) > _form(kept) and one is not target:
             one.left_out = f"it is another version of {kept.id}"
@@ -102,8 +102,7 @@ def _leave_out_forms(entries: Sequence[Entry], target: Entry) -> None:
 
 def _keep_few(entries: Sequence[Entry]) -> None:
     """Each topic's first, then each one's second, and so on."""
-    table = entries[0].offer.table
-    is_panel = not table.grid.is_turned and not any("where" in one.keys for one in entries)
+    is_panel = not any(one.offer.table.grid.is_turned or "where" in one.keys for one in entries)
     if len(entries) > (_MOST_IN_A_PANEL if is_panel else MOST):
         seen, turns = Counter[object](), {}
         for one in entries:

@@ -1,6 +1,6 @@
 # What the words in a series' id or name suggest. Each entry is a regular expression that must match
 # from the start of a word, in lower case without accents. A final $ ends the word.
-gdp: [gdp$, rgdp$, gdpc1$, gdpr$, routput$, realgdp$, pib$, bip$, pil$, bbp$, bnp$, bkt$, pkb$, hdp$, gsyh$, pdb$,
+gdp: [gdp$, rgdp$, gdpc1$, gdpr$, routput$, realgdp$, pib$, bip$, pil$, bbp$, bnp$, bruttonationalprodukt, bruttonasjonalprodukt, bkt$, pkb$, hdp$, gsyh$, pdb$,
   pbi$, b1gq$, abmi$, clvmnac, ngdpr, gross domestic product, producto interno bruto, producto interior bruto,
   producto bruto interno, produto interno bruto, produit interieur brut, prodotto interno lordo,
   bruttoinlandsprodukt, bruto binnenlands product, ввп$, валовои внутреннии продукт, αεπ$,
@@ -10,19 +10,20 @@ plain_gdp: [real, reel, reale, reelle, realt, preisbereinigt, volume, volumen, v
   clv, cvm$, measures, total, index, indice, at$, market, prices, precios, precos, prix, prezzi, de$, en$, in$, of$, a$,
   the$, quarterly, trimestr, q$, million, billion, mn$, bn$, mrd$, mio$, eur$, usd$, lcu$, level,
   dollar, euro, yen$, expenditure, approach, '\d+$']
-real: [real, reel, rgdp$, gdpc1$, gdpr$, preisbereinigt, volume, chain, constant, clv, cvm$, costant, concatenat, encadead, encadenad, verkettet,
+real: [real, reel, rgdp$, gdpc1$, gdpr$, preisbereinigt, volume, chain, constant, clv, cvm$, fasta priser, faste priser, costant, concatenat, encadead, encadenad, verkettet,
   постоянн, .*実質, .*不变价, .*실질]
 nominal: [nominal, current$, corrient, corrent, courant, jeweilig, lopende, cp m, текущ, .*名目, .*现价, .*명목]
 not_gdp: [deflat, implicit, contribut, per head, per capita, pro kopf, pc$, share, ratio, debt,
   potential, gap$, forecast, expect, focus, world, foreign, percent of, of gdp]
 
 unadjusted: [not seasonally adjusted, non seasonally adjusted, not adjusted, unadjusted, unadj$, nsa$, raw$, original$,
-  ursprungswert, unbereinigt, sin desestacionalizar, sem ajuste sazonal, sem ajuste, non cvs$, grezz., originalwert, .*原系列, .*原指数, .*원계열]
+  ursprungswert, unbereinigt, sin desestacionalizar, sem ajuste sazonal, sem ajuste, non cvs$, grezz., originalwert, .*원지수, .*原系列, .*原指数, .*원계열]
 trend: [trend, tendencia ciclo, tendance$]
 adjusted: [seasonally and calendar adjusted, seasonally adjusted, seas adj$, adjusted, adj$, sa$, sca$, swda$, saar$,
   saisonbereinigt, desestacionalizad., dessazonalizad., com ajuste sazonal, cvs cjo$, cvs$, destagionalizzat.]
 yearly_growth: [yoy$, y y$, y o y$, year on year, year over year, on a year, annual (growth|change|rate of change),
-  same (period|month|quarter), interanual, homolog, glissement annuel, vorjahr, tendenzial, pch sm$, rch a$, .*同比, .*前年比]
+  same (period|month|quarter), interanual, homolog, (crecimiento|variacion) anual, del ano anterior,
+  glissement annuel, vorjahr, tendenzial, pch sm$, rch a$, .*同比, .*前年比]
 # Headings of an index on which an earlier period is 100. "December of the previous year" is neither.
 previous_year_100: ['(?<!december of )(?<!december of the )(?<!december )(previous|preceding|prior|last) year 100$',
   (a|one) year (before|earlier|ago) 100$, sppy 100$, py 100$, vorjahres(monat|quartal|zeitraum) 100$, vorjahr 100$,
@@ -31,7 +32,7 @@ previous_year_100: ['(?<!december of )(?<!december of the )(?<!december )(previo
 previous_period_100: [(previous|preceding|prior|last) (month|quarter|period) 100$, vor(monat|quartal|periode) 100$,
   (mes|trimestre|periodo) anterior 100$, (mois|trimestre) precedent 100$, (mese|trimestre) precedente 100$,
   (miesiac|okres) poprzedni 100$, .*上(月|期|季|季度) 100$, '.*前[月期] 100$']
-growth: [qoq$, mom$, q q$, m m$, growth, change$, chg$, pch$, crecimiento, crescimento, croissance, wachstum, variac,
+growth: [qoq$, q o q$, m o m$, mom$, q q$, m m$, growth, change$, chg$, pch$, crecimiento, crescimento, croissance, wachstum, variac,
   variaz, veranderung, inflation]
 # Words for a unit, for a table's leading series, and over a column of countries.
 unit: [index, indice, level, percent, pct$, million, billion, thousand, eur$, euro$, usd$, dollar, currency, prices$, rate$, of$,

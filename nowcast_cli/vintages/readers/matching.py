@@ -93,11 +93,12 @@ def _narrow(table: Table, match: Match, series: Series) -> Match | None:
     columns, rows = match.columns, match.rows
     for dimension, value in series.where.items():
         dimension, value = as_key(dimension), as_key(value)
-        if columns and dimension in columns[0].dimensions:
-            columns = [c for c in columns if as_key(c.dimensions.get(dimension, "")) == value]
-        elif dimension in table.by_name and value in table.by_name[dimension][0].rows_by_label:
-            chosen = table.by_name[dimension][0].rows_by_label[value]
+        labels = (one for one in table.by_name.get(dimension, ()) if value in one.rows_by_label)
+        if label := next(labels, None):
+            chosen = label.rows_by_label[value]
             rows = chosen if rows is None else np.intersect1d(rows, chosen, assume_unique=True)
+        elif columns and dimension in columns[0].dimensions:
+            columns = [c for c in columns if as_key(c.dimensions.get(dimension, "")) == value]
         else:
             return None
     return Match(columns, rows) if columns and (rows is None or len(rows)) else None

@@ -7,7 +7,7 @@ from itertools import islice
 
 from nowcast_cli.vintages.readers.cells.numbers import is_missing, is_number
 from nowcast_cli.vintages.readers.cells.spellings import is_period
-from nowcast_cli.vintages.readers.cells.split_periods import part_in, year_in
+from nowcast_cli.vintages.readers.cells.split_periods import part_in, parted, year_in
 from nowcast_cli.vintages.readers.cells.words import Cell, as_text, heads
 
 _PROBES = 24  # cells of a column
@@ -23,7 +23,7 @@ def sort_of(cell: Cell) -> str:
 def _sort(cell: Cell) -> str:
     if (not is_number(cell) or len(as_text(cell)) > 3) and year_in(cell, alone=True):
         return "year"
-    if is_period(cell):
+    if is_period(parted(cell)[0]):
         return "date"
     if part_in(cell):
         return "part"

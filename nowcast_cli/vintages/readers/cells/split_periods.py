@@ -21,6 +21,9 @@ from nowcast_cli.vintages.readers.cells.spellings import (
 from nowcast_cli.vintages.readers.cells.words import Cell, as_text
 
 _SPLIT_YEAR = re.compile(r"(?:fy ?)?(\d{4}) ?[-/] ?(?:\d\d)?(\d\d)(?![-/.]?\d)\W*(.*)")
+_COMPACT = r"(\d{4}-?[QKM]\d\d?\*?)"
+_AMONG_WORDS = re.compile(rf"{_COMPACT} +(.+)|(.+?) +{_COMPACT}", re.DOTALL)
+_ENOUGH = 500  # distinct labels
 
 
 class Year(NamedTuple):
@@ -75,7 +78,25 @@ def is_written_once(cells: Sequence[Cell]) -> bool:
 
 def period_labels(lines: Sequence[Sequence[Cell]]) -> tuple[Sequence[Cell], str]:
     """From the columns that hold a period's parts, and any doubt."""
-    return joined(lines) if lines[1:] or is_written_once(lines[0]) else (lines[0], "")
+    if lines[1:] or is_written_once(lines[0]):
+        return joined(lines)
+    if is_among_words(lines[0]):
+        return [parted(cell)[0] for cell in lines[0]], ""
+    return lines[0], ""
+
+
+def is_among_words(cells: Sequence[Cell]) -> bool:
+    """Whether a column has labels that end or begin with their period, as PxWeb writes them."""
+    distinct = coded(cells)[0]
+    return 2 * sum(bool(parted(cell)[1]) for cell in distinct[:_ENOUGH]) > len(distinct[:_ENOUGH])
+
+
+def parted(cell: Cell) -> tuple[Cell, str]:
+    """The period, and the words around it."""
+    found = isinstance(cell, str) and _AMONG_WORDS.fullmatch(cell.strip())
+    if not found or is_period(cell):
+        return cell, ""
+    return found[1] or found[4], found[2] or found[3]
 
 
 def joined(lines: Sequence[Sequence[Cell]]) -> tuple[list[Cell], str]:

@@ -7,6 +7,7 @@ import json
 import re
 import zipfile
 import zlib
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
@@ -187,8 +188,18 @@ def _delimited(text: str, file: str) -> Grid:
     else:
         delimiter = _delimiter(text)
     rows = list(_split(io.StringIO(text), delimiter))
+    if delimiter == " ":
+        usual = Counter(map(len, filter(None, rows))).most_common(1)[0][0] if any(rows) else 0
+        rows = [[" ".join(row)] if _is_sentence(row, usual) else row for row in rows]
     lengths = [len(row) for row in rows]
     return Grid(file, _padded(rows, file), None, delimiter, lengths, not text.endswith("\n"))
+
+
+def _is_sentence(words: list[str], usual: int) -> bool:
+    is_dated = bool(words) and is_period(words[0], weak=True)
+    return (
+        abs(len(words) - usual) > 1 and not is_dated and 2 * sum(map(is_number, words)) < len(words)
+    )
 
 
 def _long(content: bytes, file: str) -> Grid | None:
@@ -225,15 +236,16 @@ def _is_dated(cell: str) -> bool:
     return is_period(cell, weak=True) or bool(not is_number(cell) and part_in(cell))
 
 
-def _sense(lines: list[str], delimiter: str) -> tuple[bool, bool, int]:
+def _sense(lines: list[str], delimiter: str) -> tuple[bool, int]:
     """How much of the text reads as periods and numbers when it is split this way."""
     try:
         rows = [row[:40] for row in _split(lines, delimiter) if len(row) > 1]
     except csv.Error:
-        return False, False, 0
+        return False, 0
     periods = sum(_is_dated(cell) for row in rows for cell in row)
     numbers = sum(is_number(cell) for row in rows for cell in row)
     usable = periods > 0 and numbers > 0
     if not usable:  # a list of series, say: then by how many rows have the header's length
-        return False, False, (delimiter != " ") * sum(len(row) == len(rows[0]) for row in rows)
-    return True, delimiter != " ", 2 * periods + numbers
+        return False, (delimiter != " ") * sum(len(row) == len(rows[0]) for row in rows)
+    # Spaces part the words of any title or note, so they must make far more sense.
+    return True, (2 * periods + numbers) * (1 if delimiter == " " else 10)

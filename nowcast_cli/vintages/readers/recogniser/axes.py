@@ -66,7 +66,9 @@ def find_axes(grid: Grid) -> list[Axis]:
     for j in sorted({*range(len(sample))} - {j for axis in found for j in axis.columns}):
         own, cells, axis = sorts[j], sample[j], Axis((j,), sample)
         is_spelt = own["date"] + own["year"] > own["number"] + own["part"]
-        if (is_spelt and any(map(is_period, cells))) or (own["part"] and is_written_once(cells)):
+        if (is_spelt and (own["date"] or any(map(is_period, cells)))) or (
+            own["part"] and is_written_once(cells)
+        ):
             found.append(axis)
         elif own["whole"] + own["year"] or not any(sorts[:j]) or axis.is_headed("date"):
             is_named = axis.is_headed("date") or axis.is_headed("vintage")

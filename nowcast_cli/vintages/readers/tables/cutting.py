@@ -13,8 +13,10 @@ from nowcast_cli.vintages.readers.cells.numbers import is_number
 from nowcast_cli.vintages.readers.cells.spellings import is_period
 from nowcast_cli.vintages.readers.cells.split_periods import (
     fills_years,
+    is_among_words,
     joined,
     part_in,
+    parted,
     period_labels,
 )
 from nowcast_cli.vintages.readers.cells.words import Cell, as_text, is_summary
@@ -74,6 +76,9 @@ def cut_table(account: Account, layout: Layout, options: Data, number: int) -> T
         [*map(label, labels)], headings.titles, faults,
         *(body(grid.columns[one[0]]) if one else None for one in (vintage, until)),
     )  # fmt: skip
+    if not period[1:] and is_among_words(written := body(grid.columns[period[0]])):
+        words = [parted(cell)[1] for cell in written]
+        table.labels.append(Column(grid.column_name(period[0]), words, period[0]))
     for row in grid.rows_in(layout.vintage)[:1]:
         table.figures = _with_vintages(table, headings, row)
     if parts:
