@@ -86,8 +86,8 @@ def test_a_drafted_spec_loads_every_file(site, reference):
     folders = ("formats/*", "daily/*", "fred_md/20*", "euro_area_2009/20*", "us_weekly/v*")
     for number, file in enumerate(path for folder in folders for path in reference.glob(folder)):
         line = ["init", str(site.folder / str(number)), "--from-data", str(file)]
-        if message := re.search(r"as in --target (.*)\.", CliRunner().invoke(app, line).stderr):
-            site.run(*line, "--target", message[1].strip('"'))  # the file has no GDP
+        if message := re.search(r"as in (--\w+) (.*)\.", CliRunner().invoke(app, line).stderr):
+            site.run(*line, message[1], message[2].strip('"'))  # no GDP, or many countries
         site.config = site.folder / str(number) / "nowcast.yaml"
         assert set(site.project.export("data")["series"]) == set(site.project.spec.series), file
     assert number > 25

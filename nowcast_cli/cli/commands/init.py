@@ -112,7 +112,7 @@ def _show(folder: Path, new: "NewProject") -> None:
         rows = [*target, *rest] if len(new.decided) > _MOST_ROWS else [*new.decided]
         line(f"The target is {new.target}.\n")
         headings = ["Series", "Frequency", "Transform", "Lag, days", "Note", "Name"]
-        shown = (row | {"name": shortened(row["name"], 50)} for row in rows[:_MOST_ROWS])
+        shown = (row | {"name": shortened(row.get("name", ""), 50)} for row in rows[:_MOST_ROWS])
         table(headings, ([*row.values()] for row in shown), len(headings))
         if others := Counter(row["transform"] or "left out" for row in rows[_MOST_ROWS:]):
             counts = ", ".join(f"{count} {kind}" for kind, count in others.most_common())

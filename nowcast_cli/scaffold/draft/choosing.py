@@ -1,6 +1,6 @@
 """The series that a user has asked for: by their labels, their country and their names."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from fnmatch import fnmatchcase
 
 from nowcast_cli.errors import NowcastError, listing, suggest
@@ -38,34 +38,27 @@ def narrowed(entries: Sequence[Entry], where: Sequence[tuple[str, str]]) -> list
 
 
 def in_one_country(
-    entries: Sequence[Entry], country: str | None, target: Entry | None, is_settled: set[str]
+    entries: Sequence[Entry], country: str | None, target: Entry | None, chosen: Collection[str]
 ) -> list[Entry]:
-    """Of a table with several, the user's or the target's. `is_settled` are the columns by which
-    the user has chosen."""
+    """Of a table with several, the target's or the user's. `chosen` are the user's columns."""
     kept = []
     for own in grouped(entries, lambda one: one.offer.table):
-        column, codes = next(_countries(own), ("", {}))
-        if (
-            not column
-            or is_settled & {*own[0].offer.traits}
-            and _was_narrowed(own, column, is_settled)
-        ):
-            kept += own
-            continue
+        columns = dict(_countries(own))
+        column, codes = next(iter(columns.items()), ("", {}))
         texts = [one.offer.traits.get(column, "") for one in own]
-        if target in own and len({*texts}) == len(own):  # the same thing abroad may inform it
-            kept += own
-            continue
         wanted = _country_of(target) or country
-        if wanted not in codes.values():
+        is_abroad = target in own and len({*texts}) == len(own)  # the same thing may inform it
+        if not columns or is_abroad or columns.keys() & chosen:
+            kept += own
+        elif wanted in codes.values():
+            kept += [one for one, text in zip(own, texts, strict=True) if codes.get(text) == wanted]
+        else:
             lack = f"but not {wanted}" if wanted else "and nothing says which is yours"
-            first = next(iter(codes))
             raise NowcastError(
                 f"{files_of(own)}: has several countries, {lack}. Its column {column} has "
                 f"{listing(dict.fromkeys(texts), 60)}. Choose with --country, or as in "
-                f"--where {quoted(f'{column}={first}')}."
+                f"--where {quoted(f'{column}={next(iter(codes))}')}."
             )
-        kept += [one for one, text in zip(own, texts, strict=True) if codes.get(text) == wanted]
     return kept
 
 
@@ -114,10 +107,6 @@ def _countries(entries: Sequence[Entry]) -> Iterator[tuple[str, dict[str, str]]]
             codes = {text: code for text in given if (code := country_called(text))}
             if len({*codes.values()}) > 1 and (is_headed or len(codes) > 0.6 * len(texts)):
                 yield column, codes
-
-
-def _was_narrowed(entries: Sequence[Entry], column: str, columns: set[str]) -> bool:
-    return any(name in columns for name, _ in _countries(entries))
 
 
 def _country_of(target: Entry | None) -> str | None:

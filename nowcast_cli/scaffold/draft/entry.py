@@ -37,7 +37,7 @@ class Entry:
     @property
     def setting(self) -> str:
         """With what its table and its sheet say of all their series."""
-        return " ".join([self.text, *self.offer.shared, str(self.keys.get("sheet", ""))])
+        return " ".join([self.text, *(self.offer.shared or ()), str(self.keys.get("sheet", ""))])
 
     def is_(self, form: str) -> bool:
         """Such as nominal or unadjusted: by its own words, or else by those of its table."""

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from nowcast_cli.arrays import Floats
+from nowcast_cli.arrays import Bools, Floats
 from nowcast_cli.scaffold.draft.entry import Entry, grouped
 from nowcast_cli.scaffold.draft.twins import leave_out_twins
 from nowcast_cli.scaffold.draft.vocabulary import says, without
@@ -62,9 +62,8 @@ def _leave_out_copies(entries: Sequence[Entry], target: Entry) -> None:
     levels = pd.DataFrame(
         {k: pd.Series(one.offer.values, one.offer.periods) for k, one in enumerate(entries)}
     ).reindex(range(last - _RECENT, last + 1))
-    scaled = np.log(levels.where(levels > 0)).where(
-        (levels > 0).sum() == levels.count(), levels, axis=1
-    )
+    is_positive = (levels > 0).sum() == levels.count()
+    scaled = levels.where(levels > 0).apply(np.log).where(is_positive, levels, axis=1)
     short, yearly = scaled.diff(), scaled.diff(year)
     derived = np.max([_alike(levels, one) for one in (short, yearly, levels.diff())], axis=0)
     copies = np.minimum(_alike(short, short), _alike(yearly, yearly))
@@ -86,7 +85,7 @@ def _alike(ours: pd.DataFrame, theirs: pd.DataFrame) -> Floats:
     return np.where(has_x.T @ has_y >= _FEWEST, x.T @ y / (scale + 1e-300), 0.0)
 
 
-def _pairs(marked: np.ndarray) -> Iterator[tuple[int, int]]:  # type: ignore[type-arg]
+def _pairs(marked: Bools) -> Iterator[tuple[int, int]]:
     return zip(*(one.tolist() for one in np.nonzero(marked)), strict=True)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from nowcast_cli.errors import listing
-from nowcast_cli.scaffold.draft.drafting import Draft
+from nowcast_cli.scaffold.draft.draft import Draft
 from nowcast_cli.scaffold.draft.entry import Entry
 from nowcast_cli.scaffold.files import SPEC_FILE, NewProject
 from nowcast_cli.spec.series import PUBLISHED_KEYS

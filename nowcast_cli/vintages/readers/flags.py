@@ -1,5 +1,5 @@
-"""The marks with which an office says that a series breaks, or that a figure is a forecast: a letter
-beside the figure or its period, or one in a column of flags."""
+"""The marks with which an office says that a series breaks, or that a figure is a forecast: a
+letter beside the figure or its period, or one in a column of flags."""
 
 import re
 from collections.abc import Sequence
@@ -15,7 +15,8 @@ from nowcast_cli.vintages.readers.tables.table import Column, Table
 _LETTERS = {"break": "b", "forecast": "f"}
 _WORDS = {
     "break": r"\bbreak\b",
-    "forecast": r"forecast|\bfcst|\bproject(ed|ion)|prognos|pr[eé]vis[ií]|proyec|proje[cç][aã]o|予測|预测",
+    "forecast": r"forecast|\bfcst|\bproject(ed|ion)|prognos|pr[eé]vis[ií]"
+    r"|proyec|proje[cç][aã]o|予測|预测",
 }
 _OTHERS = "[bcdefnprsuz]{0,2}"  # Eurostat joins its flags
 

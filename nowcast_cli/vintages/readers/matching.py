@@ -11,7 +11,7 @@ from nowcast_cli.arrays import Ints
 from nowcast_cli.errors import NowcastError, listing
 from nowcast_cli.spec import Series
 from nowcast_cli.vintages.readers.cells.columnar import coded, picked
-from nowcast_cli.vintages.readers.cells.words import as_key, as_text, heads
+from nowcast_cli.vintages.readers.cells.words import as_key, as_text, heads, is_code
 from nowcast_cli.vintages.readers.tables.table import PATH_MARK, Column, Table
 
 
@@ -125,18 +125,11 @@ def path_of(column: Column, others: Sequence[Column]) -> str:
     if rivals:  # a path also fits the columns that have this heading further up
         own = {*map(as_key, column.heading.split(PATH_MARK))} - {""}
         rivals = [one for one in others if one is not column and own <= one.path_keys]
-    # Words, the nearest first, say more than codes do.
     *texts, table, count = column.path
-    for text in [
-        *sorted(
-            reversed(texts),
-            key=lambda one: (
-                not one.strip("0123456789").replace(" ", "").isalpha() and " " not in one
-            ),
-        ),
-        table,
-        count,
-    ]:
+    ranked = sorted(texts, key=lambda text: not is_code(text))[
+        ::-1
+    ]  # words, and the nearest, first
+    for text in [*ranked, table, count]:
         keys = {*map(as_key, text.split(PATH_MARK))}
         left = [one for one in rivals if keys <= one.path_keys]
         chosen, rivals = chosen + [text] * (len(left) < len(rivals)), left

@@ -299,7 +299,8 @@ class Placing:
         )
         if rows.day[pair[0]] != rows.day[pair[1]]:
             raise NowcastError(
-                f"{problem} It is not {self.series.frequency}: correct its frequency."
+                f"{problem} It is not {self.series.frequency}: correct its frequency, or the "
+                "`spelling` of its periods in `data.layout`."
             )
         if self.force:
             log.warning("%s The later row counts.", problem)

@@ -54,12 +54,12 @@ def find_tables(grids: Sequence[Grid], options: Data, sheets: Collection[str] = 
     found, names = Sheets(), {as_key(grid.sheet or "") for grid in grids}
     chosen = names.intersection(map(as_key, sheets)) or names
     for layout in options.layout:
-        if layout.file and layout.sheet and fits(grids[0].file, layout.file):
-            if as_key(layout.sheet) not in names and grids[0].sheet:
-                raise NowcastError(
-                    f"{grids[0].file}: has no sheet '{layout.sheet}'. Set `sheet` in its layout to "
-                    f"one of: {listing(str(grid.sheet) for grid in grids)}."
-                )
+        is_meant = layout.file and grids[0].sheet and fits(grids[0].file, layout.file)
+        if is_meant and layout.sheet and as_key(layout.sheet) not in names:
+            raise NowcastError(
+                f"{grids[0].file}: has no sheet '{layout.sheet}'. Set `sheet` in its layout to "
+                f"one of: {listing(str(grid.sheet) for grid in grids)}."
+            )
     for grid in grids:
         found.accounts.append(account := Account(grid))
         if as_key(grid.sheet or "") in chosen:
@@ -94,7 +94,7 @@ def _on_sheet(account: Account, options: Data) -> list[Table]:
                 + ". To pass over it, name the other sheets as `sheet`" * bool(grid.sheet)
             )
     elif any(one.period for one in given):
-        for table in tables:
+        for table in (table for table in tables if table.layout.span):
             _suspect_growth(table)
         account.mark_rest(Reason.OUTSIDE)
     return tables
@@ -104,9 +104,6 @@ def _suspect_growth(table: Table) -> None:
     """A period just beyond a layout's span is one that a newer file has gained."""
     grid, layout = table.grid, table.layout
     span, column = grid.rows_in(layout.span), grid.columns_in(layout.period)[-1]
-    for row in (span[0] - 1, span[-1] + 1) if span else ():
-        if 0 <= row < len(grid.rows) and is_period(grid.rows[row][column], weak=True):
-            if row not in grid.rows_in(layout.headings):
-                table.account.mark(
-                    Reason.UNEXPLAINED, grid, [row], grid.columns_in(layout.values), under=True
-                )
+    ends = {span[0] - 1, span[-1] + 1} - {-1, len(grid.rows), *grid.rows_in(layout.headings)}
+    rows = [row for row in ends if is_period(grid.rows[row][column], weak=True)]
+    table.account.mark(Reason.UNEXPLAINED, grid, rows, grid.columns_in(layout.values), under=True)

@@ -13,7 +13,7 @@ from nowcast_cli.errors import NowcastError
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.readers.cells.columnar import coded
 from nowcast_cli.vintages.readers.cells.spellings import DAY, QUARTER, YEAR, is_period
-from nowcast_cli.vintages.readers.cells.words import as_key, as_text, heads, is_text
+from nowcast_cli.vintages.readers.cells.words import as_key, as_text, heads, is_code, is_text
 from nowcast_cli.vintages.readers.files.names import stem_of
 from nowcast_cli.vintages.readers.matching import is_nameless, path_of
 from nowcast_cli.vintages.readers.tables.headings import heading_parts
@@ -36,7 +36,7 @@ class Offer:
     table: Table
     traits: dict[str, str]  # what the table's labels and named headings say of it
     own: list[str]  # the texts that describe it and not all the others of its table
-    shared: list[str]
+    shared: list[str] | None  # None for a table's sole series, to which all its texts belong
     frequency: str = ""
     periods: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
     values: Floats = field(default_factory=lambda: np.zeros(0))
@@ -63,9 +63,9 @@ class Offer:
         parts = heading_parts(self.name)
         if parts and parts[1] == self.unit:
             return parts[0]
-        texts = [one for one in self.own if one != self.unit and not _is_code(one)]
+        texts = [one for one in self.own if one != self.unit and not is_code(one)]
         longest = max(texts, key=len, default="")
-        name = longest if not self.shared else ", ".join(texts)
+        name = longest if self.shared is None else ", ".join(texts)
         is_new = " " not in self.name and {*re.findall(r"[^\W_]+", name)} - {
             *re.findall(r"[^\W_]+", self.name)
         }
@@ -139,55 +139,38 @@ def _latest(table: Table) -> list[Column]:
 def _candidates(
     table: Table, beside: list[Column], has_sheets: bool
 ) -> Iterator[tuple[Offer, Column, Ints]]:
-    """Each column, in each group of rows. `beside` are all the columns of the sheet."""
-    columns, (needed, groups) = _latest(table), _groups(table)
-    found, stem = [], stem_of(table.grid.file)
-    for column in columns:
-        heading, where = _pick(column, table, beside)
-        is_sole = len(beside) == 1 and (is_nameless(column) or bool(needed or table.series_column))
+    """Each column, in each group of rows. `beside` are the columns that it must be told from."""
+    (needed, groups), found = _groups(table), []
+    packed = [key for key in table.packed if len({one.dimensions[key] for one in beside}) > 1]
+    for column in _latest(table):
+        is_sole = not beside[1:] and bool(is_nameless(column) or needed or table.series_column)
+        heading = "" if is_sole or packed else path_of(column, beside) or column.path[-1]
         for rows, labels in groups:
-            chosen = {one.heading: labels[one] for one in needed} | where
-            names = [heading] * (not is_sole and not where) + [*chosen.values()]
-            picking: dict[str, object] = {"column": heading} if not is_sole and not where else {}
-            series = table.series_column
+            where = {key: column.dimensions[key] for key in packed}
+            where |= {one.heading: labels[one] for one in needed}
+            own, series = heading, table.series_column
             if is_sole and series and labels.get(series) and (series in needed or not needed):
-                picking = {"column": chosen.pop(series.heading, labels[series])}
-                names = [labels[series], *chosen.values()]
-            name = _cut("_".join(filter(None, names)).replace(PATH_MARK, "_"), _LONGEST_ID)
+                own = where.pop(series.heading, labels[series])
+            name = _cut(
+                "_".join(filter(None, [*own.split(PATH_MARK), *where.values()])), _LONGEST_ID
+            )
+            is_plain = name == own and (is_sole or own == column.heading)
+            keys = {"column": own * (not is_plain), "where": where}
             if not name:
-                name = str(table.grid.sheet) if has_sheets else stem
-                picking = {"file": glob.escape(stem) + "*"}
-            elif (
-                picking.get("column") == name
-                and not chosen
-                and (is_sole or heading == column.heading)
-            ):
-                picking = {}
-            picking |= {"where": chosen} if chosen else {}
-            picking |= {"sheet": table.grid.sheet} if has_sheets else {}
+                name = str(table.grid.sheet) if has_sheets else stem_of(table.grid.file)
+                keys = {"file": glob.escape(stem_of(table.grid.file)) + "*"}
+            keys |= {"sheet": str(table.grid.sheet) * has_sheets}
             traits = column.dimensions | {as_key(one.heading): text for one, text in labels.items()}
-            texts = [*table.titles, *column.path[:-2], *labels.values()]
-            texts = [text for text in dict.fromkeys(texts) if is_text(text) and not is_period(text)]
-            found.append((Offer(name, picking, table, traits, texts, []), column, rows))
-    # A sole series is described by all that the table says.
-    shared = set.intersection(*({*one.own} for one, *_ in found)) if found[1:] else set()
+            texts = dict.fromkeys([*table.titles, *column.path[:-2], *labels.values()])
+            words = [text for text in texts if is_text(text) and not is_period(text)]
+            picking: dict[str, object] = {key: value for key, value in keys.items() if value}
+            found.append((Offer(name, picking, table, traits, words, None), column, rows))
+    shared = set.intersection(*({*one.own} for one, *_ in found)) if found[1:] else None
     for offer, column, rows in found:
-        own, common = ([one for one in offer.own if (one in shared) == k] for k in (False, True))
-        yield replace(offer, own=own, shared=common or [""] * bool(found[1:])), column, rows
-
-
-def _pick(column: Column, table: Table, beside: list[Column]) -> tuple[str, dict[str, str]]:
-    """By its heading or its path, or by its dimensions where each row of the file has several."""
-    where, rivals = {}, [one for one in beside if one is not column]
-    if table.grid.is_turned and len(column.dimensions) > 1:
-        varying = table.cache.setdefault("varying", None) or [
-            key for key in column.dimensions if len({one.dimensions.get(key) for one in beside}) > 1
-        ]
-        table.cache["varying"] = varying
-        is_packed = "," in column.heading and column.heading == ",".join(column.dimensions.values())
-        if is_packed and varying:
-            return "", {key: column.dimensions[key] for key in varying}
-    return path_of(column, beside) or column.path[-1] * bool(rivals), where
+        if shared is not None:
+            own_words = [text for text in offer.own if text not in shared]
+            offer = replace(offer, own=own_words, shared=sorted(shared))
+        yield offer, column, rows
 
 
 def _groups(table: Table) -> tuple[list[Column], list[tuple[Ints, dict[Column, str]]]]:
@@ -197,7 +180,7 @@ def _groups(table: Table) -> tuple[list[Column], list[tuple[Ints, dict[Column, s
     group = np.zeros(len(table.rows), np.int64)
     when = coded(table.period_cells)[1]
     when = when if table.vintage_cells is None else _crossed(when, coded(table.vintage_cells)[1])
-    needed, pairs = [], when.max(initial=0)
+    needed, pairs = list[Column](), when.max(initial=0)
     for one in labels:
         finer = _crossed(group, codes[one])
         if finer.max(initial=0) > group.max(initial=0):
@@ -224,10 +207,6 @@ def _crossed(one: Ints, other: Ints) -> Ints:
     return np.unique(
         one.astype(np.int64) * (other.max(initial=0) + 1) + other, return_inverse=True
     )[1]
-
-
-def _is_code(text: str) -> bool:
-    return " " not in text and text.isascii() and not (text.isalpha() and text[1:].islower())
 
 
 def _cut(text: str, most: int) -> str:

@@ -3,6 +3,8 @@
 Each check sets a supply beside `state`: the values known before it, for periods from `start` on.
 """
 
+from functools import lru_cache
+
 import numpy as np
 
 from nowcast_cli.arrays import Floats, Ints
@@ -25,10 +27,10 @@ def find_fault(frequency: str, supply: Supply, state: Floats, start: int) -> str
     if fault or not revised:
         return fault
     both = ~np.isnan(old + new)
-    if 2 * revised > np.count_nonzero(both) and not _corrects(supply, state, start):
-        fault = _shifted(old[~np.isnan(old)], old[both], new[both]) or _rescaled(
-            old[both], new[both]
-        )
+    if 2 * revised > np.count_nonzero(both):
+        old_ones, new_ones = old[both], new[both]
+        fault = _shifted(old[~np.isnan(old)], old_ones, new_ones) or _rescaled(old_ones, new_ones)
+        fault = None if fault and _corrects(supply, state, start) else fault
     if not fault and len(left := left_behind(supply, state, start)) > np.count_nonzero(both):
         return (
             f"the rows from {periods.label(frequency, supply.periods[0])} on are on a new base "
@@ -126,27 +128,45 @@ def _far_ahead(frequency: str, supply: Supply) -> str | None:
 
 
 def _shifted(known: Floats, old: Floats, new: Floats) -> str | None:
-    rough = len(old) > 2 and np.median(np.abs(np.diff(old, 2))) > 1e-9 * np.abs(old).max()
-    counts = np.unique(known, return_counts=True)[1]
-    alike = counts @ (counts - 1) / max(len(known) * (len(known) - 1), 1)  # two, by chance
-    for shift in _SHIFTS:
-        moved, original = (new[shift:], old[:-shift]) if shift > 0 else (new[:shift], old[-shift:])
-        if len(moved) < 3 or len(known) < 6:
-            continue
-        # Changes, because a trend in a new base also looks shifted; medians, so that ordinary
-        # revisions in the same file do not hide the shift.
-        apart, unshifted = (
-            np.median(np.abs(np.diff(gap))) for gap in (moved - original, new - old)
-        )
-        same = moved == original
-        is_exact = same.mean() > 0.8 and (alike ** same.sum() < _BY_CHANCE or len(moved) >= 24)
-        if is_exact or (len(moved) >= 12 and apart < 0.1 * unshifted and rough):
-            way = "later" if shift > 0 else "earlier"
+    if len(known) < 6 or len(new) < 4:
+        return None
+    # Changes, because a trend in a new base also looks shifted; medians, so that ordinary
+    # revisions in the same file do not hide the shift.
+    moved = np.append(old, np.nan)[_shifted_places(len(old))]  # (shifts, periods)
+    gaps, counts = new - moved, len(new) - np.abs(_SHIFTS)
+    apart, limit = np.abs(gaps[:, 1:] - gaps[:, :-1]), 0.1 * _median(np.abs(np.diff(new - old)))
+    same, near = (gaps == 0).sum(axis=1), (apart < limit).sum(axis=1)
+    # These counts rule out nearly every shift, and cost far less than its median.
+    for k in np.flatnonzero((counts >= 3) & ((same > 0.8 * counts) | (2 * near >= counts - 1))):
+        is_exact = same[k] > 0.8 * counts[k]
+        is_exact &= counts[k] >= 24 or _coincidence(known) ** same[k] < _BY_CHANCE
+        is_rough = _median(np.abs(np.diff(old, 2))) > 1e-9 * np.abs(old).max()
+        if is_exact or (counts[k] >= 12 and is_rough and np.nanmedian(apart[k]) < limit):
+            way = "later" if _SHIFTS[k] > 0 else "earlier"
             return (
-                f"its history is the stored one, shifted {abs(shift)} period(s) {way}. "
+                f"its history is the stored one, shifted {abs(_SHIFTS[k])} period(s) {way}. "
                 "Check that the dates line up with the values"
             )
     return None
+
+
+@lru_cache(64)
+def _shifted_places(count: int) -> Ints:
+    """(shifts, count) Where each value would have come from, or `count` if from outside."""
+    places = np.arange(count) - np.array(_SHIFTS)[:, None]
+    return np.where((places >= 0) & (places < count), places, count)
+
+
+def _coincidence(values: Floats) -> float:
+    """The chance that two of them are the same."""
+    counts = np.unique(values, return_counts=True)[1]
+    return float(counts @ (counts - 1) / (len(values) * (len(values) - 1)))
+
+
+def _median(values: Floats) -> float:
+    """NumPy's takes ten times as long on so few, and the guards ask for it in every vintage."""
+    ordered, count = np.sort(values), len(values)
+    return float(ordered[(count - 1) // 2] + ordered[count // 2]) / 2 if count else 0.0
 
 
 def _rescaled(old: Floats, new: Floats) -> str | None:
@@ -154,7 +174,7 @@ def _rescaled(old: Floats, new: Floats) -> str | None:
     if not usable.any():
         return None
     ratios = np.abs(new[usable] / old[usable])
-    ratio = float(np.median(ratios))
+    ratio = _median(ratios)
     # A few small growth rates can be revised many times over, but not all by the same factor.
     convincing = len(ratios) >= 12 or (len(ratios) >= 2 and ratios.max() < 1.2 * ratios.min())
     if convincing and not 1 / _UNIT_FACTOR < ratio < _UNIT_FACTOR:

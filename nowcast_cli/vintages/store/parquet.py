@@ -61,9 +61,10 @@ def from_parquet(content: bytes, name: str) -> Store:
 
 
 def _batch(name: str, history: History) -> Any:
+    distinct, which = np.unique(history.periods, return_inverse=True)
     columns = [
         pa.repeat(name, len(history.periods)),
-        pa.array(periods.labels(history.frequency, history.periods), pa.string()),
+        pa.array(periods.labels(history.frequency, distinct), pa.string()).take(which),
         pa.array(history.vintages.astype(np.int32), pa.date32()),
         pa.array(history.values, mask=np.isnan(history.values)),
     ]

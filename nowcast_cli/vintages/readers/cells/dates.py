@@ -154,19 +154,17 @@ def _settled(spelled: _Column, spelling: str | None, frequency: str | None) -> t
     bare = {cell: one for cell, one in spelled.items() if one.bare}
     pairs, marks = {one.fields[:2] for one in bare.values()}, {one.bare for one in bare.values()}
     split = {cell: one for cell, one in bare.items() if one.fields[1] == (one.fields[0] + 1) % 100}
-    if spelling != "months" and split and len(split) == len(bare):
-        if len(pairs) > 1 or frequency == "annual" or spelling == "years":
-            years = {cell: Spelled(YEAR, (one.fields[0] + 1, 1, 1)) for cell, one in split.items()}
-            return spelled | years, ""
+    is_annual = len(pairs) > 1 or frequency == "annual" or spelling == "years"
+    if is_annual and spelling != "months" and len(split) == len(bare):
+        years = {cell: Spelled(YEAR, (one.fields[0] + 1, 1, 1)) for cell, one in split.items()}
+        return spelled | years, ""
     numbers, doubt = {number for _, number in pairs}, ""
     named = {one.kind for one in spelled.values() if not one.bare and not one.since}
     is_open = bool(bare) and numbers <= {1, 2, 3, 4} and MONTH not in named and not spelling
     if is_open:
         wraps = len(numbers) == 4 and any((year + 1, 1) in pairs for year, k in pairs if k == 4)
-        # As months, two of them would fall in one quarter.
-        crowds = len({(year, k == 4) for year, k in pairs}) < len(pairs)
-        expected = frequency == "quarterly" and (crowds or marks <= {":", ".", "roman"})
-        spelling = "quarters" if wraps or expected or QUARTER in named else None
+        is_expected = frequency == "quarterly" or QUARTER in named
+        spelling = "quarters" if wraps or (is_expected and marks <= {":", ".", "roman"}) else None
         if not spelling and marks != {"-"} and frequency in (None, "quarterly"):
             doubt = (
                 f"periods such as '{next(iter(bare))}' could be months or quarters, and are read "

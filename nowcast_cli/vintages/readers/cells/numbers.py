@@ -13,10 +13,10 @@ from nowcast_cli.arrays import Floats
 from nowcast_cli.errors import NowcastError
 
 _MISSING_MARKS = (
-    "", ".", "..", "...", "…", ":", "-", "--", "---", "–", "—", "x", "[x]", "[z]", "[c]", "na",
+    "", ".", "..", "...", "…", ":", "-", "--", "---", "–", "—", "x", "na",
     "n/a", "n.a.", "n.a", "#n/a", "#na", "#n/a n/a", "<na>", "nan", "null", "none", "nd", "n.d.",
-    "#nv", "missing", "_", "....", ".....", "/", "//", "///", "·", "•", "―", "‐", "n.e.", "n/e", "n/d",
-    "s/d", "n.d", "n.v.", "н/д", "..c", "..s", "not available",
+    "#nv", "missing", "_", "....", ".....", "/", "//", "///", "·", "•", "―", "‐", "n.e.", "n/e",
+    "n/d", "s/d", "n.d", "n.v.", "н/д", "..c", "..s", "not available",
 )  # fmt: skip
 _MISSING = {form: np.nan for mark in _MISSING_MARKS for form in (mark, mark.upper())}
 _ERROR = re.compile(r"#[^\W\d_][\w/¡¿ .]*[!?]|#[¡¿].+[!?]|#error|#getting_data|err:\d{3}|#{3,}")

@@ -15,7 +15,7 @@ _HEADING_ROWS = 40
 
 
 def sort_of(cell: Cell) -> str:
-    """A year, a date, a month's or quarter's name or number (part), another number, text or blank."""
+    """year, date, part (a month or a quarter alone), number, text or blank."""
     return "number" if isinstance(cell, float) and not cell.is_integer() else _sort(cell)
 
 
@@ -35,7 +35,7 @@ def sorts_in(cells: Sequence[Cell]) -> Counter[str]:
     filled = [*filter(None, cells)]
     probes = filled[:: len(filled) // _PROBES + 1]
     last = as_text(probes[-1]) if probes else ""
-    return +Counter(map(sort_of, probes), whole=last.isdigit() and is_period(last, weak=True))
+    return Counter([*map(sort_of, probes), *["whole"] * (last.isdigit() and is_period(last, True))])
 
 
 def is_numeric(cells: Sequence[Cell]) -> bool:

@@ -17,7 +17,8 @@ NOT_A_DATE, DAY, MONTH, QUARTER, YEAR, STRETCH = range(6)  # the last is a total
 _EXCEL_ZERO = date(1899, 12, 30).toordinal()
 _TIME = re.compile(r"[t ]\d\d?:\d\d(:\d\d(\.\d+)?)? ?([ap]m)? ?(z|utc|[+-]\d\d(:?\d\d)?)?$")
 _NOTE = re.compile(
-    r" ?([*†‡#]+|[(\[](?P<words>[^()\[\]]*)[)\]]| [a-z\d][)/]|(?<=\d{4})\d\)| /\d|/[a-z]\d?|(?<=[\d ])(pr|[pref])"
+    r" ?([*†‡#]+|[(\[](?P<words>[^()\[\]]*)[)\]]| [a-z\d][)/]|(?<=\d{4})\d\)| /\d|/[a-z]\d?"
+    r"|(?<=[\d ])(pr|[pref])"
     r"|[-, ]+(prelim|provis|flash|revis|forecast|project|est|progn|fcst)[\w. ]*)$"
 )
 _Y, _YY, _GAP = r"(?P<y>\d{4})", r"(?P<y>\d{4}|\d\d)", r"[-/.:_ ,']*"

@@ -37,9 +37,9 @@ def year_in(cell: Cell, alone: bool = False) -> Year | None:
     """That of any period, or only of a cell that names a year `alone`."""
     text = as_text(cell)
     plain = simplified(text)
-    if (found := _SPLIT_YEAR.fullmatch(plain)) and (int(found[2]) - int(found[1])) % 100 == 1:
-        if not (alone and part_of(found[3])):
-            return Year(int(found[1]), "split", found[3])
+    found = _SPLIT_YEAR.fullmatch(plain)
+    if found and (int(found[2]) - int(found[1])) % 100 == 1 and not (alone and part_of(found[3])):
+        return Year(int(found[1]), "split", found[3])
     one = spell(text, True)
     if not one or one.open_order or one.serial or (alone and one.kind != YEAR):
         return None

@@ -15,8 +15,9 @@ _MONTH = "month|mon|mm|monat|mois|mes|mese|maand|manad|miesiac|ay|месяц|月
 _DAY = "day|dd|tag|jour|dia|giorno|dag|день|日|일"
 _YEAR = "year|yr|yyyy|jahr|annee|ano|anio|anno|jaar|ar|rok|yil|год|年份?|연도"
 _PERIOD = (
-    r"(time |reference |ref |reporting )?period|(observation|obs|ref|reference) (date|month|quarter)"
-    r"|period[oe]s?( \w+)*|perioden|(berichts)?zeitraum|berichtsmonat|период"
+    r"(time |reference |ref |reporting )?period|(observation|obs|ref|reference) date"
+    r"|ref(erence)? (month|quarter)|period[oe]s?( \w+)*|perioden"
+    r"|(berichts)?zeitraum|berichtsmonat|период"
 )
 _WORDS = {
     "quarter": _QUARTER,
@@ -70,3 +71,7 @@ def heads(role: str, heading: str) -> bool:
 
 def is_summary(label: Cell) -> bool:
     return bool(_SUMMARY.search(simplified(as_text(label))))
+
+
+def is_code(text: str) -> bool:
+    return " " not in text and text.isascii() and not (text.isalpha() and text[1:].islower())

@@ -1,4 +1,4 @@
-"""The tables of a web page, or of Excel's old XML. Many offices' ".xls" downloads are one of them."""
+"""The tables of a web page or of Excel's old XML, as many offices' ".xls" downloads are."""
 
 from html.parser import HTMLParser
 

@@ -62,7 +62,7 @@ def find_axes(grid: Grid) -> list[Axis]:
     periods do, or if they come first and nothing else could be."""
     sample = grid.sample
     sorts = [*map(sorts_in, sample)]
-    found, possible = [*_split(sample, sorts)], []
+    found, possible = [*_split(sample, sorts)], list[Axis]()
     for j in sorted({*range(len(sample))} - {j for axis in found for j in axis.columns}):
         own, cells, axis = sorts[j], sample[j], Axis((j,), sample)
         is_spelt = own["date"] + own["year"] > own["number"] + own["part"]
@@ -106,9 +106,9 @@ def _split(sample: Columns, sorts: list[Counter[str]]) -> Iterator[Axis]:
     near: dict[int, list[int]] = {}
     for j, own in enumerate(sorts if years else ()):
         is_parts = own["part"] >= max(own["text"] / 2, 2 * (own["number"] + own["year"]), 1)
-        if is_parts and j not in days:
-            if runs_through_years(sample[j]) or is_headed(sample[j], "calendar"):
-                near.setdefault(min(years, key=lambda year: abs(j - year - 0.6)), []).append(j)
+        is_parts &= j not in days
+        if is_parts and (runs_through_years(sample[j]) or is_headed(sample[j], "calendar")):
+            near.setdefault(min(years, key=lambda year: abs(j - year - 0.6)), []).append(j)
     for year, parts in near.items():
         finest = max(parts, key=lambda j: len({*map(part_in, sample[j])} - {None}))
         yield Axis((year, finest, *days[:1]), sample)

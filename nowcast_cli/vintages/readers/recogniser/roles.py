@@ -61,9 +61,9 @@ class Block:
         cells = list(zip(*grid.rows_at(rows), strict=True))
         numeric = [j for j in self.others if is_numeric(cells[j])]
         # Where periods run across, units or codes may stand after the figures.
-        tail = range(rows[-1] + 1, self.span.stop) if grid.is_turned else ()
+        after = range(rows[-1] + 1, self.span.stop if grid.is_turned else 0)
         tail = [
-            i for i in tail if 2 * sum(is_text(grid.rows[i][j]) for j in numeric) > len(numeric)
+            i for i in after if 2 * sum(is_text(grid.rows[i][j]) for j in numeric) > len(numeric)
         ]
         filled = [i for i in self.above if not self.is_blank(i)]
         above = [i for i in self.above if filled and filled[0] <= i <= filled[-1]] + tail
@@ -91,10 +91,10 @@ class Block:
             if is_whole and not part_in(text)
         ]
         own = grid.columns_as_lines([j for j in values if j not in annual], open_end=True)
-        yield Layout.model_construct(**{"values": own} | keys)
+        yield given.model_copy(update={"values": own} | keys)
         if annual:
             keys |= {"period": tuple(lines), "values": grid.columns_as_lines(annual)}
-            yield Layout.model_construct(**keys)
+            yield given.model_copy(update=keys)
 
     def _labels_and_values(
         self, headings: Headings, cells: Sequence[Sequence[Cell]]

@@ -83,10 +83,10 @@ def _side_by_side(grid: Grid, axes: Sequence[Axis]) -> Iterator[tuple[list[Axis]
     for before, axis in pairwise(axes):
         left = [j for j in figures if max(before.columns) < j < min(axis.columns)]
         varies = axis.distinct.size > (1 if grid.is_turned else np.sum(axis.days == axis.days) / 2)
+        varies &= not (axis.is_headed("vintage") or axis.is_headed("valid_to"))
         if left and figures[-1] > max(axis.columns) and varies:
-            if not (axis.is_headed("vintage") or axis.is_headed("valid_to")):
-                yield own, range(start, left[-1] + 1)
-                own, start = [], left[-1] + 1
+            yield own, range(start, left[-1] + 1)
+            own, start = [], left[-1] + 1
         own.append(axis)
     yield from [(own, range(start, len(grid.columns)))] * bool(own)
 

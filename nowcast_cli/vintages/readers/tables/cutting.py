@@ -74,7 +74,8 @@ def cut_table(account: Account, layout: Layout, options: Data, number: int) -> T
     table = Table(
         grid, options, layout, account, rows, body(cells, span.start), figures,
         [*map(label, labels)], headings.titles, faults,
-        *(body(grid.columns[one[0]]) if one else None for one in (vintage, until)),
+        body(grid.columns[vintage[0]]) if vintage else None,
+        body(grid.columns[until[0]]) if until else None,
     )  # fmt: skip
     if not period[1:] and is_among_words(written := body(grid.columns[period[0]])):
         words = [parted(cell)[1] for cell in written]

@@ -77,7 +77,7 @@ class Headings:
         return [text for text in texts if text]
 
     def dimensions(self, column: int) -> dict[str, str]:
-        found = {}
+        found: dict[str, str] = {}
         for row, name in self._names.items():
             text = self.filled[row][column]
             if _PACKED.fullmatch(name):

@@ -110,8 +110,9 @@ def ragged(grid: Grid, header: Sequence[int], rows: Sequence[int], needed: int) 
     for row in rows:
         if grid.lengths[row] > headed and any(map(is_number, cells[row][headed:])):
             yield (
-                f"{grid.name}, row {row + 1}: {grid.lengths[row]} cells under a header of {headed}. "
-                f"Quote any value that holds a '{grid.delimiter}', or remove the extra cell."
+                f"{grid.name}, row {row + 1}: {grid.lengths[row]} cells under a header of "
+                f"{headed}. Quote any value that holds a '{grid.delimiter}', or remove the extra "
+                "cell."
             )
     short = [row for row in rows if grid.lengths[row] < headed]
     if short == [len(cells) - 1] and len(rows) > 1 and grid.ends_abruptly:

@@ -91,8 +91,8 @@ class Table:
     labels: list[Column]
     titles: list[str]
     faults: list[str]  # why it cannot be read, if a series is wanted from it
-    vintage_cells: Sequence[Cell] | None = None
-    valid_until_cells: Sequence[Cell] | None = None
+    vintage_cells: Sequence[Cell] | None
+    valid_until_cells: Sequence[Cell] | None
     cache: dict[object, Any] = field(default_factory=dict)
     _dates: dict[str | None, dates.Dates] = field(default_factory=dict)
 
@@ -121,9 +121,13 @@ class Table:
     def mark(self, reason: Reason, column: Column, positions: Ints | None) -> None:
         chosen = slice(None) if positions is None else positions
         places = np.broadcast_to(column.place, len(self.rows))[chosen]
-        is_stretch = isinstance(self.rows, range) and positions is not None
-        rows = positions + self.rows[0] if is_stretch else np.asarray(self.rows)[chosen]  # type: ignore[operator]
+        rows = self._row_numbers[chosen]
         self.account.mark(reason, self.grid, rows[places >= 0], places[places >= 0], paired=True)
+
+    @cached_property
+    def _row_numbers(self) -> Ints:
+        rows = self.rows
+        return np.arange(rows.start, rows.stop) if isinstance(rows, range) else np.array(rows, int)
 
     @cached_property
     def by_name(self) -> dict[str, list[Column]]:
@@ -153,6 +157,13 @@ class Table:
         return list(dict.fromkeys(filter(None, [self.series_column, *self.labels])))
 
     @cached_property
+    def packed(self) -> list[str]:
+        """The dimensions that Eurostat joins by commas into each series' one label."""
+        first = next(iter(self.figures), None)
+        is_packed = first and first.heading == ",".join(first.dimensions.values())
+        return [*first.dimensions] if first and is_packed and "," in first.heading else []
+
+    @cached_property
     def dimension_columns(self) -> list[Column]:
         """SDMX has all that identifies a series before its column of periods."""
         period, rows = self.grid.columns_in(self.layout.period)[0], self.layout.headings
@@ -169,7 +180,7 @@ class Table:
             and isinstance(self.period_cells, Packed)
         ):
             return [self.period_cells]
-        return [picked(self.grid.columns[j], np.asarray(self.rows)) for j in lines]
+        return [picked(self.grid.columns[j], self._row_numbers) for j in lines]
 
     def require_sound(self) -> None:
         if self.faults:
