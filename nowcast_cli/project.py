@@ -21,9 +21,9 @@ from nowcast_cli.pipeline.check import Checked, check, warn, warn_on_loading, wa
 from nowcast_cli.pipeline.estimate import Estimated, estimate
 from nowcast_cli.pipeline.export import export, published
 from nowcast_cli.pipeline.given import Data, as_file, contents_of, files_and_frames
+from nowcast_cli.pipeline.intake import How
 from nowcast_cli.pipeline.judgement import warn_of_entries
 from nowcast_cli.pipeline.load import (
-    How,
     Loaded,
     forget_series,
     load_files,

@@ -9,15 +9,18 @@ from benchmarks.panels import project_of, scratch
 from nowcast_cli import Project
 
 
-def large_file(series: int = 1000, months: int = 300, vintages: int = 22) -> tuple[Project, Path]:
-    """Each vintage adds a month and revises the last year."""
+def large_file(
+    revised: int, series: int = 1000, months: int = 300, vintages: int = 22
+) -> tuple[Project, Path]:
+    """Each vintage adds a month, and revises at most so many."""
     rng, file = np.random.default_rng(0), scratch() / "long.csv"
     names = [f"series_{k:04}" for k in range(series)]
     labels = pd.period_range("1998-01", periods=months + vintages, freq="M")
     levels = 100 * np.exp(0.01 * rng.normal(size=(series, len(labels))).cumsum(axis=1))
     for k in range(vintages):
         stop = months - vintages // 2 + k
-        levels[:, stop - 12 : stop] += 0.05 * rng.normal(size=(series, 12))
+        count = min(revised, stop)
+        levels[:, stop - count : stop] += 0.2 * rng.normal(size=(series, count))
         index = pd.MultiIndex.from_product([names, labels[:stop].astype(str)])
         rows = pd.DataFrame(
             {"vintage": f"{labels[stop]}-15"}, index.set_names(["series", "period"])

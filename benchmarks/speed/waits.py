@@ -45,7 +45,7 @@ def whole_process(
 
 
 def waits() -> None:
-    released, (large, big_file) = last_release(), large_file()
+    released = last_release()
 
     def row(name: str, project: Project, *arguments: object, rounds: int = 3) -> list:
         codes = ROOT, released
@@ -60,6 +60,8 @@ def waits() -> None:
             yield row(f"backtest, auto, {file.name[:3]}", economy(file, AUTO), *BACKTEST)
         for name in ("daily", "levels"):
             yield row(f"estimate, {name}", variant(name, ROOT / "data/fred_md"), "estimate")
-        yield row("load, 240 MB", large, "load", big_file, rounds=1)
+        for what, months in (("the last year", 12), ("every figure", 400)):
+            large, file = large_file(months)
+            yield row(f"load, 240 MB, {what} revised", large, "load", file, rounds=1)
 
     table("Whole processes", ["job", "time", "peak memory", "faster than the release"], rows())

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from nowcast_cli.pipeline.load import How, load_files
+from nowcast_cli.pipeline.intake import How
+from nowcast_cli.pipeline.load import load_files
 from nowcast_cli.scaffold.draft.entry import Entry
 from nowcast_cli.spec import Spec
 from nowcast_cli.vintages import periods

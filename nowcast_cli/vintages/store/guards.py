@@ -15,6 +15,7 @@ _DAYS_AHEAD = 62  # some surveys appear before their period, but not by more tha
 _UNIT_FACTOR = 7.0  # an index moved to a new base year changes by less
 _BY_CHANCE = 1e-7  # coarsely rounded figures can match a shifted few of their own
 _SHIFTS = (1, -1, 2, -2, 3, -3, 4, -4, 12, -12)
+_PROBES = 32  # changes by which a shift is ruled out
 _NEIGHBOURS = 5  # their median stands even if two of them are wild as well
 _NEARER = 0.5  # a correction at least halves a figure's distance from its neighbours
 
@@ -132,29 +133,40 @@ def _shifted(known: Floats, old: Floats, new: Floats) -> str | None:
         return None
     # Changes, because a trend in a new base also looks shifted; medians, so that ordinary
     # revisions in the same file do not hide the shift.
-    moved = np.append(old, np.nan)[_shifted_places(len(old))]  # (shifts, periods)
-    gaps, counts = new - moved, len(new) - np.abs(_SHIFTS)
-    apart, limit = np.abs(gaps[:, 1:] - gaps[:, :-1]), 0.1 * _median(np.abs(np.diff(new - old)))
-    same, near = (gaps == 0).sum(axis=1), (apart < limit).sum(axis=1)
-    # These counts rule out nearly every shift, and cost far less than its median.
-    for k in np.flatnonzero((counts >= 3) & ((same > 0.8 * counts) | (2 * near >= counts - 1))):
-        is_exact = same[k] > 0.8 * counts[k]
-        is_exact &= counts[k] >= 24 or _coincidence(known) ** same[k] < _BY_CHANCE
-        is_rough = _median(np.abs(np.diff(old, 2))) > 1e-9 * np.abs(old).max()
-        if is_exact or (counts[k] >= 12 and is_rough and np.nanmedian(apart[k]) < limit):
-            way = "later" if _SHIFTS[k] > 0 else "earlier"
+    before, after = old[1:] - old[:-1], new[1:] - new[:-1]
+    limit = 0.1 * _median(np.abs(after - before))
+    for shift in _likely_shifts(before, after, limit):
+        moved, original = (new[shift:], old[:-shift]) if shift > 0 else (new[:shift], old[-shift:])
+        if len(moved) < 3:
+            continue
+        same = moved == original
+        is_exact = same.mean() > 0.8
+        is_exact &= len(moved) >= 24 or _coincidence(known) ** same.sum() < _BY_CHANCE
+        is_rough = _median(np.abs(np.diff(before))) > 1e-9 * np.abs(old).max()
+        is_near = len(moved) >= 12 and _median(np.abs(np.diff(moved - original))) < limit
+        if is_exact or (is_near and is_rough):
+            way = "later" if shift > 0 else "earlier"
             return (
-                f"its history is the stored one, shifted {abs(_SHIFTS[k])} period(s) {way}. "
+                f"its history is the stored one, shifted {abs(shift)} period(s) {way}. "
                 "Check that the dates line up with the values"
             )
     return None
 
 
-@lru_cache(64)
-def _shifted_places(count: int) -> Ints:
-    """(shifts, count) Where each value would have come from, or `count` if from outside."""
-    places = np.arange(count) - np.array(_SHIFTS)[:, None]
-    return np.where((places >= 0) & (places < count), places, count)
+def _likely_shifts(before: Floats, after: Floats, limit: float) -> list[int]:
+    """In a long history, a few of its changes rule out nearly every shift. A true one fits half."""
+    if len(after) < _PROBES + 2 * max(_SHIFTS):
+        return [*_SHIFTS]
+    at, origins = _probes(len(after))
+    fits = (np.abs(after[at] - before[origins]) <= limit).sum(axis=1).tolist()
+    return [shift for shift, count in zip(_SHIFTS, fits, strict=True) if 4 * count > len(at)]
+
+
+@lru_cache(1024)
+def _probes(count: int) -> tuple[Ints, Ints]:
+    """Evenly spread positions, and for each shift where they would have come from."""
+    at = np.linspace(max(_SHIFTS), count - 1 - max(_SHIFTS), _PROBES).astype(np.int64)
+    return at, at - np.array(_SHIFTS)[:, None]
 
 
 def _coincidence(values: Floats) -> float:

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from functools import lru_cache
-from itertools import islice
+from itertools import islice, pairwise
 
 from nowcast_cli.vintages.readers.cells.numbers import is_missing, is_number
 from nowcast_cli.vintages.readers.cells.spellings import is_period
@@ -11,7 +11,7 @@ from nowcast_cli.vintages.readers.cells.split_periods import part_in, parted, ye
 from nowcast_cli.vintages.readers.cells.words import Cell, as_text, heads
 
 _PROBES = 24  # cells of a column
-_HEADING_ROWS = 40
+_TOP, _ENOUGH = 40, 200  # rows with headings, and cells that show how years follow
 
 
 def sort_of(cell: Cell) -> str:
@@ -35,7 +35,19 @@ def sorts_in(cells: Sequence[Cell]) -> Counter[str]:
     filled = [*filter(None, cells)]
     probes = filled[:: len(filled) // _PROBES + 1]
     last = as_text(probes[-1]) if probes else ""
-    return Counter([*map(sort_of, probes), *["whole"] * (last.isdigit() and is_period(last, True))])
+    found = Counter(
+        [*map(sort_of, probes), *["whole"] * (last.isdigit() and is_period(last, True))]
+    )
+    if found["year"] and not _count_years(filled) and not is_headed(cells, "date"):
+        found["number"] += found.pop("year")
+    return found
+
+
+def _count_years(cells: Sequence[Cell]) -> bool:
+    """Whether those that could be years follow one another, as figures near 2000 do not."""
+    years = (year_in(cell, alone=True) for cell in cells[:_ENOUGH] if sort_of(cell) == "year")
+    steps = [abs(b - a) for a, b in pairwise(one.number for one in years if one) if a != b]
+    return 2 * steps.count(1) >= len(steps) or not any(map(is_number, cells[-_PROBES:]))
 
 
 def is_numeric(cells: Sequence[Cell]) -> bool:
@@ -43,6 +55,9 @@ def is_numeric(cells: Sequence[Cell]) -> bool:
     return bool(given) and 2 * sum(map(is_number, given)) >= len(given)
 
 
-def is_headed(cells: Sequence[Cell], role: str) -> bool:
-    texts = (cell for cell in cells[:_HEADING_ROWS] if cell and isinstance(cell, str))
-    return any(heads(role, text) for text in texts if not text[0].isdigit())
+def is_headed(cells: Sequence[Cell], role: str, directly: bool = False) -> bool:
+    """By any text near its top, or by the one that stands `directly` above its dates."""
+    top = [cell for cell in cells[:_TOP] if cell != ""]
+    if directly:
+        top = [a for a, b in pairwise(top) if sort_of(a) == "text" != sort_of(b)][-1:]
+    return any(heads(role, cell) for cell in top if isinstance(cell, str) and not cell[0].isdigit())

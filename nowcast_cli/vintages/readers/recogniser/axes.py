@@ -31,7 +31,9 @@ class Axis:
     sample: Columns  # all of the grid's columns, in some of its rows
 
     def is_headed(self, role: str) -> bool:
-        return any(is_headed(self.sample[j], role) for j in self.columns)
+        """A title may say Released too, so the heading of vintages must be the nearest."""
+        directly = role in ("vintage", "valid_to")
+        return any(is_headed(self.sample[j], role, directly) for j in self.columns)
 
     @cached_property
     def days(self) -> Floats:
@@ -44,6 +46,10 @@ class Axis:
     @cached_property
     def distinct(self) -> Floats:
         return np.unique(self.days[~np.isnan(self.days)])
+
+    @cached_property
+    def rows(self) -> int:
+        return int(np.isfinite(self.days).sum())
 
     def repeats(self, finer: "Axis") -> bool:
         """Whether it says only what the other does, as a year says beside a date."""
@@ -75,7 +81,9 @@ def find_axes(grid: Grid) -> list[Axis]:
             is_first = is_spelt or not any(sorts[:j])
             found += [axis] * _are_dates(cells, 0.6 if is_named else None)
             possible += [axis] * (is_first and not possible and _are_dates(cells, 0.6))
-    found = [axis for axis in found if axis.distinct.size] or possible or found
+    # A date or two in the titles do not make a column of them.
+    enough = np.clip(max((one.rows for one in found + possible), default=0) / 2, 1, 4)
+    found = [axis for axis in found if axis.rows >= enough] or possible or found
     return sorted(found, key=lambda axis: axis.columns)
 
 

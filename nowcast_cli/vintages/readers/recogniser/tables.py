@@ -17,6 +17,7 @@ from nowcast_cli.vintages.readers.recogniser.axes import Axis, choose_period, fi
 from nowcast_cli.vintages.readers.recogniser.roles import Block
 from nowcast_cli.vintages.readers.tables.rows import is_mistyped
 
+_FEW = 8  # dates, as the headings of a table that runs across may have
 _TOP, _LEFT = 60, 40  # rows and columns in which a row of periods must begin
 
 
@@ -56,8 +57,8 @@ def _oriented(grid: Grid) -> tuple[Grid, list[Axis]]:
     rows = (
         {row[j] for j in others if sort_of(row[j]) in ("date", "year")} for row in grid.rows[:_TOP]
     )
-    has_figures = any(axis.distinct.size for axis in down)
-    if grid.is_long or (has_figures and not any(len(dates) > 1 for dates in rows)):
+    is_plain = any(axis.distinct.size > _FEW for axis in down)
+    if grid.is_long or (is_plain and not any(len(dates) > 1 for dates in rows)):
         return grid, down
 
     def run(axes: Sequence[Axis]) -> tuple[int, float]:
@@ -82,7 +83,7 @@ def _side_by_side(grid: Grid, axes: Sequence[Axis]) -> Iterator[tuple[list[Axis]
     own, start = [*axes[:1]], 0
     for before, axis in pairwise(axes):
         left = [j for j in figures if max(before.columns) < j < min(axis.columns)]
-        varies = axis.distinct.size > (1 if grid.is_turned else np.sum(axis.days == axis.days) / 2)
+        varies = axis.distinct.size > (1 if grid.is_turned else axis.rows / 2)
         varies &= not (axis.is_headed("vintage") or axis.is_headed("valid_to"))
         if left and figures[-1] > max(axis.columns) and varies:
             yield own, range(start, left[-1] + 1)
@@ -102,8 +103,9 @@ def _stacked(block: Block) -> Iterator[Layout]:
     first = next((i for i in rows if count(is_number, i)), rows[-1] if rows[1:] else None)
     if first is None:
         return
+    figures = [j for j in block.others if is_number(grid.rows[first][j])]
     for i in (i for i in range(first - 1, -1, -1) if not block.is_blank(i)):
-        is_dated = i in rows and count(is_text, i) <= count(is_text, first)
+        is_dated = i in rows and not any(is_text(grid.rows[i][j]) for j in figures)
         if not (is_dated or (i and is_mistyped(labels[i]) and count(is_number, i))):
             break
         first = i
