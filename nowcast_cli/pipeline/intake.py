@@ -25,6 +25,7 @@ from nowcast_cli.vintages.store.supply import Supply
 from nowcast_cli.workdir.session import Session
 
 log = logging.getLogger(__name__)
+_PERCENT = "percent"  # among a series' remarks: its cells in percent are stored as they show
 _NAMES = "names"  # in the store's list of files: those read, whatever they held
 
 
@@ -72,9 +73,10 @@ class Intake:
         if label in store.files.setdefault(_NAMES, set()):
             self.rewritten.update(reading.supplies)
         store.files[_NAMES].add(label)
-        has_percents = any(grid.has_percents for grid in grids)
         for name, own in reading.supplies.items():
-            self.supplies[name] += _in_stored_unit(session, name, own) if has_percents else own
+            self.supplies[name] += (
+                _in_stored_unit(session, name, own) if name in reading.in_percent else own
+            )
             if how.replace:
                 store.remarks.get(name, {}).pop("dates", None)
             store.remark(name, reading.remarks[name])
@@ -100,7 +102,8 @@ class Intake:
             if offered := listing(reading.offered()):
                 problem = (
                     f"{file}: holds none of the spec's series, but {offered}. "
-                    "Set `column` (and `where`) in the spec, or name the series with --series."
+                    "Set `column` (and `where` or `sheet`) in the spec, or name the series with "
+                    "--series."
                 )
             if not self._only_new:
                 raise NowcastError(problem)
@@ -128,17 +131,18 @@ def _texts_sought(spec: Spec) -> Iterator[str]:
 def _in_stored_unit(session: Session, name: str, supplies: list[Supply]) -> list[Supply]:
     """Before version 0.3.0, cells that show percent were stored as fractions. Such a series goes on
     so, since a change of unit would look like a revision."""
-    known, stored = session.store.as_of(name, max((one.vintage for one in supplies), default=0))
-    for supply in supplies[-1:]:
-        _, ours, theirs = np.intersect1d(supply.periods, known, True, return_indices=True)
-        new, old = (np.nansum(np.abs(one)) for one in (supply.values[ours], stored[theirs]))
-        if 50 * old < new < 200 * old:
-            log.warning(
-                "%s: %s is shown in percent, but is stored in fractions and stays so. To have it "
-                "in percent, run `nowcast load --forget %s`.", supply.origin, name, name,
-            )  # fmt: skip
-            return [replace(one, values=one.values / 100) for one in supplies]
-    return supplies
+    store, latest = session.store, supplies[-1]
+    stored = np.abs(store.as_of(name, latest.vintage)[1][-12:])
+    given = np.abs(latest.values[~np.isnan(latest.values)][-12:])
+    is_known = _PERCENT in store.remarks.get(name, {}) or not (len(stored) and len(given))
+    if is_known or given.mean() <= 10 * stored.mean():  # nearer to the same unit than to 100 times
+        store.remark(name, [(_PERCENT, "", latest.vintage)])
+        return supplies
+    log.warning(
+        "%s: %s is shown in percent, but is stored in fractions and stays so. To have it in "
+        "percent, run `nowcast load --forget %s`.", latest.origin, name, name,
+    )  # fmt: skip
+    return [replace(one, values=one.values / 100) for one in supplies]
 
 
 def _way_of_reading(spec: Spec, name: str) -> str:
@@ -160,7 +164,7 @@ def _describe(session: Session, file: Path, reading: Reading) -> list[tuple[obje
     rows: list[tuple[object, ...]] = []
     path, short = str(file), file.name
     for name, own in reading.supplies.items():
-        placing, match = reading.found[name]
+        placing, match = reading.found[name][0]
         table, heading = placing.table, match.columns[0].heading
         span: tuple[object, ...] = ("", "", "", np.nan)
         if own:

@@ -7,7 +7,10 @@ from pydantic import AfterValidator, BeforeValidator, WithJsonSchema, model_vali
 
 from nowcast_cli.spec.base import OneOrMany, Section, SpecProblem
 
-SPELLINGS = ("days", "months", "quarters", "years", "dmy", "mdy", "ymd", "swapped", "1904")
+SPELLINGS = (
+    "days", "months", "quarters", "years", "dmy", "mdy", "ymd", "swapped", "1904", "calendar",
+    "fiscal",
+)  # fmt: skip
 _STRETCH = re.compile(r"[A-Z]{1,3}(\.\.[A-Z]{0,3})?|[1-9]\d*(\.\.([1-9]\d*)?)?")
 
 

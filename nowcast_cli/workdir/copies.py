@@ -30,6 +30,9 @@ class Copies:
     def exist(self) -> bool:
         return (self._root / _FOLDER).exists()
 
+    def has(self, name: str) -> bool:
+        return (self._root / _name(name)).exists()
+
     @staticmethod
     def of(name: str, content: bytes | None) -> tuple[str, bytes | None] | None:
         """The name and content of a file's copy. Pages have none, since nothing rests on them."""

@@ -78,7 +78,8 @@ class Workdir:
         with self._writing():
             content = self._copies.mended(name, content)
         # JSON and parquet show damage when they are parsed, but a torn table may look whole.
-        if name.endswith(".csv") and (not content.endswith(b"\n") or b"\0" in content):
+        is_torn = not content.endswith(b"\n") and not self._copies.has(name)
+        if name.endswith(".csv") and (is_torn or b"\0" in content):
             raise NowcastError(
                 f"{self.path / name} is damaged. Restore it from a backup, or move it away: "
                 "`nowcast update` and `nowcast backtest` then compute again what they need."

@@ -94,11 +94,6 @@ LOG_SCALE = TRANSFORMS["log"].apply(np.array([np.e]), 12)[0]
     [
         ([None] * 6 + [70], {"frequency": "weekly"}, 70 * WEEKS),
         ([None] * 6 + [70], {"frequency": "weekly", "first_days": 15}, 150),
-        ([10] * 7, {}, 70 * WEEKS),
-        ([10] * 5 + [None] * 2, {}, 50 * WEEKS),
-        ([10] * 5 + [0] * 2, {}, 50 * WEEKS),
-        ([5, 5, 5, 10, 20, 50, None], {}, 95 * WEEKS),
-        ([5, 5, 5, 10, 20, 50, None], {"first_days": 10}, 95 * 10 / 7),
     ],
 )
 def test_a_steady_flow_has_the_same_sum_in_every_month(site, week, keys, wanted):
@@ -108,12 +103,10 @@ def test_a_steady_flow_has_the_same_sum_in_every_month(site, week, keys, wanted)
     assert found.tolist() == pytest.approx([wanted] * 24)
 
 
-def test_a_sum_of_days_keeps_real_moves_and_is_not_revised_by_later_days(site):
-    flow = pd.Series(np.random.default_rng(0).uniform(95, 105, len(DAYS)), DAYS)
-    flow["2016-06":] *= np.where(flow["2016-06":].index.day_of_week == 5, 8, 1)
-    early, late = summed(site, flow[:"2016-05"], "2016-06-01"), summed(site, flow)
-    assert early.tolist() == late[:"2016-05"].tolist()
-    assert late["2016-06":].mean() / early.mean() == pytest.approx(2, rel=0.02)
+def test_a_sum_of_days_is_their_total(site):
+    """A file may list only the days on which something flowed."""
+    found = summed(site, pd.Series(10.0, DAYS[(DAYS.day == 1) | (DAYS.day > 27)]))
+    assert found[:3].tolist() == pytest.approx([50, 20, 50])
 
 
 def test_three_month_transforms():

@@ -48,7 +48,8 @@ def likely_target(entries: Sequence[Entry], asked: Sequence[Entry]) -> tuple[Ent
     if len(quarterly) == 1 or len(asked or entries) == 1:
         only = (quarterly or asked or entries)[0]
         return only, f"it is the only {'quarterly ' * len(quarterly)}series"
-    raise _undecided("no series is called GDP, PIB, BIP or the like", quarterly or asked or entries)
+    candidates = sorted(quarterly or asked or entries, key=lambda one: not says("gdp", one.text))
+    raise _undecided("no series is plainly GDP, PIB, BIP or the like", candidates)
 
 
 def _best(entries: Sequence[Entry]) -> list[Entry]:

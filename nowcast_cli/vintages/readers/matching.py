@@ -125,15 +125,16 @@ def path_of(column: Column, others: Sequence[Column]) -> str:
     if rivals:  # a path also fits the columns that have this heading further up
         own = {*map(as_key, column.heading.split(PATH_MARK))} - {""}
         rivals = [one for one in others if one is not column and own <= one.path_keys]
-    *texts, table, count = column.path
-    ranked = sorted(texts, key=lambda text: not is_code(text))[
+    ranked = sorted(column.path, key=lambda text: not is_code(text))[
         ::-1
     ]  # words, and the nearest, first
-    for text in [*ranked, table, count]:
+    for text in [*ranked, *column.ranks]:
         keys = {*map(as_key, text.split(PATH_MARK))}
         left = [one for one in rivals if keys <= one.path_keys]
         chosen, rivals = chosen + [text] * (len(left) < len(rivals)), left
-    return PATH_MARK.join(dict.fromkeys(text for text in [*column.path, *chosen] if text in chosen))
+    return PATH_MARK.join(
+        dict.fromkeys(text for text in [*column.path, *column.ranks, *chosen] if text in chosen)
+    )
 
 
 def _choose(dimension: str, values: list[str]) -> str:

@@ -14,7 +14,7 @@ from nowcast_cli.vintages.readers.cells import dates
 from nowcast_cli.vintages.readers.cells.columnar import picked
 from nowcast_cli.vintages.readers.cells.numbers import is_error, is_missing
 from nowcast_cli.vintages.readers.cells.spellings import DAY, MONTH, QUARTER, YEAR
-from nowcast_cli.vintages.readers.flags import flagged
+from nowcast_cli.vintages.readers.flags import flagged, forecasts_in
 from nowcast_cli.vintages.readers.matching import Match, distinguishing
 from nowcast_cli.vintages.readers.tables.account import Reason
 from nowcast_cli.vintages.readers.tables.table import Column, Table
@@ -93,6 +93,24 @@ class Placing:
                 supplies.append(Supply(day, period, values, bool(supplies), self.table.grid.file))
         return supplies
 
+    def is_in_percent(self, match: Match) -> bool:
+        """Whether its cells are formatted so. If only some are, they may be in two units."""
+        column, rows = match.columns[-1], self._rows(match.rows).index
+        if not self.table.grid.percents:
+            return False
+        rows = rows[
+            [isinstance(cell, int | float) and cell != 0 for cell in picked(column.cells, rows)]
+        ]
+        shown = self.table.in_percent(column, rows)
+        if shown.any() and not shown.all():
+            odd = rows[shown != (shown.mean() > 0.5)]
+            log.warning(
+                "%s: %s has some cells formatted as percent, in which 0.01 is read as 1, and some "
+                "not. %d of them differ from the rest, from this one on. Give all one format.",
+                self.table.where(odd[0], column), self.name, len(odd),
+            )  # fmt: skip
+        return bool(shown.any())
+
     def fits(self, match: Match) -> bool:
         """Whether the rows that have figures are dated as a series of this frequency can be."""
         rows = np.arange(len(self.table.rows)) if match.rows is None else match.rows
@@ -102,40 +120,30 @@ class Placing:
         if not kinds or kinds & {*_SPELLINGS[self.series.frequency][0]} - {DAY}:
             return bool(kinds)
         days = np.unique(found.day[given])
-        step = np.median(np.diff(days)) if len(days) > 1 else 0
-        return bool(abs(step * periods.PER_YEAR[self.frequency] / 365 - 1) < 0.5)
+        return len(days) > 1 and dates.frequency_in(days) == self.series.frequency
+
+    def periods_in(self, match: Match) -> set[int]:
+        return {*self._rows(match.rows).period.tolist()}
 
     def account_for(self, match: Match) -> None:
         rows = self._rows(match.rows)
-        kept = rows.index[~self._forecasts(rows, match.columns[-1]) | self.force]
+        kept = rows.index[~forecasts_in(self.table, match.columns[-1], rows.index, rows.period)]
         for column in match.columns:
             self.table.mark(Reason.TOTALS, column, match.rows)
             self.table.mark(Reason.FORECASTS, column, rows.index)
             self.table.mark(Reason.PLACED, column, kept)
 
     def _published(self, rows: _Rows, column: Column) -> _Rows:
-        forecasts = self._forecasts(rows, column)
-        if self.force or not forecasts.any():
+        forecasts = forecasts_in(self.table, column, rows.index, rows.period)
+        if not forecasts.any():
             return rows
         log.warning(
             "%s: %s is flagged as a forecast in %s, so that is not stored. To keep it, remove the "
-            "flag or use --force.",
+            "flag, or leave the flags' column out of the layout's `labels`.",
             self.table.where(rows.index[forecasts][0], column), self.name,
             listing(periods.labels(self.frequency, np.unique(rows.period[forecasts])), 4),
         )  # fmt: skip
         return rows.only(~forecasts)
-
-    def _forecasts(self, rows: _Rows, column: Column) -> Bools:
-        """Flagged figures after the last that is not. Elsewhere, F may well stand for final."""
-        marked = flagged(self.table, column, "forecast")[rows.index]
-        if not marked.any():
-            return marked
-        given = ~np.isnan(self.table.values(column, rows.index))
-        since = self.table.vintages[0]
-        order = np.lexsort((marked, 0 * marked if since is None else since[rows.index]))
-        last = np.empty(len(order))
-        last[order] = np.maximum.accumulate(np.where(given & ~marked, rows.period, -np.inf)[order])
-        return np.asarray(marked & given & (rows.period > last) & np.isfinite(last))
 
     def remarks(self, match: Match, vintage: int) -> list[Remark]:
         """What the file shows beside the figures: breaks that it flags, and odd dates."""
@@ -228,7 +236,8 @@ class Placing:
 
     def _snapshot(self, rows: _Rows, values: Floats) -> tuple[Ints, Floats]:
         period = rows.period
-        if not rows.distinct:
+        if not rows.distinct:  # a quarter's other months may hold a code for no figure
+            values = np.where(np.isin(values, self.series.missing), np.nan, values)
             kept = self._one_per_period(rows, period, values)
             period, values = period[kept], values[kept]
             # A period that the rows only partly span may have its value outside the file.

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
+from functools import reduce
 from pathlib import PurePath
 
 from nowcast_cli.errors import NowcastError, listing
@@ -23,22 +24,24 @@ from nowcast_cli.vintages.readers.tables.account import Account
 from nowcast_cli.vintages.readers.tables.table import Table
 from nowcast_cli.vintages.store.supply import Remark, Supply
 
+_FEW = 3  # periods
 _Found = tuple[Placing, Match]
 
 
 @dataclass
 class Reading:
     sheets: Sheets
-    found: dict[str, _Found] = field(default_factory=dict)
+    found: dict[str, list[_Found]] = field(default_factory=dict)
     supplies: dict[str, list[Supply]] = field(default_factory=dict)  # [] if wholly empty
     remarks: dict[str, list[Remark]] = field(default_factory=dict)
+    in_percent: set[str] = field(default_factory=set)  # the series whose cells are formatted so
 
     def offered(self) -> list[str]:
         return [name for table in self.sheets.tables for name in names_in(table) if name]
 
     def accounts(self) -> list[Account]:
         """With the cells of each series marked as placed."""
-        for placing, match in self.found.values():
+        for placing, match in (one for own in self.found.values() for one in own):
             placing.account_for(match)
         return self.sheets.accounts
 
@@ -64,31 +67,46 @@ def read_series(
             if match := find_series(table, name, series, meant or its_own, len(spec.series) == 1):
                 found.append((Placing(table, name, series, _delay(spec, name), force), match))
         if found:
-            reading.found[name] = _only_one(file, name, found)
+            reading.found[name] = _one_series(file, name, found)
 
     reading.found = _settle_nameless(file, spec, reading.found)
-    for name, (placing, match) in reading.found.items():
-        reading.supplies[name] = supplies = placing.supplies(match, vintage)
-        reading.remarks[name] = placing.remarks(match, supplies[-1].vintage) if supplies else []
-        if match.rows is not None:
-            warn_of_damaged_labels(placing.table, name, match.rows, spec)
+    for name, found in reading.found.items():
+        reading.supplies[name], reading.remarks[name] = [], []
+        for placing, match in found:
+            supplies = placing.supplies(match, vintage)
+            reading.supplies[name] += supplies
+            reading.remarks[name] += (
+                placing.remarks(match, supplies[-1].vintage) if supplies else []
+            )
+            if supplies and placing.is_in_percent(match):
+                reading.in_percent.add(name)
+            if match.rows is not None:
+                warn_of_damaged_labels(placing.table, name, match.rows, spec)
+        if found[1:] and len({one.vintage for one in reading.supplies[name]}) == 1:
+            reading.supplies[name] = [reduce(Supply.over, reading.supplies[name])]
     for table in reading.sheets.tables if not reading.found else ():
         table.require_sound()
-    reading.sheets.warn(placing.table for placing, _ in reading.found.values())
+    reading.sheets.warn(placing.table for own in reading.found.values() for placing, _ in own)
     return reading
 
 
-def _only_one(file: str, name: str, found: list[_Found]) -> _Found:
-    """Of the tables that have a series, the one with its frequency."""
+def _one_series(file: str, name: str, found: list[_Found]) -> list[_Found]:
+    """Of the tables that have it, the one with its frequency, or those that it is wrapped over. Its
+    last few periods may stand again below its table, with their growth."""
     if len(found) > 1:
         found = [(placing, match) for placing, match in found if placing.fits(match)] or found
     if len(found) == 1:
-        return found[0]
+        return found
     sheets = [*dict.fromkeys(str(placing.table.grid.sheet) for placing, _ in found)]
     if len(sheets) > 1:
         raise NowcastError(
             f"{file}: {name} is on the sheets {listing(sheets)}. Pick one with `sheet` in the spec."
         )
+    spans = [placing.periods_in(match) for placing, match in found]
+    if sum(map(len, spans)) == len(set().union(*spans)):
+        return found
+    if len(spans[0]) > _FEW * _FEW and all(len(own) <= _FEW for own in spans[1:]):
+        return found[:1]
     columns = [match.columns[0] for _, match in found]
     raise NowcastError(
         f"{found[0][0].table.grid.name}: {len(found)} tables have {name}. Pick one with `column`: "
@@ -116,11 +134,13 @@ def _on_sheet(tables: list[Table], own: str | None, default: str | None) -> list
     return chosen
 
 
-def _settle_nameless(file: str, spec: Spec, matches: dict[str, _Found]) -> dict[str, _Found]:
+def _settle_nameless(
+    file: str, spec: Spec, matches: dict[str, list[_Found]]
+) -> dict[str, list[_Found]]:
     """Several series may claim a column that is merely called `value`. The file's name decides."""
     rivals = [
         name
-        for name, (_, match) in matches.items()
+        for name, ((_, match), *_) in matches.items()
         if match.rows is None and heads("value", match.columns[0].heading)
         if not spec.series[name].file and heads("value", spec.series[name].column or "")
     ]

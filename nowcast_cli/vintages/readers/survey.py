@@ -3,7 +3,7 @@
 import glob
 import logging
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -12,16 +12,17 @@ from nowcast_cli.arrays import Floats, Ints
 from nowcast_cli.errors import NowcastError
 from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.readers.cells.columnar import coded
+from nowcast_cli.vintages.readers.cells.dates import frequency_in
 from nowcast_cli.vintages.readers.cells.spellings import DAY, QUARTER, YEAR, is_period
 from nowcast_cli.vintages.readers.cells.words import as_key, as_text, heads, is_code, is_text
 from nowcast_cli.vintages.readers.files.names import stem_of
+from nowcast_cli.vintages.readers.flags import forecasts_in
 from nowcast_cli.vintages.readers.matching import is_nameless, path_of
 from nowcast_cli.vintages.readers.tables.headings import heading_parts
 from nowcast_cli.vintages.readers.tables.table import PATH_MARK, Column, Table
 
 log = logging.getLogger(__name__)
 LARGE = 12  # series in a table, beyond which nobody is taken to want each of them
-_FREQUENCIES = ("daily", "weekly", "monthly", "quarterly", None, "annual", None)
 _UNIT = re.compile(
     r"[%$€£¥]|= ?100|\b(per ?cent|index|thousand|[mb]illion|[mb]n\b|mio|mrd|usd|eur\b|person)",
     re.IGNORECASE,
@@ -72,32 +73,57 @@ class Offer:
         return _cut(name, _LONGEST_NAME) if is_new and len(name) > 3 else None
 
 
-def survey(tables: Sequence[Table]) -> Iterator[Offer]:
+def survey(tables: Sequence[Table]) -> list[Offer]:
     """The tables are those of one file."""
     has_sheets = len({table.grid.sheet for table in tables}) > 1
-    for table in tables:
-        beside = [
-            one for one in tables if one.account is table.account and _kind(one) == _kind(table)
-        ]
-        candidates = [*_candidates(table, [c for one in beside for c in _latest(one)], has_sheets)]
-        for offer, column, rows in candidates:
-            try:
-                yield from _with_figures(offer, column, rows)
-            except NowcastError as error:
-                if len(candidates) <= LARGE:
-                    raise
-                log.warning("%s Until then, %s is left out.", error, offer.name)
+    return _joined(one for table in tables for one in _offers(table, tables, has_sheets))
 
 
-def _kind(table: Table) -> int:
-    """A series' frequency is enough to pick it from tables of years and of quarters."""
-    return int(np.bincount(table.periods(None).kind).argmax())
+def _offers(table: Table, tables: Sequence[Table], has_sheets: bool) -> Iterator[Offer]:
+    beside = [one for one in tables if one is table or _are_rivals(one, table)]
+    candidates = [*_candidates(table, [c for one in beside for c in _latest(one)], has_sheets)]
+    for offer, column, rows in candidates:
+        try:
+            yield from _with_figures(offer, column, rows)
+        except NowcastError as error:
+            if len(candidates) <= LARGE:
+                raise
+            log.warning("%s Until then, %s is left out.", error, offer.name)
+
+
+def _are_rivals(one: Table, other: Table) -> bool:
+    """Whether they share periods, so that their series need different names."""
+    if one.account is not other.account:
+        return False
+    ours, theirs = (
+        {*zip(own.day, own.kind, strict=True)} for own in (one.periods(None), other.periods(None))
+    )
+    return not ours.isdisjoint(theirs)
+
+
+def _joined(offers: Iterable[Offer]) -> list[Offer]:
+    """A series may be wrapped over tables that follow one another."""
+    found: dict[object, list[Offer]] = {}
+    for offer in offers:
+        own = found.setdefault((offer.table.account, offer.name, offer.frequency), [])
+        if (
+            own
+            and own[-1].table is not offer.table
+            and not np.isin(offer.periods, own[-1].periods).any()
+        ):
+            before = own.pop()
+            period, order = np.unique([*before.periods, *offer.periods], return_index=True)
+            offer = replace(
+                before, periods=period, values=np.append(before.values, offer.values)[order]
+            )
+        own.append(offer)
+    return [offer for own in found.values() for offer in own]
 
 
 def _with_figures(offer: Offer, column: Column, rows: Ints) -> Iterator[Offer]:
     table, found = offer.table, offer.table.periods(None)
     values, kinds = table.values(column, rows), found.kind[rows]
-    usable = ~np.isnan(values)
+    usable = ~np.isnan(values) & ~forecasts_in(table, column, rows, found.day[rows])
     if usable.any():
         kind = int(np.bincount(kinds[usable]).argmax())
         usable &= (kinds == kind) | ((kinds == DAY) & (kind != YEAR))
@@ -105,6 +131,10 @@ def _with_figures(offer: Offer, column: Column, rows: Ints) -> Iterator[Offer]:
         order = np.argsort(rows if since is None else since[rows], kind="stable")[::-1]
         days, latest = np.unique(found.day[rows[order]], return_index=True)
         values = values[order[latest]]
+        slots = periods.containing("monthly", days) % 3
+        if len(days) > 12 and len({*slots}) == 3 and len({*slots[values != 0]}) == 1:
+            days, values = days[values != 0], values[values != 0]  # zeros between quarters
+            offer = replace(offer, picked_by=offer.picked_by | {"missing": [0]})
         if frequency := _frequency(days, values, kind):
             period, once = np.unique(periods.containing(frequency, days), return_index=True)
             vintage = column.vintage if since is None else int(since[rows].max())
@@ -119,10 +149,9 @@ def _with_figures(offer: Offer, column: Column, rows: Ints) -> Iterator[Offer]:
 
 
 def _frequency(days: Ints, values: Floats, kind: int) -> str | None:
-    """From the latest years, since an old series may have begun with fewer figures."""
-    usual = {QUARTER: 90, YEAR: 365}.get(kind, 30)
-    step = np.median(np.diff(days[-40:])) if len(days) > 1 else usual
-    frequency = _FREQUENCIES[np.digitize(step, (5, 20, 70, 120, 300, 400))]
+    """A quarterly figure may stand in each of its months."""
+    usual = {QUARTER: "quarterly", YEAR: "annual"}.get(kind, "monthly")
+    frequency = frequency_in(days) if len(days) > 1 else usual
     moves = np.diff(values) != 0
     turns = np.diff(periods.containing("quarterly", days)) > 0
     is_repeated = turns.sum() >= 8 and not moves[~turns].any() and moves[turns].mean() > 0.8
@@ -144,7 +173,7 @@ def _candidates(
     packed = [key for key in table.packed if len({one.dimensions[key] for one in beside}) > 1]
     for column in _latest(table):
         is_sole = not beside[1:] and bool(is_nameless(column) or needed or table.series_column)
-        heading = "" if is_sole or packed else path_of(column, beside) or column.path[-1]
+        heading = "" if is_sole or packed else path_of(column, beside) or column.ranks[-1]
         for rows, labels in groups:
             where = {key: column.dimensions[key] for key in packed}
             where |= {one.heading: labels[one] for one in needed}
@@ -161,7 +190,7 @@ def _candidates(
                 keys = {"file": glob.escape(stem_of(table.grid.file)) + "*"}
             keys |= {"sheet": str(table.grid.sheet) * has_sheets}
             traits = column.dimensions | {as_key(one.heading): text for one, text in labels.items()}
-            texts = dict.fromkeys([*table.titles, *column.path[:-2], *labels.values()])
+            texts = dict.fromkeys([*table.titles, *column.path, *labels.values()])
             words = [text for text in texts if is_text(text) and not is_period(text)]
             picking: dict[str, object] = {key: value for key, value in keys.items() if value}
             found.append((Offer(name, picking, table, traits, words, None), column, rows))

@@ -32,6 +32,7 @@ KINDS = {DAY: "days", MONTH: "months", QUARTER: "quarters", YEAR: "years", STRET
 ORDERS = ("dmy", "mdy", "ymd")
 _OPEN_END = 9999  # FRED's year for "still valid"
 _STEPS = (7, *range(26, 36), *range(87, 96), *range(181, 185), 275, *range(363, 369))  # days
+_FREQUENCIES = ("daily", "weekly", "monthly", "quarterly", None, "annual", None)
 _FROM_1904 = 1462  # days by which the count of old Mac workbooks starts later
 # What another zone's midnight looks like in UTC, on the day before.
 _EVE = re.compile(r"[T ](1\d|2[0-3]):(00|30|15)(:00(\.0+)?)? ?(Z|UTC|\+00(:?00)?)?$")
@@ -87,7 +88,7 @@ def parse_dates(
 ) -> Dates:
     """Day-or-month is decided by the `spelling`, by `order`, or by the whole column: only one
     reading may be valid, or only one may give `one_a_month` dates where that is expected."""
-    with suppress(TypeError):
+    with suppress(TypeError, ValueError):
         day = np.fromiter(map(date.toordinal, cells), np.int64, len(cells)) - periods.EPOCH
         if date(limits.FIRST_YEAR, 1, 1) <= periods.to_date(day.min()) and (
             periods.to_date(day.max()).year <= limits.LAST_YEAR
@@ -108,7 +109,9 @@ def parse_dates(
             years = f"{limits.FIRST_YEAR} and {limits.LAST_YEAR}"
             problem = f"'{cell}' is not a date between {years}. Correct it."
             raise CellError(cells.index(cell), problem) from None
-    kind, day = np.array([result.get(cell, (NOT_A_DATE, 0)) for cell in cells], np.int64).T
+    kind, day = (
+        np.array([result.get(cell, (NOT_A_DATE, 0)) for cell in cells], np.int64).reshape(-1, 2).T
+    )
     fiscal = max((one.fiscal for one in spelled.values()), default="")
     return Dates(kind, day, order if unordered else None, fiscal, doubt)
 
@@ -126,11 +129,17 @@ def likely_days(cells: Sequence[Any]) -> Floats:
     return np.full(len(cells), np.nan)
 
 
-def calendar_steps(days: Floats, daily: bool = True) -> Bools:
+def calendar_steps(days: Floats) -> Bools:
     """Which steps between these dates are those from one period to the next."""
     steps = np.diff(np.unique(days[~np.isnan(days)]) // 1)
-    is_daily = daily and 2 * np.sum(steps == 1) > len(steps)
-    return np.isin(steps, _STEPS) | ((steps < 5) & is_daily)
+    is_daily = 2 * np.sum(steps == 1) > len(steps)
+    return np.asarray(np.isin(steps, _STEPS) | ((steps < 5) & is_daily))
+
+
+def frequency_in(days: Floats | Ints) -> str | None:
+    """Of two or more distinct days in order. An old series may have begun with fewer figures."""
+    step = np.median(np.diff(days[-40:]))
+    return _FREQUENCIES[np.digitize(step, (5, 20, 70, 120, 300, 400))]
 
 
 def _counted(spelled: _Column, spelling: str | None) -> _Column:
@@ -160,7 +169,12 @@ def _settled(spelled: _Column, spelling: str | None, frequency: str | None) -> t
         return spelled | years, ""
     numbers, doubt = {number for _, number in pairs}, ""
     named = {one.kind for one in spelled.values() if not one.bare and not one.since}
-    is_open = bool(bare) and numbers <= {1, 2, 3, 4} and MONTH not in named and not spelling
+    is_open = (
+        bool(bare)
+        and numbers <= {1, 2, 3, 4}
+        and MONTH not in named
+        and spelling in (None, "calendar", "fiscal")
+    )
     if is_open:
         wraps = len(numbers) == 4 and any((year + 1, 1) in pairs for year, k in pairs if k == 4)
         is_expected = frequency == "quarterly" or QUARTER in named

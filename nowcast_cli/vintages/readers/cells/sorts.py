@@ -5,13 +5,14 @@ from collections.abc import Sequence
 from functools import lru_cache
 from itertools import islice, pairwise
 
+from nowcast_cli.vintages.readers.cells.dates import calendar_steps, likely_days
 from nowcast_cli.vintages.readers.cells.numbers import is_missing, is_number
 from nowcast_cli.vintages.readers.cells.spellings import is_period
 from nowcast_cli.vintages.readers.cells.split_periods import part_in, parted, year_in
 from nowcast_cli.vintages.readers.cells.words import Cell, as_text, heads
 
 _PROBES = 24  # cells of a column
-_TOP, _ENOUGH = 40, 200  # rows with headings, and cells that show how years follow
+_TOP, _ENOUGH = 40, 200  # rows with headings, and cells that show how dates follow one another
 
 
 def sort_of(cell: Cell) -> str:
@@ -31,13 +32,10 @@ def _sort(cell: Cell) -> str:
 
 
 def sorts_in(cells: Sequence[Cell]) -> Counter[str]:
-    """Of some of its cells. `whole` is 1 if it ends in a number that could be a date."""
+    """Of some pairs of its cells, since every other row may be of another sort."""
     filled = [*filter(None, cells)]
-    probes = filled[:: len(filled) // _PROBES + 1]
-    last = as_text(probes[-1]) if probes else ""
-    found = Counter(
-        [*map(sort_of, probes), *["whole"] * (last.isdigit() and is_period(last, True))]
-    )
+    step = 2 * (len(filled) // _PROBES + 1)
+    found = Counter(map(sort_of, filled[::step] + filled[1::step]))
     if found["year"] and not _count_years(filled) and not is_headed(cells, "date"):
         found["number"] += found.pop("year")
     return found
@@ -50,14 +48,28 @@ def _count_years(cells: Sequence[Cell]) -> bool:
     return 2 * steps.count(1) >= len(steps) or not any(map(is_number, cells[-_PROBES:]))
 
 
+def are_dates(cells: Sequence[Cell]) -> bool:
+    """Whether its numbers are years, months and the like, or days that mostly step as periods."""
+    numbers = [*islice(filter(is_number, dict.fromkeys(cells)), _ENOUGH)]
+    if 2 * sum(is_period(cell, weak=True) for cell in numbers[:_PROBES]) <= len(numbers[:_PROBES]):
+        return False
+    steps = calendar_steps(days := likely_days(numbers))
+    is_whole = all(as_text(cell).isdigit() for cell in numbers) and not (days % 1 > 0).any()
+    return bool(len(steps) < 3 or 2 * steps.sum() > len(steps) or is_whole)
+
+
 def is_numeric(cells: Sequence[Cell]) -> bool:
     given = [*islice((cell for cell in dict.fromkeys(cells) if not is_missing(cell)), _PROBES)]
     return bool(given) and 2 * sum(map(is_number, given)) >= len(given)
 
 
-def is_headed(cells: Sequence[Cell], role: str, directly: bool = False) -> bool:
-    """By any text near its top, or by the one that stands `directly` above its dates."""
-    top = [cell for cell in cells[:_TOP] if cell != ""]
-    if directly:
-        top = [a for a, b in pairwise(top) if sort_of(a) == "text" != sort_of(b)][-1:]
-    return any(heads(role, cell) for cell in top if isinstance(cell, str) and not cell[0].isdigit())
+def is_headed(cells: Sequence[Cell], role: str) -> bool:
+    """By any text near its top."""
+    texts = (cell for cell in cells[:_TOP] if cell and isinstance(cell, str))
+    return any(heads(role, text) for text in texts if not text[0].isdigit())
+
+
+def heading_in(cells: Sequence[Cell]) -> str:
+    """The text that stands directly above its dates or numbers."""
+    top = pairwise(cell for cell in cells[:_TOP] if cell != "")
+    return as_text(["", *(a for a, b in top if sort_of(a) == "text" != sort_of(b))][-1])

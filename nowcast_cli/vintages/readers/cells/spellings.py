@@ -18,7 +18,7 @@ _EXCEL_ZERO = date(1899, 12, 30).toordinal()
 _TIME = re.compile(r"[t ]\d\d?:\d\d(:\d\d(\.\d+)?)? ?([ap]m)? ?(z|utc|[+-]\d\d(:?\d\d)?)?$")
 _NOTE = re.compile(
     r" ?([*†‡#]+|[(\[](?P<words>[^()\[\]]*)[)\]]| [a-z\d][)/]|(?<=\d{4})\d\)| /\d|/[a-z]\d?"
-    r"|(?<=[\d ])(pr|[pref])"
+    r"|(?<=[\d ])(pr|[aefpr])"
     r"|[-, ]+(prelim|provis|flash|revis|forecast|project|est|progn|fcst)[\w. ]*)$"
 )
 _Y, _YY, _GAP = r"(?P<y>\d{4})", r"(?P<y>\d{4}|\d\d)", r"[-/.:_ ,']*"
@@ -100,6 +100,11 @@ def is_period(cell: Cell, weak: bool = False, pattern: str | None = None) -> boo
     if isinstance(cell, str):
         return spell(cell, weak, pattern) is not None
     return isinstance(cell, date) or (weak and spell(str(cell), True, pattern) is not None)
+
+
+def kind_of(cell: Cell) -> int:
+    found = spell(str(cell), True)
+    return found.kind if found else NOT_A_DATE
 
 
 def full_year(year: int) -> int:

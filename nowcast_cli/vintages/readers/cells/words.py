@@ -28,6 +28,7 @@ _WORDS = {
     "|дата|日期|时间|時間|年月|시점",
     "vintage": "vintage( date)?|realtime start( date)?|release date|as ?of|published|released"
     "|pub(lication)? date|valid from",
+    "stamp": r".*(updat|releas|publi|modif|revis|load|extract|stand|aktual|actuali).*",
     "valid_to": "realtime end( date)?|valid to",
     "value": "values?|obs value|val|observation( value)?|wert|valeur|valore?|osservazione|waarde"
     r"|varde|wartosc|hodnota|значение|v4 \d+",

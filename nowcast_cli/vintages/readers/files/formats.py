@@ -128,7 +128,7 @@ def _sheets(content: bytes, file: str) -> Iterator[Grid]:
         for row, column in shown:
             rows[row][column] = float(f"{100 * rows[row][column]:.15g}")
         rows = _padded(rows, file)
-        yield Grid(file, rows, name, counts_from_1904=is_1904, has_percents=bool(shown))
+        yield Grid(file, rows, name, counts_from_1904=is_1904, percents=frozenset(shown))
 
 
 def _check_archive(archive: zipfile.ZipFile, file: str) -> None:

@@ -26,7 +26,7 @@ class Grid:
     ends_abruptly: bool = False  # a text file with no final line break
     code_page: str | None = None  # unless it is Unicode or Windows-1252
     counts_from_1904: bool = False  # its numbers for days
-    has_percents: bool = False  # cells that are shown in percent, and are given so
+    percents: frozenset[tuple[int, int]] = frozenset()  # the cells that are shown, and given, so
     is_turned: bool = False
 
     @property
@@ -49,8 +49,12 @@ class Grid:
         """Its columns, in the top rows and in some of the others."""
         if len(self.rows) < 2 * _TOP:
             return [[*column] for column in self.columns] if self.is_long else self.columns
-        rest = range(_TOP, len(self.rows), len(self.rows) // _SPREAD + 1)
+        rest = range(_TOP, len(self.rows), len(self.rows) // _SPREAD | 1)
         return list(zip(*self.rows_at([*range(_TOP), *rest]), strict=True))
+
+    @cached_property
+    def sample_rows(self) -> list[tuple[Cell, ...]]:
+        return list(zip(*self.sample, strict=True))
 
     def rows_at(self, rows: Sequence[int]) -> Iterable[Sequence[Cell]]:
         if self.is_long:

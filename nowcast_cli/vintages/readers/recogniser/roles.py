@@ -22,6 +22,7 @@ from nowcast_cli.vintages.readers.tables.headings import Headings
 from nowcast_cli.vintages.readers.tables.rows import is_dated
 from nowcast_cli.vintages.readers.tables.vintages import vintages_in
 
+_RUN = 8  # rows; a code stands in at least so many on average, and a count goes on so long
 _ENOUGH = 20_000  # rows of a long file that show its layout
 
 
@@ -62,12 +63,12 @@ class Block:
         numeric = [j for j in self.others if is_numeric(cells[j])]
         # Where periods run across, units or codes may stand after the figures.
         after = range(rows[-1] + 1, self.span.stop if grid.is_turned else 0)
-        tail = [
-            i for i in after if 2 * sum(is_text(grid.rows[i][j]) for j in numeric) > len(numeric)
-        ]
+        after_rows = ((i, grid.rows[i]) for i in after if grid.rows[i][self.period[0]] != "")
+        tail = [i for i, row in after_rows if not any(is_number(row[j]) for j in numeric)]
         filled = [i for i in self.above if not self.is_blank(i)]
         above = [i for i in self.above if filled and filled[0] <= i <= filled[-1]] + tail
-        headings = Headings(grid, grid.rows_in(given.headings) or above, self.period, numeric)
+        above = sorted({*(grid.rows_in(given.headings) or above), *grid.rows_in(given.period)})
+        headings = Headings(grid, above, self.period, numeric)
         labels, values = self._labels_and_values(headings, cells)
         headings = Headings(grid, headings.rows, self.period, [j for j in values if j in numeric])
         parts = grid.rows_in(given.period) if given.period else _parts(headings, cells)
@@ -101,23 +102,33 @@ class Block:
     ) -> tuple[list[int], list[int]]:
         grid, given, numeric = self.grid, self.given, headings.values
         taken = {*self.period, *grid.columns_in((*(given.vintage or ()), *(given.valid_to or ())))}
-        is_long = any(heads("value", headings.heading(j)) for j in numeric)
-        is_long |= 1.5 * len({self.labels[i] for i in self.dated_rows}) < len(self.dated_rows)
-        codes = [
-            j
-            for j in numeric
-            if _is_code(headings.heading(j), cells[j], is_long, j < self.period[0])
-        ]
-        figures = {*grid.columns_in(given.values)} or {*numeric} - {*codes} or {*codes[-1:]}
+        codes = [j for j in numeric if self._is_code(headings, j, cells[j])]
+        figures = {*grid.columns_in(given.values)} or {*numeric} - {*codes} or {*numeric[-1:]}
         free = [j for j in self.columns if j not in taken]
-        labels = [j for j in free if j not in figures and not all(map(is_missing, cells[j]))]
+        aside = {*numeric} - {*codes}  # figures that a user's layout leaves out are no labels
+        labels = [
+            j for j in free if j not in figures | aside and not all(map(is_missing, cells[j]))
+        ]
         # An empty column may be a series that has no figures yet, and an empty row a subtitle.
         ends = range(min(*figures, *self.period, len(cells)), max(figures, default=len(cells)))
         is_named = not grid.is_turned
         empty = (
-            j for j in free if j not in labels and (j in ends or (is_named and headings.own(j)))
+            j
+            for j in free
+            if j not in {*labels, *numeric} and (j in ends or (is_named and headings.own(j)))
         )
         return labels, sorted({*figures, *empty})
+
+    def _is_code(self, headings: Headings, j: int, own: Sequence[Cell]) -> bool:
+        """Numbers that are called codes, that count the rows, or that go with whole series."""
+        heading, is_left = headings.heading(j), j < self.period[0]
+        is_whole = all(as_text(cell).isdigit() for cell in own[:50] if cell != "")
+        if is_whole and any(heads(role, heading) for role in ("code", "series", "calendar")):
+            return True
+        if heads("value", heading) or not (is_left or headings.has_value) or len(own) < _RUN:
+            return False
+        is_counter = is_whole and {*np.diff([int(as_text(one) or 0) for one in own[:_RUN]])} == {1}
+        return is_counter or (len(own) >= _RUN * len({*own}) and min(Counter(own).values()) > 1)
 
 
 def _parts(headings: Headings, cells: Sequence[Sequence[Cell]]) -> list[int]:
@@ -136,13 +147,3 @@ def _parts(headings: Headings, cells: Sequence[Sequence[Cell]]) -> list[int]:
             is_named or (fills_years(texts) and (names < len(parts) or row == headings.main))
         )
     return [max(counts, key=counts.__getitem__)] if any(counts.values()) else []
-
-
-def _is_code(heading: str, cells: Sequence[Cell], is_long: bool, comes_first: bool) -> bool:
-    """Numbers that are called codes, that count the rows, or that each go with a whole series."""
-    texts = [*map(as_text, cells[:9])] * comes_first
-    counts_rows = len(texts) > 3 and all(map(str.isdigit, texts))
-    counts_rows = counts_rows and {*np.diff([*map(int, texts)])} == {1}
-    counts = sorted(Counter(cells).values()) if is_long and not heads("value", heading) else [0]
-    is_called = any(heads(role, heading) for role in ("code", "series", "calendar"))
-    return is_called or counts_rows or counts[len(counts) // 10] >= 4

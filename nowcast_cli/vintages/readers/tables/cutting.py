@@ -8,8 +8,9 @@ import numpy as np
 
 from nowcast_cli.spec.layout import Layout
 from nowcast_cli.spec.project import Data
-from nowcast_cli.vintages.readers.cells.columnar import picked
+from nowcast_cli.vintages.readers.cells.columnar import coded, picked
 from nowcast_cli.vintages.readers.cells.numbers import is_number
+from nowcast_cli.vintages.readers.cells.sorts import sort_of
 from nowcast_cli.vintages.readers.cells.spellings import is_period
 from nowcast_cli.vintages.readers.cells.split_periods import (
     fills_years,
@@ -19,7 +20,7 @@ from nowcast_cli.vintages.readers.cells.split_periods import (
     parted,
     period_labels,
 )
-from nowcast_cli.vintages.readers.cells.words import Cell, as_text, is_summary
+from nowcast_cli.vintages.readers.cells.words import Cell, as_text, heads, is_summary, is_text
 from nowcast_cli.vintages.readers.tables.account import Account, Reason
 from nowcast_cli.vintages.readers.tables.headings import Headings
 from nowcast_cli.vintages.readers.tables.rows import (
@@ -30,6 +31,7 @@ from nowcast_cli.vintages.readers.tables.rows import (
 from nowcast_cli.vintages.readers.tables.table import Column, Table
 from nowcast_cli.vintages.readers.tables.vintages import vintages_in
 
+_ENOUGH = 500  # rows
 _MOST_WEIGHTS = 3  # rows of fractions that a heading may have; more look like figures
 
 
@@ -45,7 +47,9 @@ def cut_table(account: Account, layout: Layout, options: Data, number: int) -> T
     span = range(stretch[0], stretch[-1] + 1) if stretch else range(0)
     above = {*grid.rows_in(layout.headings), *parts, *grid.rows_in(layout.vintage)}
     headings = Headings(grid, sorted(above), period, values)
-    cells, doubt = period_labels([grid.columns[j][span.start : span.stop] for j in period])
+    cells, doubt = period_labels(
+        [grid.columns[j][span.start : span.stop] for j in period], layout.spelling
+    )
     if labels and len(period) == 1:
         cells = _under_merged(headings, span, cells)
     _account_for_edges(account, headings, span, [*labels, *vintage, *until])
@@ -65,14 +69,22 @@ def cut_table(account: Account, layout: Layout, options: Data, number: int) -> T
             return line[rows.start - first : rows.stop - first]
         return picked(line, np.array(rows, np.int64) - first)
 
+    dates = body(cells, span.start)
+
     def label(j: int) -> Column:
-        own = grid.columns[j][span.start : span.stop]
-        own = body(filled_down(own) if j < period[0] else own, span.start)
+        own = body(grid.columns[j])
+        if j < period[0] and not heads("flag", headings.heading(j)):
+            own = _merged_label(
+                own,
+                body(filled_down(grid.columns[j][span.start : span.stop]), span.start),
+                dates,
+                grid.is_turned,
+            )
         return Column(headings.heading(j) or grid.column_name(j), own, j, headings.own(j))
 
     figures = _figures(headings, {j: body(grid.columns[j]) for j in values}, number)
     table = Table(
-        grid, options, layout, account, rows, body(cells, span.start), figures,
+        grid, options, layout, account, rows, dates, figures,
         [*map(label, labels)], headings.titles, faults,
         body(grid.columns[vintage[0]]) if vintage else None,
         body(grid.columns[until[0]]) if until else None,
@@ -84,8 +96,30 @@ def cut_table(account: Account, layout: Layout, options: Data, number: int) -> T
         table.figures = _with_vintages(table, headings, row)
     if parts:
         table, doubt = _unfolded(table, headings, parts[0])
-    account.doubts += [doubt] * bool(doubt and not layout.spelling)
+    account.doubts += filter(None, [doubt, *map(_turned_to_dates, table.labels)])
     return table
+
+
+def _turned_to_dates(column: Column) -> str:
+    sorts = Counter(map(sort_of, column.cells[:_ENOUGH]))
+    if min(sorts["date"], sorts["number"] + sorts["part"]) < 2:
+        return ""
+    return (
+        f"{column.heading} has dates among its numbers, as when a spreadsheet takes 7.1 for a day "
+        "in January, so it is not read. Import the original figures as numbers"
+    )
+
+
+def _merged_label(
+    written: Sequence[Cell], filled: Sequence[Cell], dates: Sequence[Cell], is_heading: bool
+) -> Sequence[Cell]:
+    """A label holds for the blanks after it if that tells more rows of one period apart, or if it
+    is the only text of a heading row."""
+    if "" not in (distinct := coded(written)[0]) or len(distinct) == 1:
+        return written if "" not in distinct else filled
+    before, after = (len({*zip(one, dates, strict=True)}) for one in (written, filled))
+    is_sole = is_heading and len({*filled}) == 1 and sum(cell != "" for cell in written) == 1
+    return filled if after > before or is_sole else written
 
 
 def _under_merged(headings: Headings, span: range, cells: Sequence[Cell]) -> Sequence[Cell]:
@@ -114,7 +148,13 @@ def _account_for_edges(
         if 2 * sum(is_number(texts[j]) and not texts[j].isdigit() for j in headings.values)
         > len(headings.values)
         and not grid.is_turned
+        and len(headings.rows) > 1
     ]
+    for row, texts in headings.texts.items():
+        label = texts[headings.period[-1]]
+        is_dated = is_period(label) or (is_text(label) and part_in(label))
+        if is_dated and any(is_number(texts[j]) for j in headings.values):
+            account.mark(Reason.UNEXPLAINED, grid, [row], headings.values)
     for row in like_figures:
         if len(like_figures) > _MOST_WEIGHTS or not any(headings.texts[row][: headings.values[0]]):
             account.mark(Reason.UNEXPLAINED, grid, [row], headings.values)
@@ -123,13 +163,18 @@ def _account_for_edges(
 def _figures(headings: Headings, cells: dict[int, Sequence[Cell]], number: int) -> list[Column]:
     """Where periods run across, a row with a label and no figures is the title of those below."""
     found: list[Column] = []
-    section, seen = list[str](), Counter[str]()
+    section, seen, parent = list[str](), Counter[str](), ""
+    texts = {j: (headings.heading(j), *filter(is_text, headings.above(j))) for j in cells}
+    counts = Counter(texts.values())
     for j, own in cells.items():
         heading = headings.heading(j)
         seen[heading] += 1
-        path = [*headings.titles[1::-1], *section, *headings.above(j), f"table {number}"]
-        path.append(f"no. {seen[heading]}")
-        column = Column(heading, own, j, headings.aliases(j), path, headings.dimensions(j))
+        # A repeated heading, such as Goods, belongs to the last that is not, such as Exports.
+        parent = parent if counts[texts[j]] > 1 else heading
+        over = [parent] if parent not in ("", heading) else []
+        path = [*headings.titles[1::-1], *over, *section, *headings.above(j)]
+        ranks = f"table {number}", f"no. {seen[heading]}"
+        column = Column(heading, own, j, headings.aliases(j), path, ranks, headings.dimensions(j))
         if headings.grid.is_turned and heading and not any(own):
             section = [*section[-1:] * bool(found and not any(found[-1].cells)), heading]
         found += [column] * bool(heading or any(cell != "" for cell in own))
@@ -147,7 +192,7 @@ def _with_vintages(table: Table, headings: Headings, row: int) -> list[Column]:
             column,
             heading=heading,
             aliases=[column.heading],
-            path=[heading, *column.path[-2:]],
+            path=[heading],
             vintage=own[1],
         )
         found.append(dated or column)
@@ -187,11 +232,14 @@ def _unfolded(table: Table, headings: Headings, row: int) -> tuple[Table, str]:
             [cell for cells in zip(*lines, strict=True) for cell in cells],
             np.tile(places, len(table.rows)),
             names,
-            [*table.titles[1::-1], *names, first.path[-2], f"no. {number}"],
+            [*table.titles[1::-1], *names],
+            (first.ranks[0], f"no. {number}"),
             {key: text for key, text in first.dimensions.items() if text in names},
         )
 
-    cells, doubt = joined([repeated(table.period_cells), parts * len(table.rows)])
+    cells, doubt = joined(
+        [repeated(table.period_cells), parts * len(table.rows)], table.layout.spelling
+    )
     return replace(
         table,
         rows=repeated(table.rows),

@@ -58,9 +58,15 @@ class Headings:
         else:
             first, last = min(self.period), max([*self.values, *self.period]) + 1
             rows = (self.texts[row] for row in reversed(self.rows))
-            lines = [t[first:last] + t[:first] for t in rows if not any(t[j] for j in self.values)]
+            bare = (texts for texts in rows if not any(texts[j] for j in self.values))
+            lines = [one[first:last] if any(one[first:last]) else one[:first] for one in bare]
         own = (" ".join([*filter(None, texts)][:2]) for texts in lines)
         return [text for text in own if is_text(text) and not heads("date", text)]
+
+    @cached_property
+    def has_value(self) -> bool:
+        """Whether one column is headed as that of the values."""
+        return any(heads("value", self.heading(column)) for column in self.values)
 
     def heading(self, column: int) -> str:
         if self.main is not None and (text := self.texts[self.main][column]):

@@ -11,7 +11,7 @@ from nowcast_cli.vintages.readers.cells.columnar import coded
 from nowcast_cli.vintages.readers.cells.numbers import is_error, is_number
 from nowcast_cli.vintages.readers.cells.spellings import is_period
 from nowcast_cli.vintages.readers.cells.split_periods import fills_years
-from nowcast_cli.vintages.readers.cells.words import Cell, as_text, is_summary
+from nowcast_cli.vintages.readers.cells.words import Cell, as_key, as_text, is_summary
 from nowcast_cli.vintages.readers.files.grid import Grid
 from nowcast_cli.vintages.readers.files.workbooks import UNCALCULATED, explained
 from nowcast_cli.vintages.readers.tables.account import Account, Reason
@@ -35,7 +35,7 @@ def filled_down(cells: Sequence[Cell]) -> Sequence[Cell]:
     """If most are blank, as below a merged cell, each takes the last one that is not."""
     distinct, codes = coded(cells)
     is_blank = codes == (distinct.index("") if "" in distinct else -1)
-    if 3 * is_blank.sum() < len(cells) or is_blank[0]:
+    if 3 * is_blank.sum() < len(cells) or is_blank[:1].all():
         return cells
     last = np.maximum.accumulate(np.where(is_blank, 0, np.arange(len(cells))))
     return [distinct[code] for code in codes[last].tolist()]
@@ -77,6 +77,12 @@ def dated_rows(
             account.mark(Reason.HEADINGS, grid, [row], columns)
         elif not (has_figures(row) or (is_shifted and any(map(is_number, cells)))):
             account.mark(Reason.NOTES, grid, [row], columns)
+            if row < rows[-1] and _renames(headings, cells):
+                account.doubts.append(
+                    f"{grid.row_name(row)} has other headings, but the figures after it are read "
+                    "under the first ones. If it starts another table, give each a `span` in "
+                    "`data.layout`"
+                )
         elif is_summary(label) or (
             (recurs or (words and _count_alike(counts, words) >= _RECURS))
             and fills_years(coded(labels)[0])
@@ -89,6 +95,15 @@ def dated_rows(
                 "`data.layout`."
             )
     return rows.tolist(), faults
+
+
+def _renames(headings: Headings, cells: Sequence[Cell]) -> bool:
+    """Whether a row is the header again, with other names over the values."""
+    if headings.main is None:
+        return False
+    header, keys = ([*map(as_key, row)] for row in (headings.texts[headings.main], cells))
+    is_header = header[headings.period[0]] == keys[headings.period[0]] != ""
+    return is_header and any(keys[j] not in ("", header[j]) for j in headings.values)
 
 
 def _beside(headings: Headings, columns: Sequence[int]) -> range:

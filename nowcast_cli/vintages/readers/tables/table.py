@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from nowcast_cli.arrays import Floats, Ints
+from nowcast_cli.arrays import Bools, Floats, Ints
 from nowcast_cli.errors import NowcastError
 from nowcast_cli.spec.layout import Layout
 from nowcast_cli.spec.project import Data
@@ -49,6 +49,7 @@ class Column:
     place: int | Ints  # in the grid; for each cell, where several columns are laid end to end
     aliases: Sequence[str] = ()  # other names: what else stands above it, or its heading's parts
     path: Sequence[str] = ()  # all that it stands under, from the title down
+    ranks: Sequence[str] = ()  # its table's on the sheet, and its own among columns of its name
     dimensions: dict[str, str] = field(default_factory=dict)  # by the names of the heading rows
     vintage: int | None = None  # where vintages run across the columns
 
@@ -58,7 +59,9 @@ class Column:
 
     @cached_property
     def path_keys(self) -> set[str]:
-        return {as_key(part) for text in self.path for part in text.split(PATH_MARK)}
+        return {
+            as_key(part) for text in (*self.path, *self.ranks) for part in text.split(PATH_MARK)
+        }
 
     @cached_property
     def has_figures(self) -> bool:
@@ -117,6 +120,13 @@ class Table:
             place = np.broadcast_to(column.place, len(self.rows))[position]
             places.insert(not self.grid.is_turned, self.grid.column_name(int(place)))
         return ", ".join([self.grid.name, *places])
+
+    def in_percent(self, column: Column, positions: Ints) -> Bools:
+        """Which of those cells are formatted so."""
+        rows = self._row_numbers[positions].tolist()
+        places = np.broadcast_to(column.place, len(self.rows))[positions].tolist()
+        cells = zip(*((places, rows) if self.grid.is_turned else (rows, places)), strict=True)
+        return np.array([cell in self.grid.percents for cell in cells], bool)
 
     def mark(self, reason: Reason, column: Column, positions: Ints | None) -> None:
         chosen = slice(None) if positions is None else positions
