@@ -50,7 +50,7 @@ def gather(files: Mapping[Path, bytes], wishes: Wishes) -> Gathered:
         toolbox = described_by_toolbox(own)
         chosen = wishes.sheets or [sheet for sheet, _ in toolbox]
         found.sheets[file] = sheets = find_tables(own, wishes.reading, chosen)
-        for offer in survey(_worth_reading(sheets.tables)):
+        for offer in survey(_worth_reading(sheets.tables), bool(wishes.sheets and own[1:])):
             described = offer.table.grid.sheet, offer.name
             entry = _entry(offer, file, wishes.year_ends)
             entry.keys |= toolbox.get(described, {})  # type: ignore[arg-type]

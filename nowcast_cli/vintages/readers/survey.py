@@ -73,9 +73,9 @@ class Offer:
         return _cut(name, _LONGEST_NAME) if is_new and len(name) > 3 else None
 
 
-def survey(tables: Sequence[Table]) -> list[Offer]:
+def survey(tables: Sequence[Table], name_sheet: bool = False) -> list[Offer]:
     """The tables are those of one file."""
-    has_sheets = len({table.grid.sheet for table in tables}) > 1
+    has_sheets = name_sheet or len({table.grid.sheet for table in tables}) > 1
     return _joined(one for table in tables for one in _offers(table, tables, has_sheets))
 
 

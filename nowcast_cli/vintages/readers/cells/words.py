@@ -60,7 +60,8 @@ def as_key(cell: Cell) -> str:
 
 
 def is_text(cell: Cell) -> bool:
-    return not is_number(cell) and not is_missing(cell)
+    """An x marks a missing figure, but it is a name too."""
+    return cell in ("x", "X") or not (is_number(cell) or is_missing(cell))
 
 
 @lru_cache(4096)

@@ -10,7 +10,6 @@ from nowcast_cli.vintages.readers.cells import split_periods
 from nowcast_cli.vintages.readers.cells.dates import frequency_in, likely_days
 from nowcast_cli.vintages.readers.cells.numbers import is_number
 from nowcast_cli.vintages.readers.cells.sorts import are_dates, heading_in, is_headed, sorts_in
-from nowcast_cli.vintages.readers.cells.spellings import is_period
 from nowcast_cli.vintages.readers.cells.words import heads
 from nowcast_cli.vintages.readers.files.grid import Grid
 
@@ -51,10 +50,8 @@ def find_axes(grid: Grid) -> list[Axis]:
     for j in sorted({*range(len(sorts))} - {j for axis in found for j in axis.columns}):
         own, cells, is_edge = sorts[j], grid.sample[j], not (j and sorts[j - 1])
         is_dated = own["date"] + own["year"] > own["number"] + own["part"]
-        is_spelt = (
-            is_dated and 2 * sum(map(is_period, cells)) > own["year"] * len(cells) / own.total()
-        )
-        if is_spelt or (own["part"] and split_periods.is_written_once(cells)):
+        spelt = own["date"] >= own["year"] or not any(map(is_number, cells[len(cells) // 2 :]))
+        if (is_dated and spelt) or (own["part"] and split_periods.is_written_once(cells)):
             found.append(Axis(grid, j))
         elif own["number"] or own["year"]:
             is_named = is_headed(cells, "date") or (is_headed(cells, "vintage") and not is_edge)

@@ -46,7 +46,7 @@ def dated_rows(
 ) -> tuple[Sequence[int], list[str]]:
     """And the faults among the others. The account gets a reason for each, if one is known."""
     grid, dated = headings.grid, is_dated(labels, pattern)
-    if dated.all():
+    if len(dated) and dated.all():
         return span, []
     rows, others = (np.flatnonzero(one) + span.start for one in (dated, ~dated))
     if not len(rows):
