@@ -93,23 +93,40 @@ def beside(place):
 
 QUARTERLY_FILES = {
     **{f"the year beside Q{place}": beside(place) for place in (1, 2, 4)},
-    "the year in the first quarter's cell": [["", "x"]] + [
+    "the year in the first quarter's cell": [["", "x"]]
+    + [
         [f"{q.year}/ " * (q.quarter == 1) + f"{3 * q.quarter - 2:2}-{3 * q.quarter:2}.", v]
         for q, v in QUARTERLY.items()
     ],
-    "beside an annual table": [["Annual", "", "", "Quarterly", ""], ["", "x", "", "", "x"]] + [
+    "beside an annual table": [["Annual", "", "", "Quarterly", ""], ["", "x", "", "", "x"]]
+    + [
         [*([2016 + k, 7.5 + k] if k < 4 else ["", ""]), "", q, v]
         for k, (q, v) in enumerate(QUARTERLY.items())
     ],
-    "below a monthly table": [["Period", "ip"], *MONTHLY.items(), [], ["Period", "x"], *QUARTERLY.items()],
+    "below a monthly table": [
+        ["Period", "ip"],
+        *MONTHLY.items(),
+        [],
+        ["Period", "x"],
+        *QUARTERLY.items(),
+    ],
     "wrapped": [
         row
         for part in (QUARTERS[:8], QUARTERS[8:])
         for row in (["Item", *part], ["x", *map(QUARTERLY.get, part)], [])
     ],
-    "among words": [["use", *(f"Volume {q.year}K{q.quarter}" for q in QUARTERS)], ["x", *QUARTERLY.values()]],
-    "growth at the foot": [["Period", "x"], *QUARTERLY.items(), ["Percentage change"], ["2019Q4", 0.4]],
-    "notes": [["Period", "x"]] + [
+    "among words": [
+        ["use", *(f"Volume {q.year}K{q.quarter}" for q in QUARTERS)],
+        ["x", *QUARTERLY.values()],
+    ],
+    "growth at the foot": [
+        ["Period", "x"],
+        *QUARTERLY.items(),
+        ["Percentage change"],
+        ["2019Q4", 0.4],
+    ],
+    "notes": [["Period", "x"]]
+    + [
         [f"{q.year} Q{q.quarter}" + ["", " [note 3]", " (flash estimate)", "p"][q.quarter - 1], v]
         for q, v in QUARTERLY.items()
     ],
@@ -117,7 +134,7 @@ QUARTERLY_FILES = {
     + [[q.end_time.date() + pd.Timedelta(days=45), q, v] for q, v in QUARTERLY.items()],
     "a web page": "<html><table><tr><th rowspan=2>Period<th>Accounts</tr><tr><th>x</th></tr>"
     + "".join(f"<tr><td>{q}</td><td>{v}<sup>1</sup></td></tr>" for q, v in QUARTERLY.items()),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("name", QUARTERLY_FILES)
@@ -132,8 +149,12 @@ def zipped(content):
 
 
 MONTHLY_FILES = {
-    "fiscal years in a grid": [["x"], ["Year", *MONTHS[3:15].strftime("%b")]] + [
-        [f"{year}-{year - 1999}", *(MONTHLY.get(pd.Period(year=year, month=4, freq="M") + k, "") for k in range(12))]
+    "fiscal years in a grid": [["x"], ["Year", *MONTHS[3:15].strftime("%b")]]
+    + [
+        [
+            f"{year}-{year - 1999}",
+            *(MONTHLY.get(pd.Period(year=year, month=4, freq="M") + k, "") for k in range(12)),
+        ]
         for year in range(2016, 2020)
     ],
     "a year's average as M13": [["series_id", "year", "period", "value"], ["x", 2017, "M13", 1.5]]
@@ -141,14 +162,23 @@ MONTHLY_FILES = {
     "an update between the figures": [["period", "y", "updated", "x"]]
     + [[m, 1.5, (m + 1).end_time.date(), v] for m, v in MONTHLY.items()],
     "a subtitle among the rows": [["date", "y", "x"]]
-    + [row for m, v in MONTHLY.items() for row in [["", "Provisional", "Estimated"]] * (m == MONTHS[-3]) + [[m, 1.5, v]]],
+    + [
+        row
+        for m, v in MONTHLY.items()
+        for row in [["", "Provisional", "Estimated"]] * (m == MONTHS[-3]) + [[m, 1.5, v]]
+    ],
     "a base year": [["reference period", "date", "x"], *([2015, m, v] for m, v in MONTHLY.items())],
     "a note that speaks of a forecast": [["note", "date", "x"]]
     + [["above forecast" * (m == MONTHS[-1]), m, v] for m, v in MONTHLY.items()],
-    "aligned text": "Sales, in millions, adjusted for seasons\n\nYEAR " + " ".join(MONTHS[:12].strftime("%b")) + "\n"
-    + "".join(f"{y}   " + "  ".join(str(MONTHLY[m]) for m in MONTHS if m.year == y) + "\n" for y in (2017, 2018, 2019)),
+    "aligned text": "Sales, in millions, adjusted for seasons\n\nYEAR "
+    + " ".join(MONTHS[:12].strftime("%b"))
+    + "\n"
+    + "".join(
+        f"{y}   " + "  ".join(str(MONTHLY[m]) for m in MONTHS if m.year == y) + "\n"
+        for y in (2017, 2018, 2019)
+    ),
     "zip": zipped(text([["date", "x"], *MONTHLY.items()])),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("name", MONTHLY_FILES)
@@ -158,9 +188,14 @@ def test_monthly_layouts(site, name):
 
 @pytest.mark.parametrize(
     ("name", "page"),
-    [("鉱工業生産指数（季節調整済）", "cp932"), ("工业生产者购进价格指数", "gbk"), ("전산업생산지수 계절조정", "cp949"),
-     ("Промышленное производство", "cp1251"), ("Sprzedaż detaliczna towarów ogółem", "cp1250")],
-)  # fmt: skip
+    [
+        ("鉱工業生産指数（季節調整済）", "cp932"),
+        ("工业生产者购进价格指数", "gbk"),
+        ("전산업생산지수 계절조정", "cp949"),
+        ("Промышленное производство", "cp1251"),
+        ("Sprzedaż detaliczna towarów ogółem", "cp1250"),
+    ],
+)
 def test_a_code_page_that_is_not_named(site, name, page):
     content = text([["date", name], *MONTHLY.items()]).encode(page)
     assert read_grids(content, "")[0].rows[0][1] == name
@@ -203,15 +238,30 @@ def test_the_account_covers_every_number(site):
 @pytest.mark.parametrize(
     ("rows", "frequency", "words", "layout"),
     [
-        ([["a", "b", "x"], *([m.start_time.date(), (m + 2).start_time.date(), v] for m, v in MONTHLY.items())],
-         "monthly", "column A and column B could each hold the periods", {"period": "A"}),
+        (
+            [
+                ["a", "b", "x"],
+                *([m.start_time.date(), (m + 2).start_time.date(), v] for m, v in MONTHLY.items()),
+            ],
+            "monthly",
+            "column A and column B could each hold the periods",
+            {"period": "A"},
+        ),
         ([["date", "x"], [201903, 1.5]], "quarterly", "months or quarters", {"spelling": "months"}),
-        ([["date", "x"], *([date(m.year, 1, m.month), v] for m, v in MONTHLY.items())],
-         "monthly", "swapped days and months", {"spelling": "swapped"}),
-        ([["date", "x"], *([date(2020, m.month, m.year - 2000), v] for m, v in MONTHLY.items())],
-         "monthly", "months such as Jan-19", {"spelling": "swapped"}),
+        (
+            [["date", "x"], *([date(m.year, 1, m.month), v] for m, v in MONTHLY.items())],
+            "monthly",
+            "swapped days and months",
+            {"spelling": "swapped"},
+        ),
+        (
+            [["date", "x"], *([date(2020, m.month, m.year - 2000), v] for m, v in MONTHLY.items())],
+            "monthly",
+            "months such as Jan-19",
+            {"spelling": "swapped"},
+        ),
     ],
-)  # fmt: skip
+)
 def test_a_doubt_is_told_until_a_layout_settles_it(site, rows, frequency, words, layout):
     figures, said = loaded(site, rows, frequency)
     assert words in said and figures == (by_label(MONTHLY) if rows[2:] else {"2019Q1": 1.5})

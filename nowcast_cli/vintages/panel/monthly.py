@@ -12,7 +12,7 @@ _WEEKS_IN_A_MONTH = 365.25 / 12 / 7
 
 
 def has_standard_months(series: Series) -> bool:
-    """Whether it is a sum of weeks whose months are compared, so that their lengths must not differ."""
+    """Whether it is a sum of weeks whose months are compared, and so must be of one length."""
     return (
         series.frequency == "weekly"
         and series.aggregation == "sum"

@@ -12,6 +12,7 @@ from nowcast_cli.vintages.readers.cells.columnar import coded, holding, picked
 from nowcast_cli.vintages.readers.cells.words import Cell, heads
 from nowcast_cli.vintages.readers.tables.table import Column, Table
 
+Mark = Literal["break", "forecast"]
 _LETTERS = {"break": "b", "forecast": "f"}
 _WORDS = {
     "break": r"\bbreak\b",
@@ -21,19 +22,14 @@ _WORDS = {
 _OTHERS = "[bcdefnprsuz]{0,2}"  # Eurostat joins its flags
 
 
-def flagged(table: Table, column: Column, mark: Literal["break", "forecast"]) -> Bools:
+def flagged(table: Table, column: Column, mark: Mark) -> Bools:
     """For each position in a column of values."""
-    letters, words = _OTHERS + _LETTERS[mark] + _OTHERS, _WORDS[mark]
-    beside, alone = (
-        rf"[\d)]\s*[(\[]?{letters}[)\]]?\s*$",
-        rf"^[(\[]?{letters}[)\]]?\s*(:.*)?$|{words}",
-    )
-    if (column, mark) not in table.cache:
-        rows = holding(column.cells, _LETTERS[mark])
-        found = np.zeros(len(column.cells), bool)
-        found[rows] = _matching(picked(column.cells, rows), beside)
-        table.cache[column, mark] = found | _in_rows(table, mark, beside, alone, column)
-    return table.cache[column, mark]  # type: ignore[no-any-return]
+    found = _in_rows(table, mark, mark == "forecast" or column is table.value_column)
+    if column.has_text and (column, mark) not in table.cache:
+        rows, own = holding(column.cells, _LETTERS[mark]), found.copy()
+        own[rows] |= _matching(picked(column.cells, rows), rf"[\d)]\s*{_letters(mark)}\s*$")
+        table.cache[column, mark] = own
+    return table.cache.get((column, mark), found)  # type: ignore[no-any-return]
 
 
 def forecasts_in(table: Table, column: Column, rows: Ints, period: Ints) -> Bools:
@@ -51,16 +47,19 @@ def forecasts_in(table: Table, column: Column, rows: Ints, period: Ints) -> Bool
     return np.asarray(found & (2 * found.sum() < given.sum()))
 
 
-def _in_rows(table: Table, mark: str, beside: str, alone: str, column: Column) -> Bools:
-    """A forecast's mark may stand anywhere in its row, and holds for all of it."""
-    is_sole = column is table.value_column
-    if (mark, is_sole) not in table.cache:
-        searches = [(one.cells, alone) for one in table.labels if heads("flag", one.heading)]
-        searches *= is_sole or mark == "forecast"
-        found = [_matching(cells, pattern) for cells, pattern in searches]
+def _letters(mark: Mark) -> str:
+    return rf"[(\[]?{_OTHERS}{_LETTERS[mark]}{_OTHERS}[)\]]?"
+
+
+def _in_rows(table: Table, mark: Mark, counts: bool) -> Bools:
+    """A break in a column of flags `counts` only for a sole column of values."""
+    if (mark, counts) not in table.cache:
+        alone = rf"^{_letters(mark)}\s*(:.*)?$|{_WORDS[mark]}"
+        flags = (one for one in table.labels if counts and heads("flag", one.heading))
+        found = [np.zeros(len(table.rows), bool), *(_matching(one.cells, alone) for one in flags)]
         found += _said_to_be_forecasts(table) if mark == "forecast" else []
-        table.cache[mark, is_sole] = np.any([np.zeros(len(column.cells), bool), *found], axis=0)
-    return table.cache[mark, is_sole]  # type: ignore[no-any-return]
+        table.cache[mark, counts] = np.any(found, axis=0)
+    return table.cache[mark, counts]  # type: ignore[no-any-return]
 
 
 def _said_to_be_forecasts(table: Table) -> Iterator[Bools]:
@@ -70,7 +69,7 @@ def _said_to_be_forecasts(table: Table) -> Iterator[Bools]:
         yield _matching(cells, rf"{_WORDS['forecast']}|(\d|\W)f\W?$")
     for label in table.labels:
         yield (found := _matching(label.cells, word))
-        if found.sum() == 1 and not any(label.cells[found.argmax() + 1 :]):
+        if found.sum() == 1 and not any(label.cells[int(found.argmax()) + 1 :]):
             yield found.cumsum() > 0
     if not isinstance(table.rows, range):
         for row in {*range(table.rows[0], table.rows[-1])} - {*table.rows}:

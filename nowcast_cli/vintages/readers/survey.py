@@ -14,7 +14,7 @@ from nowcast_cli.vintages import periods
 from nowcast_cli.vintages.readers.cells.columnar import coded
 from nowcast_cli.vintages.readers.cells.dates import frequency_in
 from nowcast_cli.vintages.readers.cells.spellings import DAY, QUARTER, YEAR, is_period
-from nowcast_cli.vintages.readers.cells.words import as_key, as_text, heads, is_code, is_text
+from nowcast_cli.vintages.readers.cells.words import Cell, as_key, as_text, heads, is_code, is_text
 from nowcast_cli.vintages.readers.files.names import stem_of
 from nowcast_cli.vintages.readers.flags import forecasts_in
 from nowcast_cli.vintages.readers.matching import is_nameless, path_of
@@ -205,7 +205,7 @@ def _candidates(
 def _groups(table: Table) -> tuple[list[Column], list[tuple[Ints, dict[Column, str]]]]:
     """As few labels as tell the series apart, and each series' rows with the labels they share."""
     labels = [one for one in table.label_columns if not heads("flag", one.heading)]
-    codes = {one: coded(one.cells)[1] for one in labels}
+    codes = {one: _codes(one.cells) for one in labels}
     group = np.zeros(len(table.rows), np.int64)
     when = coded(table.period_cells)[1]
     when = when if table.vintage_cells is None else _crossed(when, coded(table.vintage_cells)[1])
@@ -229,6 +229,12 @@ def _groups(table: Table) -> tuple[list[Column], list[tuple[Ints, dict[Column, s
         )
         for rows in sorted((rows for rows in found if len(rows)), key=lambda rows: rows[0])
     ]
+
+
+def _codes(cells: Sequence[Cell]) -> Ints:
+    """The same for labels that a spec cannot tell apart."""
+    distinct, codes = coded(cells)
+    return coded([*map(as_key, distinct)])[1][codes]
 
 
 def _crossed(one: Ints, other: Ints) -> Ints:

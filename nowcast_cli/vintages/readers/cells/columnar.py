@@ -106,6 +106,13 @@ def holding(cells: Sequence[Any], letter: str) -> Ints:
     return np.flatnonzero([type(cell) is str and letter in cell.lower() for cell in cells])
 
 
+def probes(cells: Sequence[Any], count: int = 24) -> list[Any]:
+    """Some pairs of the cells that are filled, since every other row may be of another sort."""
+    filled = [*filter(None, cells[:_BATCH] if isinstance(cells, Packed) else cells)]
+    step = 2 * (len(filled) // count + 1)
+    return filled[::step] + filled[1::step]
+
+
 def picked(cells: Sequence[Any], rows: Ints) -> Sequence[Any]:
     if isinstance(cells, Packed):
         return Packed(cells.array.take(rows))

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 from itertools import islice, pairwise
 
+from nowcast_cli.vintages.readers.cells.columnar import probes
 from nowcast_cli.vintages.readers.cells.dates import calendar_steps, likely_days
 from nowcast_cli.vintages.readers.cells.numbers import is_missing, is_number
 from nowcast_cli.vintages.readers.cells.spellings import is_period
@@ -32,11 +33,8 @@ def _sort(cell: Cell) -> str:
 
 
 def sorts_in(cells: Sequence[Cell]) -> Counter[str]:
-    """Of some pairs of its cells, since every other row may be of another sort."""
-    filled = [*filter(None, cells)]
-    step = 2 * (len(filled) // _PROBES + 1)
-    found = Counter(map(sort_of, filled[::step] + filled[1::step]))
-    if found["year"] and not _count_years(filled) and not is_headed(cells, "date"):
+    found = Counter(map(sort_of, probes(cells)))
+    if found["year"] and not _count_years([*filter(None, cells)]) and not is_headed(cells, "date"):
         found["number"] += found.pop("year")
     return found
 
@@ -59,6 +57,8 @@ def are_dates(cells: Sequence[Cell]) -> bool:
 
 
 def is_numeric(cells: Sequence[Cell]) -> bool:
+    if {*map(type, filter(None, cells))} == {float}:
+        return True
     given = [*islice((cell for cell in dict.fromkeys(cells) if not is_missing(cell)), _PROBES)]
     return bool(given) and 2 * sum(map(is_number, given)) >= len(given)
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 from itertools import groupby, pairwise
 
-from nowcast_cli.vintages.readers.cells.columnar import coded
+from nowcast_cli.vintages.readers.cells.columnar import coded, probes
 from nowcast_cli.vintages.readers.cells.languages import simplified
 from nowcast_cli.vintages.readers.cells.spellings import (
     DAY,
@@ -23,7 +23,6 @@ from nowcast_cli.vintages.readers.cells.years import Year, years_of
 _SPLIT_YEAR = re.compile(r"(?:fy ?)?(\d{4}) ?[-/] ?(?:\d\d)?(\d\d)(?![-/.]?\d)\W*(.*)")
 _COMPACT = r"(\d{4}-?[QKM]\d\d?\*?)"
 _AMONG_WORDS = re.compile(rf"{_COMPACT} +(.+)|(.+?) +{_COMPACT}", re.DOTALL)
-_ENOUGH = 500  # distinct labels
 
 
 @lru_cache(1 << 12, typed=True)
@@ -63,6 +62,8 @@ def fills_years(cells: Sequence[Cell]) -> bool:
 
 def is_written_once(cells: Sequence[Cell]) -> bool:
     """Whether a column has months or quarters that take their year from a cell above."""
+    if not any(part_in(cell) for cell in probes(cells) if not is_period(cell)):
+        return False
     distinct = coded(cells)[0]
     lone = {cell for cell in distinct if not is_period(cell, True) and part_in(cell)}
     count = sum(cell in lone for cell in cells) if len(lone) > 1 else 0
@@ -83,8 +84,8 @@ def period_labels(
 
 def is_among_words(cells: Sequence[Cell]) -> bool:
     """Whether a column has labels that end or begin with their period, as PxWeb writes them."""
-    distinct = coded(cells)[0]
-    return 2 * sum(bool(parted(cell)[1]) for cell in distinct[:_ENOUGH]) > len(distinct[:_ENOUGH])
+    some = probes(cells)
+    return 2 * sum(bool(parted(cell)[1]) for cell in some) > len(some)
 
 
 def parted(cell: Cell) -> tuple[Cell, str]:

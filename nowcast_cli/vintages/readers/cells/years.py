@@ -1,4 +1,4 @@
-"""Which year each month or quarter is in, where years are written once or do not start in January."""
+"""The year of each month or quarter, where years are written once or do not start in January."""
 
 from collections import Counter
 from itertools import accumulate, pairwise
@@ -99,9 +99,9 @@ def _from_opening(
         found[row] = year._replace(number=year.number + is_later - is_earlier)
         if is_later and not (year.fiscal or spelling):
             doubt = (
-                f"the months of {year.number} run past December, and are read as a year that starts "
-                f"in {year.number}. In `data.layout`, give `spelling: months` if so, `fiscal` if it "
-                "ends then, and `calendar` if they all lie in it"
+                f"the months of {year.number} run past December, and are read as a year that "
+                f"starts in {year.number}. In `data.layout`, give `spelling: months` if so, "
+                "`fiscal` if it ends then, and `calendar` if they all lie in it"
             )
     return found, doubt
 

@@ -50,18 +50,18 @@ def find_axes(grid: Grid) -> list[Axis]:
     for j in sorted({*range(len(sorts))} - {j for axis in found for j in axis.columns}):
         own, cells, is_edge = sorts[j], grid.sample[j], not (j and sorts[j - 1])
         is_dated = own["date"] + own["year"] > own["number"] + own["part"]
-        spelt = own["date"] >= own["year"] or not any(map(is_number, cells[len(cells) // 2 :]))
-        if (is_dated and spelt) or (own["part"] and split_periods.is_written_once(cells)):
+        is_spelt = own["date"] >= own["year"] or not any(map(is_number, cells[len(cells) // 2 :]))
+        is_split = own["part"] > own["number"] and split_periods.is_written_once(cells)
+        if (is_dated and is_spelt) or is_split:
             found.append(Axis(grid, j))
         elif own["number"] or own["year"]:
             is_named = is_headed(cells, "date") or (is_headed(cells, "vintage") and not is_edge)
             if (is_named or is_edge or is_dated or not found) and are_dates(cells):
-                is_sure = is_named or (is_edge and is_dated)
-                (found if is_sure else last_resort).append(Axis(grid, j))
-    # A bare year that never changes is a base year.
-    found = [
-        one for one in found if one.distinct[1:].size or not sorts[one.columns[0]]["year"]
-    ] or found
+                axis = Axis(grid, j)
+                is_sure = is_named or (is_edge and not (axis.distinct % 1).any())
+                (found if is_sure else last_resort).append(axis)
+    bases = [one for one in found if one.distinct.size == 1 and sorts[one.columns[0]]["year"]]
+    found = [one for one in found if one not in bases] or found
     enough = np.clip(max((one.rows for one in found + last_resort), default=0) / 2, 1, _IN_TITLES)
     found = [axis for axis in found if axis.rows >= enough] or last_resort[:1] or found
     return sorted(found, key=lambda axis: axis.columns)

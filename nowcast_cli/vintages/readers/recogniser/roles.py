@@ -52,9 +52,7 @@ class Block:
         return [j for j in self.columns if j not in self.period and j not in self.dates]
 
     def is_blank(self, row: int) -> bool:
-        return all(
-            cell == "" for cell in self.grid.rows[row][self.columns.start : self.columns.stop]
-        )
+        return not any(map(str, self.grid.rows[row][self.columns.start : self.columns.stop]))
 
     def layouts(self) -> Iterator[Layout]:
         """Two for a grid of months that has annual figures beside them."""
@@ -73,24 +71,19 @@ class Block:
         headings = Headings(grid, headings.rows, self.period, [j for j in values if j in numeric])
         parts = grid.rows_in(given.period) if given.period else _parts(headings, cells)
         lines = [line for j in self.period for line in grid.columns_as_lines([j])]
-        is_1904 = grid.counts_from_1904 and any(map(is_number, cells[self.period[0]]))
         is_quarters = self.period[1:] and heads("quarter", headings.heading(self.period[1]))
         has_vintages = any(vintages_in([*map(headings.heading, headings.values)], "dmy"))
         keys = {
             "period": (*lines, *grid.rows_as_lines(parts)),
-            "spelling": "1904" if is_1904 else "quarters" if is_quarters else None,
+            "spelling": "quarters" if is_quarters else None,
             "span": grid.rows_as_lines(self.span, open_end=True),
             "headings": grid.rows_as_lines(headings.rows),
             "labels": grid.columns_as_lines(labels),
             "vintage": grid.rows_as_lines([headings.main or 0] * has_vintages),
         } | {key: value for key, value in given if value is not None}
-        texts = [headings.filled[row][j] for row in parts[:1] for j in headings.values]
-        is_whole = fills_years(texts) and not given.values
-        annual = [
-            j
-            for j, text in zip(headings.values, texts, strict=False)
-            if is_whole and not part_in(text)
-        ]
+        texts = {j: headings.filled[row][j] for row in parts[:1] for j in headings.values}
+        is_whole = fills_years([*texts.values()]) and not given.values
+        annual = [j for j, text in texts.items() if is_whole and not part_in(text)]
         own = grid.columns_as_lines([j for j in values if j not in annual], open_end=True)
         yield given.model_copy(update={"values": own} | keys)
         if annual:
@@ -104,20 +97,13 @@ class Block:
         taken = {*self.period, *grid.columns_in((*(given.vintage or ()), *(given.valid_to or ())))}
         codes = [j for j in numeric if self._is_code(headings, j, cells[j])]
         figures = {*grid.columns_in(given.values)} or {*numeric} - {*codes} or {*numeric[-1:]}
-        free = [j for j in self.columns if j not in taken]
-        aside = {*numeric} - {*codes}  # figures that a user's layout leaves out are no labels
-        labels = [
-            j for j in free if j not in figures | aside and not all(map(is_missing, cells[j]))
-        ]
+        # Figures that a user's layout leaves out are no labels.
+        free = {*self.columns} - taken - figures - ({*numeric} - {*codes})
+        empty = {j for j in free if all(map(is_missing, cells[j]))}
         # An empty column may be a series that has no figures yet, and an empty row a subtitle.
         ends = range(min(*figures, *self.period, len(cells)), max(figures, default=len(cells)))
-        is_named = not grid.is_turned
-        empty = (
-            j
-            for j in free
-            if j not in {*labels, *numeric} and (j in ends or (is_named and headings.own(j)))
-        )
-        return labels, sorted({*figures, *empty})
+        kept = {j for j in empty if j in ends or (headings.own(j) and not grid.is_turned)}
+        return sorted(free - empty), sorted(figures | kept)
 
     def _is_code(self, headings: Headings, j: int, own: Sequence[Cell]) -> bool:
         """Numbers that are called codes, that count the rows, or that go with whole series."""
@@ -143,7 +129,6 @@ def _parts(headings: Headings, cells: Sequence[Sequence[Cell]]) -> list[int]:
     for row, texts in rows.items():
         parts = {*filter(None, map(part_in, texts))}
         is_named = sum(not one.bare for one in parts) > 2
-        counts[row] = len(parts) * (
-            is_named or (fills_years(texts) and (names < len(parts) or row == headings.main))
-        )
+        is_counted = fills_years(texts) and (names < len(parts) or row == headings.main)
+        counts[row] = len(parts) if is_named or is_counted else 0
     return [max(counts, key=counts.__getitem__)] if any(counts.values()) else []

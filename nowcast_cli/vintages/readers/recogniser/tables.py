@@ -113,6 +113,8 @@ def _stacked(block: Block) -> Iterator[Layout]:
     may_split = not (block.given.span or grid.is_long)
     for before, row in pairwise([row for row in rows if row >= first and may_split]):
         seen[labels[before]] += 1
+        if row == before + 1:
+            continue
         texts = [i for i in range(before + 1, row) if not (block.is_blank(i) or figures(i))]
         new = [i for i in texts if all(grid.rows[i] != grid.rows[k] for k in above)]
         has_names = any(2 * names(i, figures(row)) > len(figures(row)) for i in new)

@@ -8,31 +8,30 @@ import numpy as np
 
 from nowcast_cli.spec.layout import Layout
 from nowcast_cli.spec.project import Data
-from nowcast_cli.vintages.readers.cells.columnar import coded, picked
+from nowcast_cli.vintages.readers.cells.columnar import picked
 from nowcast_cli.vintages.readers.cells.numbers import is_number
 from nowcast_cli.vintages.readers.cells.sorts import sort_of
 from nowcast_cli.vintages.readers.cells.spellings import is_period
 from nowcast_cli.vintages.readers.cells.split_periods import (
     fills_years,
     is_among_words,
-    joined,
     part_in,
     parted,
     period_labels,
 )
-from nowcast_cli.vintages.readers.cells.words import Cell, as_text, heads, is_summary, is_text
+from nowcast_cli.vintages.readers.cells.words import Cell, heads, is_summary, is_text
 from nowcast_cli.vintages.readers.tables.account import Account, Reason
 from nowcast_cli.vintages.readers.tables.headings import Headings
+from nowcast_cli.vintages.readers.tables.merged import filled_down, merged_label, merged_periods
 from nowcast_cli.vintages.readers.tables.rows import (
     dated_rows,
-    filled_down,
     ragged,
 )
 from nowcast_cli.vintages.readers.tables.table import Column, Table
+from nowcast_cli.vintages.readers.tables.unfolding import unfolded
 from nowcast_cli.vintages.readers.tables.vintages import vintages_in
 
 _ENOUGH = 500  # rows
-_MOST_WEIGHTS = 3  # rows of fractions that a heading may have; more look like figures
 
 
 def cut_table(account: Account, layout: Layout, options: Data, number: int) -> Table:
@@ -51,7 +50,7 @@ def cut_table(account: Account, layout: Layout, options: Data, number: int) -> T
         [grid.columns[j][span.start : span.stop] for j in period], layout.spelling
     )
     if labels and len(period) == 1:
-        cells = _under_merged(headings, span, cells)
+        cells = merged_periods(headings, span, cells)
     _account_for_edges(account, headings, span, [*labels, *vintage, *until])
     rows, faults = dated_rows(headings, span, cells, layout.spelling, account)
     if grid.lengths and grid.is_turned:
@@ -74,12 +73,8 @@ def cut_table(account: Account, layout: Layout, options: Data, number: int) -> T
     def label(j: int) -> Column:
         own = body(grid.columns[j])
         if j < period[0] and not heads("flag", headings.heading(j)):
-            own = _merged_label(
-                own,
-                body(filled_down(grid.columns[j][span.start : span.stop]), span.start),
-                dates,
-                grid.is_turned,
-            )
+            filled = body(filled_down(grid.columns[j][span.start : span.stop]), span.start)
+            own = merged_label(own, filled, dates, grid.is_turned)
         return Column(headings.heading(j) or grid.column_name(j), own, j, headings.own(j))
 
     figures = _figures(headings, {j: body(grid.columns[j]) for j in values}, number)
@@ -95,7 +90,7 @@ def cut_table(account: Account, layout: Layout, options: Data, number: int) -> T
     for row in grid.rows_in(layout.vintage)[:1]:
         table.figures = _with_vintages(table, headings, row)
     if parts:
-        table, doubt = _unfolded(table, headings, parts[0])
+        table, doubt = unfolded(table, headings, parts[0])
     account.doubts += filter(None, [doubt, *map(_turned_to_dates, table.labels)])
     return table
 
@@ -110,54 +105,24 @@ def _turned_to_dates(column: Column) -> str:
     )
 
 
-def _merged_label(
-    written: Sequence[Cell], filled: Sequence[Cell], dates: Sequence[Cell], is_heading: bool
-) -> Sequence[Cell]:
-    """A label holds for the blanks after it if that tells more rows of one period apart, or if it
-    is the only text of a heading row."""
-    if "" not in (distinct := coded(written)[0]) or len(distinct) == 1:
-        return written if "" not in distinct else filled
-    before, after = (len({*zip(one, dates, strict=True)}) for one in (written, filled))
-    is_sole = is_heading and len({*filled}) == 1 and sum(cell != "" for cell in written) == 1
-    return filled if after > before or is_sole else written
-
-
-def _under_merged(headings: Headings, span: range, cells: Sequence[Cell]) -> Sequence[Cell]:
-    """A period may be merged over the rows of its series. Other rows keep their blank."""
-    grid = headings.grid
-    if (filled := filled_down(cells)) is cells:
-        return cells
-    has_figures = [any(is_number(grid.rows[i][j]) for j in headings.values) for i in span]
-    blanks = sum(has and cell == "" for has, cell in zip(has_figures, cells, strict=True))
-    if 3 * blanks < sum(has_figures):
-        return cells
-    return [new if has else old for has, old, new in zip(has_figures, cells, filled, strict=True)]
-
-
 def _account_for_edges(
     account: Account, headings: Headings, span: range, labels: Sequence[int]
 ) -> None:
-    grid = headings.grid
+    """A heading may hold weights or codes, but not what looks like a row that lost its period."""
+    grid, values = headings.grid, headings.values
     account.mark(Reason.CODES, grid, span, labels)
-    account.mark(
-        Reason.HEADINGS, grid, headings.rows, [*headings.period, *labels, *headings.values]
-    )
-    like_figures = [
-        row
-        for row, texts in headings.texts.items()
-        if 2 * sum(is_number(texts[j]) and not texts[j].isdigit() for j in headings.values)
-        > len(headings.values)
-        and not grid.is_turned
-        and len(headings.rows) > 1
-    ]
+    account.mark(Reason.HEADINGS, grid, headings.rows, [*headings.period, *labels, *values])
     for row, texts in headings.texts.items():
-        label = texts[headings.period[-1]]
+        label, numbers = (
+            texts[headings.period[-1]],
+            [texts[j] for j in values if is_number(texts[j])],
+        )
         is_dated = is_period(label) or (is_text(label) and part_in(label))
-        if is_dated and any(is_number(texts[j]) for j in headings.values):
-            account.mark(Reason.UNEXPLAINED, grid, [row], headings.values)
-    for row in like_figures:
-        if len(like_figures) > _MOST_WEIGHTS or not any(headings.texts[row][: headings.values[0]]):
-            account.mark(Reason.UNEXPLAINED, grid, [row], headings.values)
+        has_fractions = 2 * sum(not text.isdigit() for text in numbers) > len(values)
+        is_named = is_summary(label) or any(heads(role, label) for role in ("code", "date"))
+        is_lost = has_fractions and not (is_named or grid.is_turned or len(headings.rows) == 1)
+        if is_lost or (is_dated and numbers):
+            account.mark(Reason.UNEXPLAINED, grid, [row], values)
 
 
 def _figures(headings: Headings, cells: dict[int, Sequence[Cell]], number: int) -> list[Column]:
@@ -197,55 +162,3 @@ def _with_vintages(table: Table, headings: Headings, row: int) -> list[Column]:
         )
         found.append(dated or column)
     return found
-
-
-def _unfolded(table: Table, headings: Headings, row: int) -> tuple[Table, str]:
-    """A year on each row and a month over each column: the columns are laid end to end."""
-    texts = headings.filled[row]
-    columns = [one for one in table.figures if part_in(texts[int(one.place)])]
-    if stray := [int(one.place) for one in table.figures if one not in columns]:
-        table.account.mark(Reason.UNEXPLAINED, table.grid, table.rows, stray)
-    parts = [*dict.fromkeys(texts[int(one.place)] for one in columns)]
-    dated = [
-        k for k, own in headings.texts.items() if any(part_in(own[j]) for j in headings.values)
-    ]
-    groups: dict[tuple[object, ...], dict[str, Column]] = {}
-    seen = Counter[tuple[object, ...]]()
-    for column in columns:
-        part = texts[int(column.place)]
-        names = headings.above(int(column.place), dated) * (len(parts) < len(columns))
-        seen[part, *names] += 1
-        groups.setdefault((seen[part, *names], *names), {})[part] = column
-
-    def repeated(cells: Sequence[Cell]) -> list[Cell]:
-        return [cell for cell in cells for _ in parts]
-
-    def laid_out(number: int, group: dict[str, Column]) -> Column:
-        first = next(iter(group.values()))
-        above = [headings.above(int(one.place), dated) for one in group.values()]
-        names = [*dict.fromkeys(text for own in above for text in own if not is_period(text))]
-        blank = [""] * len(table.rows)
-        lines = [group[part].cells if part in group else blank for part in parts]
-        places = [int(group[part].place) if part in group else -1 for part in parts]
-        return Column(
-            as_text(names[0]) if names else "",
-            [cell for cells in zip(*lines, strict=True) for cell in cells],
-            np.tile(places, len(table.rows)),
-            names,
-            [*table.titles[1::-1], *names],
-            (first.ranks[0], f"no. {number}"),
-            {key: text for key, text in first.dimensions.items() if text in names},
-        )
-
-    cells, doubt = joined(
-        [repeated(table.period_cells), parts * len(table.rows)], table.layout.spelling
-    )
-    return replace(
-        table,
-        rows=repeated(table.rows),
-        period_cells=cells,
-        figures=[laid_out(*one) for one in enumerate(groups.values(), 1)],
-        labels=[replace(one, cells=repeated(one.cells)) for one in table.labels],
-        vintage_cells=table.vintage_cells and repeated(table.vintage_cells),
-        valid_until_cells=table.valid_until_cells and repeated(table.valid_until_cells),
-    ), doubt

@@ -31,16 +31,6 @@ def is_mistyped(label: Cell) -> bool:
     return len(text) < 25 and bool(_LOOKS_DATED.search(text)) and not is_summary(label)
 
 
-def filled_down(cells: Sequence[Cell]) -> Sequence[Cell]:
-    """If most are blank, as below a merged cell, each takes the last one that is not."""
-    distinct, codes = coded(cells)
-    is_blank = codes == (distinct.index("") if "" in distinct else -1)
-    if 3 * is_blank.sum() < len(cells) or is_blank[:1].all():
-        return cells
-    last = np.maximum.accumulate(np.where(is_blank, 0, np.arange(len(cells))))
-    return [distinct[code] for code in codes[last].tolist()]
-
-
 def dated_rows(
     headings: Headings, span: range, labels: Sequence[Cell], pattern: str | None, account: Account
 ) -> tuple[Sequence[int], list[str]]:

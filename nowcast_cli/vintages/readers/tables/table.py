@@ -20,11 +20,12 @@ from nowcast_cli.vintages.readers.cells.numbers import (
     decimal_mark,
     is_error,
     is_missing,
+    is_number,
     locating,
     mark_by_whole_numbers,
     parse_numbers,
 )
-from nowcast_cli.vintages.readers.cells.spellings import NOT_A_DATE, YEAR
+from nowcast_cli.vintages.readers.cells.spellings import DAY, NOT_A_DATE, YEAR, kind_of
 from nowcast_cli.vintages.readers.cells.words import Cell, as_key, as_text, heads
 from nowcast_cli.vintages.readers.files.grid import Grid
 from nowcast_cli.vintages.readers.files.workbooks import explained
@@ -62,6 +63,11 @@ class Column:
         return {
             as_key(part) for text in (*self.path, *self.ranks) for part in text.split(PATH_MARK)
         }
+
+    @cached_property
+    def has_text(self) -> bool:
+        """A workbook's column of plain numbers has none."""
+        return str in map(type, filter(None, self.cells))
 
     @cached_property
     def has_figures(self) -> bool:
@@ -200,11 +206,15 @@ class Table:
         """As they read for a series of that frequency, if it is known."""
         self.require_sound()
         if frequency not in self._dates:
-            distinct, codes = coded(self.period_cells)
-            with locating(lambda at: self.where(int(np.argmax(codes == at)))):
-                found = dates.parse_periods(
-                    distinct, self.layout.spelling, self.options.date_order, frequency
+            (distinct, codes), spelling = coded(self.period_cells), self.layout.spelling
+            if self.grid.counts_from_1904 and spelling in (None, "days"):
+                spelling = (
+                    "1904"
+                    if any(kind_of(one) == DAY for one in distinct if is_number(one))
+                    else spelling
                 )
+            with locating(lambda at: self.where(int(np.argmax(codes == at)))):
+                found = dates.parse_periods(distinct, spelling, self.options.date_order, frequency)
             self.account.doubts += filter(None, [found.doubt])
             self._dates[frequency] = replace(found, kind=found.kind[codes], day=found.day[codes])
         return self._dates[frequency]
