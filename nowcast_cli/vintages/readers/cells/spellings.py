@@ -66,7 +66,7 @@ _WEAK_FORMS = [
     for form in (
         rf"{_CENTURIES}(?P<m>[01]\d)(?P<d>[0-3]\d)(?:\.0)?",
         rf"{_CENTURIES}(?P<digits>)(?P<m>[01]\d)(?:\.0)?",
-        rf"{_CENTURIES}(?:\.0?)?",
+        rf"{_CENTURIES}(?:\.|[.,]0)?",
         rf"{_CENTURIES}\.(?P<m>0[1-9]|1[0-2])",
         rf"{_CENTURIES}(?P<bare>\.)(?P<m>[1-4])",
         rf"(?P<m>0?[1-9]|1[0-2])\.{_CENTURIES}",
