@@ -132,7 +132,7 @@ def test_a_draft_leaves_out_what_load_would_refuse(site):
         site, "init", site.folder / "new", "--from-data", site.write(f"{DAY}.csv", table)
     )
     assert "sales" not in spec.series
-    assert any(note.startswith("sales is left out") and "2017-09" in note for note in said["notes"])
+    assert any(one.startswith("sales is left out") and "2017-09" in one for one in said["warnings"])
 
 
 def test_parts_of_the_date_are_no_series(site):
@@ -158,3 +158,10 @@ def test_a_date_in_a_name_may_be_that_of_the_first_figure(site):
     assert {*drafted(site, "init", site.folder / "new", "--from-data", file)[0].series} == {
         *known_on(DAY)
     }
+
+
+def test_a_column_for_each_of_many_countries(site):
+    names = "Austria Brazil Chile Denmark Egypt France Germany India Japan Kenya Mexico Norway Peru"
+    line = init(site, walks(13).set_axis(names.split(), axis=1))
+    assert "--where series=Austria" in site.refuses(*line)
+    assert {*drafted(site, *line, "--country", "JP")[0].series} == {"gdp", "Japan"}

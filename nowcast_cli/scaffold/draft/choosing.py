@@ -8,6 +8,7 @@ from nowcast_cli.scaffold.draft.entry import Entry, files_of, grouped
 from nowcast_cli.scaffold.draft.vocabulary import says
 from nowcast_cli.text import quoted
 from nowcast_cli.vintages.readers.cells.words import as_key
+from nowcast_cli.vintages.readers.survey import LARGE, NAME
 from nowcast_cli.vintages.workdays import country_called
 
 
@@ -29,11 +30,13 @@ def narrowed(entries: Sequence[Entry], where: Sequence[tuple[str, str]]) -> list
                 raise NowcastError(
                     f"--where: no series has {column}={value}. It has {listing(found, 30)}."
                 )
-        kept = [
-            one
-            for one in kept
-            if any(_is_called(one.offer.traits.get(key, value), value) for value in values)
-        ]
+        fit = {
+            one for one in kept for value in values if _is_called(one.offer.traits.get(key), value)
+        }
+        having = {
+            one.offer.table for one in (fit if key == NAME else kept) if key in one.offer.traits
+        }
+        kept = [one for one in kept if one in fit or one.offer.table not in having]
     return kept
 
 
@@ -91,18 +94,19 @@ def fitting(entries: Sequence[Entry], pattern: str) -> list[Entry]:
     ]
 
 
-def _is_called(text: str, value: str) -> bool:
+def _is_called(text: str | None, value: str) -> bool:
     """SDMX can write a code with its label: "DE: Germany"."""
-    return as_key(value) in map(as_key, [text, *text.split(":", 1)])
+    return text is not None and as_key(value) in map(as_key, [text, *text.split(":", 1)])
 
 
 def _countries(entries: Sequence[Entry]) -> Iterator[tuple[str, dict[str, str]]]:
     """Each column that names several, with their codes by its labels. Two capitals are as likely
     to be an industry, so they count only under a fitting heading."""
-    for column in entries[0].offer.traits if entries[1:] else ():
+    for column in sorted(entries[0].offer.traits, key=lambda column: column == NAME):
         texts = dict.fromkeys(one.offer.traits.get(column, "") for one in entries)
         is_headed = says("country", column)
-        if len(texts) > 1 and not says("partner", column):
+        # A few columns that are named for countries are more often a user's own choice.
+        if len(texts) > (LARGE if column == NAME else 1) and not says("partner", column):
             given = (text for text in texts if is_headed or len(text) > 2)
             codes = {text: code for text in given if (code := country_called(text))}
             if len({*codes.values()}) > 1 and (is_headed or len(codes) > 0.6 * len(texts)):

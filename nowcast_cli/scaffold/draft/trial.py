@@ -1,5 +1,6 @@
 """Loading a draft's files as its project will."""
 
+import logging
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -17,6 +18,8 @@ from nowcast_cli.vintages.readers.sheets import Sheets
 from nowcast_cli.vintages.store import Store
 from nowcast_cli.workdir.session import Session
 
+log = logging.getLogger(__name__)
+
 
 def loadable(draft: Draft, files: Mapping[Path, bytes], force: bool) -> Store:
     """Leave out each series that `load` would refuse, which halving the list finds."""
@@ -27,13 +30,12 @@ def loadable(draft: Draft, files: Mapping[Path, bytes], force: bool) -> Store:
         except NowcastError as error:
             if entries == [draft.target]:
                 raise
-            for half in (entries[: len(entries) // 2], entries[len(entries) // 2 :]) * bool(
-                entries[1:]
-            ):
-                leave_out_refused(half)
-            if not entries[1:]:
-                entries[0].left_out = "it cannot be loaded"
-                draft.notes.append(f"{entries[0].id} is left out. {error}")
+            if half := len(entries) // 2:
+                leave_out_refused(entries[:half])
+                leave_out_refused(entries[half:])
+            else:
+                entries[0].left_out = "`load` refuses it"
+                log.warning("%s is left out of the draft. %s", entries[0].id, error)
 
     with suppress(NowcastError):
         return _loaded(draft, files, force)

@@ -22,6 +22,7 @@ from nowcast_cli.vintages.readers.tables.headings import heading_parts
 from nowcast_cli.vintages.readers.tables.table import PATH_MARK, Column, Table
 
 log = logging.getLogger(__name__)
+NAME = "series"  # the trait that is a series' heading, or its label in a column of names
 LARGE = 12  # series in a table, beyond which nobody is taken to want each of them
 _UNIT = re.compile(
     r"[%$€£¥]|= ?100|\b(per ?cent|index|thousand|[mb]illion|[mb]n\b|mio|mrd|usd|eur\b|person)",
@@ -189,7 +190,8 @@ def _candidates(
                 name = str(table.grid.sheet) if has_sheets else stem_of(table.grid.file)
                 keys = {"file": glob.escape(stem_of(table.grid.file)) + "*"}
             keys |= {"sheet": str(table.grid.sheet) * has_sheets}
-            traits = column.dimensions | {as_key(one.heading): text for one, text in labels.items()}
+            traits = {NAME: own} | column.dimensions
+            traits |= {as_key(one.heading): text for one, text in labels.items()}
             texts = dict.fromkeys([*table.titles, *column.path, *labels.values()])
             words = [text for text in texts if is_text(text) and not is_period(text)]
             picking: dict[str, object] = {key: value for key, value in keys.items() if value}
