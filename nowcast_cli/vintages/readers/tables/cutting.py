@@ -113,13 +113,12 @@ def _account_for_edges(
     account.mark(Reason.CODES, grid, span, labels)
     account.mark(Reason.HEADINGS, grid, headings.rows, [*headings.period, *labels, *values])
     for row, texts in headings.texts.items():
-        label, numbers = (
-            texts[headings.period[-1]],
-            [texts[j] for j in values if is_number(texts[j])],
-        )
+        stub = [texts[j] for j in (*headings.period, *labels) if texts[j]]
+        numbers = [texts[j] for j in values if is_number(texts[j])]
+        label = texts[headings.period[-1]]
         is_dated = is_period(label) or (is_text(label) and part_in(label))
         has_fractions = 2 * sum(not text.isdigit() for text in numbers) > len(values)
-        is_named = is_summary(label) or any(heads(role, label) for role in ("code", "date"))
+        is_named = any(is_summary(one) or heads("code", one) or heads("date", one) for one in stub)
         is_lost = has_fractions and not (is_named or grid.is_turned or len(headings.rows) == 1)
         if is_lost or (is_dated and numbers):
             account.mark(Reason.UNEXPLAINED, grid, [row], values)
