@@ -85,8 +85,7 @@ def measures_of(
 def _has_levels(spec: Spec, name: str) -> bool:
     """Figures that are published as yearly rates say nothing of the path within a year."""
     series = spec.series[name]
-    is_given_so = series.comes_as_yearly_growth and series.is_yearly_percent
-    return (is_growth(series) or series.transform in LOGS) and not is_given_so
+    return (is_growth(series) or series.transform in LOGS) and not series.is_yearly_as_given
 
 
 def _questions(spec: Spec, name: str, panel: Panel, vintage: int) -> Iterator[Question]:

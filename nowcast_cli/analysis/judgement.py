@@ -93,7 +93,7 @@ def hidden(spec: Spec, panel: Panel, entries: Iterable[Judgement]) -> frozenset[
 def _reach(spec: Spec, name: str) -> list[int]:
     """The periods, counted from a figure's own, whose transformed values depend on it."""
     series, per_year = spec.series[name], periods.PER_YEAR[spec.frequency_of(name)]
-    if series.comes_as_yearly_growth and series.is_yearly_percent:
+    if series.is_yearly_as_given:
         return [0]
     transform = TRANSFORMS[series.transform]
     memory = transform.memory(per_year)

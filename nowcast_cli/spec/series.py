@@ -168,6 +168,11 @@ class Series(Section):
         return as_given or self.transform in ("yoy_pct", "pc1")
 
     @property
+    def is_yearly_as_given(self) -> bool:
+        """Whether the model gets the published rates on a year before, with no transform."""
+        return self.comes_as_yearly_growth and self.is_yearly_percent
+
+    @property
     def is_yearly(self) -> bool:
         """Whether the model gets it as a change on a year before."""
         return self.is_yearly_percent or self.transform in YEARLY

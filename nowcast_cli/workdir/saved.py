@@ -113,7 +113,7 @@ class View:
 
 def _has_changed(spec: Spec, method: int) -> bool:
     """Method 2 changed the models that judge each vintage anew, and with them the equation of an
-    annual series beside a factor model. Method 3 changed the monthly sums of days and weeks."""
+    annual series beside a factor model. Method 3 changed the monthly sums of weeks."""
     with_annual = (FactorModelSpec, LevelsSpec) if spec.annual else ()
     adapts = any(part.is_adaptive or isinstance(part, with_annual) for part in spec.model.parts())
     sums = spec.clock == "monthly" and any(map(has_standard_months, spec.series.values()))

@@ -107,7 +107,7 @@ def _require_sheets(wanted: Sequence[str], grids: Sequence[Grid]) -> None:
 def _worth_reading(tables: Sequence[Table]) -> list[Table]:
     """A table of contents may list the dates on which the others start. A faulty table stops the
     draft only if it is the file's largest."""
-    sizes = {one: len({*one.period_cells[:1000]}) * len(one.figures) for one in tables[:]}
+    sizes = {one: len({*one.period_cells[:1000]}) * len(one.figures) for one in tables}
     largest = max(tables, key=lambda one: len(one.rows) * len(one.figures), default=None)
     return [
         one
@@ -169,10 +169,15 @@ def _is_vintage_of(one: Entry, other: Entry) -> bool:
     return one.frequency == other.frequency and bool(is_close)
 
 
+def _keep_heading(entry: Entry) -> None:
+    """A series that is found by its id needs a `column` before the id changes."""
+    if not (entry.keys.keys() & {"where", "column"} or "file" in entry.offer.picked_by):
+        entry.keys["column"] = entry.id
+
+
 def _tie_to_file(entry: Entry) -> None:
     entry.keys |= {"file": family_of(entry.files[-1].name)}
-    is_picked = entry.keys.keys() & {"where", "column"} or "file" in entry.offer.picked_by
-    entry.keys |= {} if is_picked else {"column": entry.id}
+    _keep_heading(entry)
     stem = re.sub(r"[\W_]+", "_", stem_of(entry.files[-1].name)).strip("_")
     entry.id = f"{stem}_{entry.id}".lstrip("_")
 
@@ -205,8 +210,7 @@ def _tell_apart(entries: list[Entry]) -> None:
         if is_beginning and entry.keys.get("file") == f"{entry.id}*":
             entry.keys["file"] = entry.id + ANY_DATE
         if as_key(entry.id) in taken:
-            is_picked = entry.keys.keys() & {"where", "column"} or "file" in entry.offer.picked_by
-            entry.keys |= {} if is_picked else {"column": entry.id}
+            _keep_heading(entry)
             endings = chain(filter(None, [entry.keys.get("sheet")]), count(2))
             ids = (re.sub(r"\s+", "_", f"{entry.id}_{ending}") for ending in endings)
             entry.id = next(one for one in ids if as_key(one) not in taken)

@@ -84,7 +84,7 @@ def _transformed(
     """The periods, their values, and which of those are a share of the change across a gap."""
     if not len(period):
         return period, raw, np.zeros(0, dtype=bool)
-    as_given = series.comes_as_yearly_growth and series.is_yearly_percent
+    as_given = series.is_yearly_as_given
     transform = TRANSFORMS["level" if as_given else series.transform]
     first = int(period[0]) if begin is None else periods.containing(frequency, begin)
     calendar, per_year = _calendar(name, frequency, period, first, transform)

@@ -66,8 +66,7 @@ def _can_be_adjusted(frequency: str, period: Ints) -> bool:
 def _stays_a_rate(series: Series) -> bool:
     """Whether it is published as growth, and its transform needs no level."""
     in_levels = TRANSFORMS[series.transform].base == "level"
-    is_as_given = series.comes_as_yearly_growth and series.is_yearly_percent
-    return is_as_given or (series.comes_as_growth and in_levels)
+    return series.is_yearly_as_given or (series.comes_as_growth and in_levels)
 
 
 def _no_growth(series: Series) -> int:

@@ -62,7 +62,7 @@ def dated_rows(
             what, fix = explained(label)
             faults.append(f"{grid.name}, {grid.row_name(row)}: its period is {what}. {fix}")
         is_shifted = row <= rows[-1] + 1 and len(as_text(label)) < 25 and not grid.is_turned
-        is_shifted = is_shifted and any(is_period(cells[j]) for j in _beside(headings, columns))
+        is_shifted = is_shifted and any(is_period(cells[j]) for j in _beside(columns))
         if any(cells == grid.rows[above] for above in headings.rows):
             account.mark(Reason.HEADINGS, grid, [row], columns)
         elif not (has_figures(row) or (is_shifted and any(map(is_number, cells)))):
@@ -96,7 +96,7 @@ def _renames(headings: Headings, cells: Sequence[Cell]) -> bool:
     return is_header and any(keys[j] not in ("", header[j]) for j in headings.values)
 
 
-def _beside(headings: Headings, columns: Sequence[int]) -> range:
+def _beside(columns: Sequence[int]) -> range:
     """The table's own columns, and not those of one at its side."""
     return range(min(columns), max(columns) + 1)
 

@@ -120,23 +120,27 @@ class Table:
         shown = found.spelling or dates.KINDS[int(np.bincount(found.kind).argmax())]
         return self.layout.model_copy(update={"spelling": shown})
 
+    def _places(self, column: Column) -> Ints:
+        """The grid's column that holds its cell, for each row."""
+        return np.broadcast_to(column.place, len(self.rows))
+
     def where(self, position: int, column: Column | None = None) -> str:
         places = [self.grid.row_name(self.rows[position])]
         if column and (self.grid.is_turned or not isinstance(column.place, int)):
-            place = np.broadcast_to(column.place, len(self.rows))[position]
+            place = self._places(column)[position]
             places.insert(not self.grid.is_turned, self.grid.column_name(int(place)))
         return ", ".join([self.grid.name, *places])
 
     def in_percent(self, column: Column, positions: Ints) -> Bools:
         """Which of those cells are formatted so."""
         rows = self._row_numbers[positions].tolist()
-        places = np.broadcast_to(column.place, len(self.rows))[positions].tolist()
+        places = self._places(column)[positions].tolist()
         cells = zip(*((places, rows) if self.grid.is_turned else (rows, places)), strict=True)
         return np.array([cell in self.grid.percents for cell in cells], bool)
 
     def mark(self, reason: Reason, column: Column, positions: Ints | None) -> None:
         chosen = slice(None) if positions is None else positions
-        places = np.broadcast_to(column.place, len(self.rows))[chosen]
+        places = self._places(column)[chosen]
         rows = self._row_numbers[chosen]
         self.account.mark(reason, self.grid, rows[places >= 0], places[places >= 0], paired=True)
 
